@@ -1,0 +1,1 @@
+coppice_library(cli coppice_server)

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <cstdint>
+
+namespace coppice::inline common {
+
+enum class AccessPath : uint8_t { Cube, Bitmap, Scan };
+
+/// One running statement, load or build: how to stop it, and what it has done so far. Any thread may use it.
+class Activity {
+ public:
+  /// Call before the work starts.
+  void set_timeout(std::chrono::milliseconds timeout);
+
+  void cancel() { cancelled_ = true; }
+
+  /// Throws 57014 once cancelled or past the timeout. Long loops call it about once a batch.
+  void check() const;
+
+  void note_access(AccessPath path) { paths_ |= 1U << static_cast<unsigned>(path); }
+  bool used(AccessPath path) const { return (paths_ >> static_cast<unsigned>(path) & 1) != 0; }
+
+  std::atomic<uint64_t> rows_scanned{0};  ///< table rows whose columns were looked at
+  std::atomic<uint64_t> bytes_read{0};    ///< from files, so zero when all was cached
+
+ private:
+  std::atomic<bool> cancelled_{false};
+  std::atomic<unsigned> paths_{0};
+  std::chrono::milliseconds timeout_{0};
+  std::chrono::steady_clock::time_point deadline_ = std::chrono::steady_clock::time_point::max();
+};
+
+}  // namespace coppice::inline common

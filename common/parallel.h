@@ -1,0 +1,21 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+namespace coppice::inline common {
+
+/// Sets how many threads work on one job, the caller included. Call it while no job runs.
+void set_worker_count(size_t count);
+
+/// By default, the processors that the affinity mask and the cgroup allow.
+size_t worker_count();
+size_t available_processors();
+
+/// Calls `task(worker, index)` for each index below `count`, started in ascending order, and returns when all have
+/// ended. The caller is worker 0 and idle pool threads join in, each with its own number below worker_count(). So a job
+/// never waits for a thread, a single task involves no other, and calls may nest. The first exception stops the job and
+/// is thrown here.
+void parallel_for(size_t count, const std::function<void(size_t worker, size_t index)>& task);
+
+}  // namespace coppice::inline common

@@ -1,0 +1,1 @@
+coppice_library(engine coppice_exec coppice_ingest)

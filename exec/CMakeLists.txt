@@ -1,0 +1,1 @@
+coppice_library(exec coppice_planner)

@@ -1,0 +1,1 @@
+coppice_library(expression coppice_common re2)

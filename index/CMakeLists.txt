@@ -1,0 +1,1 @@
+coppice_library(index coppice_storage)

@@ -1,0 +1,1 @@
+coppice_library(ingest coppice_expression)

@@ -1,0 +1,1 @@
+coppice_library(parser coppice_common)

@@ -1,0 +1,1 @@
+coppice_library(planner coppice_index coppice_parser)

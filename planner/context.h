@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+
+#include "common/activity.h"
+#include "expression/expr.h"
+#include "storage/snapshot.h"
+
+namespace coppice::planner {
+
+enum class Preference : uint8_t { Auto, Off, Prefer };
+
+struct PathSettings {
+  Preference cubes = Preference::Auto;
+  Preference bitmaps = Preference::Auto;
+};
+
+/// What planning and running one statement need.
+struct Context {
+  storage::SnapshotPtr snapshot;
+  Activity& activity;
+  PathSettings settings;
+
+  /// Whether Plan::notes are wanted. Writing them would cost a fast query more than answering it.
+  bool explaining = false;
+
+  /// The optimiser's keys start here, far above the binder's, which count from 1.
+  expression::ColumnKey next_key = expression::ColumnKey{1} << 24;
+
+  expression::ColumnKey new_key() { return next_key++; }
+};
+
+}  // namespace coppice::planner

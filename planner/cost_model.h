@@ -1,0 +1,54 @@
+#pragma once
+
+#include <vector>
+
+#include "common/activity.h"
+#include "planner/star.h"
+
+// All paths are costed in one unit: nanoseconds of one core's time.
+namespace coppice::planner {
+
+namespace cost {
+inline constexpr double byte_from_disk = 1.0;     ///< read, verified and decoded
+inline constexpr double byte_from_memory = 0.05;  ///< streamed from the cache
+inline constexpr double hashed_row = 6.0;         ///< one row into a hash aggregate, for each key or aggregate
+}  // namespace cost
+
+/// The cost of reading a star, with and without the help of bitmaps.
+class StarCosts {
+ public:
+  /// `outputs` are the expressions computed for each row that passes.
+  StarCosts(const Star& star, const expression::Exprs& outputs, Activity& activity);
+
+  /// The rows to be read, and the share of them that meets one of the star's conditions.
+  double rows() const { return rows_; }
+  double selectivity(size_t condition) const { return conditions_[condition].selectivity; }
+  double matching_rows() const;
+
+  double scan() const;
+
+  /// The work left once bitmaps have picked the share `selected` of the rows. For each condition, `to_check` is the
+  /// share of the picked rows on which it must still be evaluated: 0 where the bitmaps settle it, 1 where they say
+  /// nothing.
+  double after_bitmaps(double selected, const std::vector<double>& to_check) const;
+
+ private:
+  /// Nanoseconds a row: when all rows are visited in order, and when they are picked out one by one.
+  struct RowCost {
+    double streamed = 0;
+    double gathered = 0;
+  };
+  struct Condition {
+    double selectivity = 1;
+    double unpruned = 1;  ///< the share of blocks that zone maps leave
+    RowCost cost;
+  };
+
+  double remaining_work(double share, const std::vector<double>& to_check, bool from_bitmaps) const;
+
+  double rows_ = 0;
+  std::vector<Condition> conditions_;
+  RowCost outputs_;
+};
+
+}  // namespace coppice::planner

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "common/activity.h"
+#include "common/batch.h"
+#include "planner/star.h"
+
+// Estimates from a sample of each table. They steer choices and never decide an answer.
+namespace coppice::planner {
+
+/// The share of the fact table's rows for which `condition` is true.
+double selectivity(const Star& star, const expression::ExprPtr& condition, Activity& activity);
+
+/// About how many distinct combinations `exprs` have over all the fact table's rows.
+double distinct_count(const Star& star, const expression::Exprs& exprs, Activity& activity);
+
+/// `exprs` on a few thousand rows from all over the fact table. The star's conditions are not applied.
+Batch sample(const Star& star, const expression::Exprs& exprs, Activity& activity);
+
+}  // namespace coppice::planner

@@ -1,0 +1,1 @@
+coppice_library(proto coppice_engine)

@@ -1,0 +1,1 @@
+coppice_library(server coppice_proto)

@@ -1,0 +1,21 @@
+find_package(GTest REQUIRED)
+
+# One program a folder, so that a change to one layer links and runs without those above it.
+add_custom_target(tests)
+foreach(folder IN LISTS COPPICE_FOLDERS ITEMS sql)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  if(NOT sources)
+    continue()
+  endif()
+  set(library coppice_${folder})
+  if(folder STREQUAL "sql")
+    set(library coppice_engine)
+  endif()
+  add_executable(${folder}_tests EXCLUDE_FROM_ALL ${sources})
+  target_link_libraries(${folder}_tests PRIVATE ${library} GTest::gmock GTest::gtest_main)
+  # GoogleTest's macros take several times as long to optimise as the tests take to run.
+  target_compile_options(${folder}_tests PRIVATE -O0)
+  add_test(NAME ${folder} COMMAND ${folder}_tests --gtest_brief=1 WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(${folder} PROPERTIES ENVIRONMENT COPPICE=${PROJECT_BINARY_DIR}/coppice)
+  add_dependencies(tests ${folder}_tests)
+endforeach()
