@@ -14,15 +14,16 @@ inline constexpr double byte_from_memory = 0.05;  ///< streamed from the cache
 inline constexpr double hashed_row = 6.0;         ///< one row into a hash aggregate, for each key or aggregate
 }  // namespace cost
 
-/// The cost of reading a star, with and without the help of bitmaps.
+/// The cost of reading a star, with and without the help of bitmaps. Statistics are read on first use, so a query that
+/// a cube plainly wins never pays for them. The star must outlive this object.
 class StarCosts {
  public:
   /// `outputs` are the expressions computed for each row that passes.
-  StarCosts(const Star& star, const expression::Exprs& outputs, Activity& activity);
+  StarCosts(const Star& star, expression::Exprs outputs, Activity& activity);
 
   /// The rows to be read, and the share of them that meets one of the star's conditions.
   double rows() const { return rows_; }
-  double selectivity(size_t condition) const { return conditions_[condition].selectivity; }
+  double selectivity(size_t condition) const { return conditions()[condition].selectivity; }
   double matching_rows() const;
 
   double scan() const;
@@ -44,11 +45,15 @@ class StarCosts {
     RowCost cost;
   };
 
+  const std::vector<Condition>& conditions() const;
+  RowCost row_cost(const expression::Exprs& exprs) const;
   double remaining_work(double share, const std::vector<double>& to_check, bool from_bitmaps) const;
 
+  const Star& star_;
+  expression::Exprs outputs_;
+  Activity& activity_;
   double rows_ = 0;
-  std::vector<Condition> conditions_;
-  RowCost outputs_;
+  mutable std::vector<Condition> conditions_;
 };
 
 }  // namespace coppice::planner

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "common/activity.h"
+#include "common/memo.h"
 #include "storage/block.h"
 #include "storage/ids.h"
 
@@ -41,6 +42,9 @@ class Segment {
   virtual const SegmentColumn& column(ColumnId id) const = 0;
 
   size_t block_count() const { return (rows() + block_rows - 1) / block_rows; }
+
+  /// For small things derived from the rows that should outlast a version of the table.
+  Memo memo;
 };
 
 using SegmentPtr = std::shared_ptr<const Segment>;
