@@ -1,0 +1,30 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "expression/expr.h"
+#include "expression/time_unit.h"
+
+// How other folders recognise calls.
+namespace coppice::expression {
+
+/// The registry's name for the function of a Call, and nothing for any other node. Operators go by their symbol, and a
+/// sign is `-` with one child. Other spellings have become the main one: `year(x)` is `date_part('year', x)`.
+///
+/// The operands of `+`, `-` and `*` keep their own types where both are in the Int64 form: INTEGER * INTEGER is a
+/// BIGINT call with no Cast under it, and so is DECIMAL * INTEGER. Where such a call is in the Int64 form too and the
+/// operands are numbers, its value is the plain sum, difference or product of their physical values.
+std::string_view function_name(const Expr& expr);
+
+/// `date_trunc(unit, input)` or `date_part(unit, input)`. `input` is a DATE or a TIMESTAMP, with no Cast added.
+struct TimeCall {
+  TimeUnit unit;
+  ExprPtr input;
+};
+
+/// Nothing unless `expr` is that call with a known constant unit. date_trunc always gives a TIMESTAMP.
+std::optional<TimeCall> as_date_trunc(const Expr& expr);
+std::optional<TimeCall> as_date_part(const Expr& expr);
+
+}  // namespace coppice::expression
