@@ -24,6 +24,9 @@ struct Coverage {
 
 /// An index or a cube as the store keeps it. What its bytes and files mean is known only to index/. It is immutable,
 /// and replaced as a whole when it is brought up to date.
+///
+/// The store itself takes files away, so `design` must not describe them. An index loses the file of a segment that is
+/// gone, and a file that is damaged. After damage or TRUNCATE a cube loses all its files and has an empty coverage.
 struct Structure {
   enum class Kind : uint8_t { Index, Cube };
   enum class Origin : uint8_t { User, Auto };

@@ -29,9 +29,9 @@ struct Deletion {
 
 /// A segment as one version of a table sees it.
 ///
-/// Rows get ascending ids as they are added, and a segment spans those from `first_row_id` up to `row_id_end`. Row `i`
-/// has the id `first_row_id + i` until compaction drops rows, which it does only where every cube has absorbed the
-/// segment.
+/// Rows get ascending ids as they are added. Row `i` has the id `first_row_id + i`, up to `row_id_end`. Compaction
+/// drops only rows whose deletion every cube has absorbed, and closes the holes by raising the ids before them, so it
+/// moves no row across any cube's coverage.
 struct TableSegment {
   SegmentPtr data;
   uint64_t first_row_id = 0;
@@ -64,6 +64,7 @@ struct Table {
   /// Rises when a row is added or deleted, and only then. It survives a restart.
   uint64_t version = 0;
   uint64_t next_row_id = 0;
+  uint64_t truncated_version = 0;  ///< changes_since cannot look back past it
 
   /// For what is derived from the rows: statistics, key look-ups.
   Memo memo;
@@ -71,7 +72,7 @@ struct Table {
   uint64_t row_count() const;
   Coverage coverage() const { return {next_row_id, version}; }
 
-  /// Null where there is none.
+  /// Null where there is none. By id, row_id_column is found too.
   const Column* find_column(std::string_view column_name) const;
   const Column* find_column(ColumnId column_id) const;
 };
