@@ -1,7 +1,9 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "expression/expr.h"
 #include "expression/time_unit.h"
@@ -26,5 +28,16 @@ struct TimeCall {
 /// Nothing unless `expr` is that call with a known constant unit. date_trunc always gives a TIMESTAMP.
 std::optional<TimeCall> as_date_trunc(const Expr& expr);
 std::optional<TimeCall> as_date_part(const Expr& expr);
+
+/// For an InSet over `date_trunc(unit, x)`, `CAST(x AS DATE)` or `date_part('year', x)`: the InSet over `x` that picks
+/// the same rows. Null for anything else. normalize_filter does not do this, because an index or a cube may be built on
+/// the whole expression.
+ExprPtr set_on_input(const Expr& in_set);
+
+/// Whether a constant at this argument of a function decides the call's type, and so must not become a Parameter.
+bool decides_type(std::string_view function, size_t argument);
+
+/// The names of the functions and the aggregates, sorted.
+const std::vector<std::string>& function_names();
 
 }  // namespace coppice::expression

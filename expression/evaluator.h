@@ -27,6 +27,7 @@ class Evaluator {
 
  private:
   std::shared_ptr<const Step> root_;
+  Type type_;
 };
 
 /// The value of an expression that has no column.

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "common/vector.h"
+
+// Inside the evaluator, a vector of one value stands for that value on every row, so constants are never expanded.
+namespace coppice::expression {
+
+/// Reads such a vector by row.
+template <typename T>
+class Operand {
+ public:
+  explicit Operand(const Vector& vector)
+      : values_(vector.data<T>()), nulls_(vector.nulls()), row_bits_(vector.size() == 1 ? 0 : ~size_t{0}) {}
+
+  T operator[](size_t row) const { return values_[row & row_bits_]; }
+  bool is_null(size_t row) const { return nulls_ != nullptr && nulls_[row & row_bits_] != 0; }
+
+ private:
+  const T* values_;
+  const uint8_t* nulls_;
+  size_t row_bits_;
+};
+
+/// `vector` with a value for each row.
+inline Vector expanded(Vector vector, size_t rows) {
+  return vector.size() == rows ? std::move(vector) : Vector::constant(vector.value(0), rows);
+}
+
+inline bool is_single_null(const Vector& vector) {
+  return vector.size() == 1 && vector.is_null(0);
+}
+
+/// Makes `target` NULL wherever `source` is, without writing to an array that either may share. `source` is as long as
+/// `target`, or a single value that is not NULL.
+void add_nulls(Vector& target, const Vector& source);
+
+}  // namespace coppice::expression

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <vector>
+
+#include "expression/function.h"
+
+// Each family of functions is one file, and adds its overloads to the registry through one of these.
+namespace coppice::expression {
+
+using Functions = std::vector<Function>;
+
+Functions arithmetic_functions();
+Functions conditional_functions();
+Functions date_functions();
+Functions date_arithmetic_functions();
+Functions date_format_functions();
+Functions like_functions();
+Functions mathematical_functions();
+Functions number_format_functions();
+Functions regular_expression_functions();
+Functions rounding_functions();
+Functions text_functions();
+
+}  // namespace coppice::expression

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+#include <tuple>
+#include <type_traits>
+#include <utility>
+
+#include "expression/evaluation/operand.h"
+#include "expression/function.h"
+#include "expression/functions/text_writer.h"
+
+// Turns a function of one row into a kernel, with the function inlined into the loop.
+namespace coppice::expression {
+
+/// The values of `compute(row)`, which is not called for a NULL row. It may give a std::optional, empty for NULL.
+template <typename Compute>
+Vector compute_rows(const Invocation& call, Compute compute) {
+  using Result = decltype(compute(size_t{}));
+  Vector result(call.type, call.rows);
+  const uint8_t* const nulls = call.nulls;
+  if constexpr (requires(Result optional) { optional.has_value(); }) {
+    using T = typename Result::value_type;
+    for (size_t row = 0; row < call.rows; ++row) {
+      const Result value = call.is_null(row) ? T{} : compute(row);
+      result.mutable_data<T>()[row] = value.value_or(T{});
+      if (!value) result.mutable_nulls()[row] = 1;
+    }
+  } else {
+    using T = std::conditional_t<std::is_same_v<Result, bool>, int64_t, Result>;
+    T* const out = result.mutable_data<T>();
+    for (size_t row = 0, rows = call.rows; row < rows; ++row) out[row] = nulls && nulls[row] ? T{} : T{compute(row)};
+  }
+  return result;
+}
+
+/// The same for `compute(writer, row)`, which gives text: a part of an argument, or what it wrote.
+template <typename Compute>
+Vector compute_text_rows(const Invocation& call, Compute compute) {
+  TextWriter writer(call.arguments);
+  Vector result = compute_rows(call, [&](size_t row) { return compute(writer, row); });
+  result.set_text_owner(writer.owner());
+  return result;
+}
+
+namespace row_by_row_detail {
+
+template <typename... Parameters, size_t... index>
+auto operands(const Invocation& call, std::index_sequence<index...> /*indexes*/) {
+  return std::tuple(Operand<Parameters>(call.arguments[index])...);
+}
+
+template <auto function, typename Result, typename... Parameters>
+Vector run(const Invocation& call, Result (* /*signature*/)(Parameters...)) {
+  const auto loop = [&](auto... operand) {
+    return compute_rows(call, [=](size_t row) { return function(operand[row]...); });
+  };
+  return std::apply(loop, operands<Parameters...>(call, std::index_sequence_for<Parameters...>()));
+}
+
+template <auto function, typename Result, typename... Parameters>
+Vector run(const Invocation& call, Result (* /*signature*/)(TextWriter&, Parameters...)) {
+  const auto loop = [&](auto... operand) {
+    return compute_text_rows(call, [=](TextWriter& writer, size_t row) { return function(writer, operand[row]...); });
+  };
+  return std::apply(loop, operands<Parameters...>(call, std::index_sequence_for<Parameters...>()));
+}
+
+}  // namespace row_by_row_detail
+
+/// `function` takes and gives physical values. One that gives text takes a TextWriter first.
+template <auto function>
+Vector row_by_row(const Invocation& call) {
+  return row_by_row_detail::run<function>(call, +function);
+}
+
+}  // namespace coppice::expression

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <string_view>
+
+// Characters of text that is known to be UTF-8. On other bytes these stay within the text, and nothing more is
+// promised.
+namespace coppice::expression::utf8 {
+
+inline bool is_continuation(char byte) {
+  return (byte & 0xc0) == 0x80;
+}
+
+inline bool is_ascii(std::string_view text) {
+  uint8_t bits = 0;
+  for (const char byte : text) bits |= static_cast<uint8_t>(byte);
+  return bits < 0x80;
+}
+
+inline int64_t length(std::string_view text) {
+  int64_t characters = 0;
+  for (const char byte : text) characters += !is_continuation(byte);
+  return characters;
+}
+
+/// Where the character after the first `characters` starts, or the text's size.
+inline size_t offset_after(std::string_view text, int64_t characters) {
+  size_t offset = 0;
+  for (; characters > 0 && offset < text.size(); --characters) {
+    for (++offset; offset < text.size() && is_continuation(text[offset]);) ++offset;
+  }
+  return offset;
+}
+
+/// Takes the first character off a text that is not empty.
+inline std::string_view take_first(std::string_view& text) {
+  const std::string_view character = text.substr(0, offset_after(text, 1));
+  text.remove_prefix(character.size());
+  return character;
+}
+
+inline std::string_view take_last(std::string_view& text) {
+  size_t start = text.size() - 1;
+  while (start > 0 && is_continuation(text[start])) --start;
+  const std::string_view character = text.substr(start);
+  text.remove_suffix(character.size());
+  return character;
+}
+
+inline char32_t decode(std::string_view character) {
+  const auto lead = static_cast<uint8_t>(character[0]);
+  char32_t code = lead & (0x7fU >> std::countl_one(lead));
+  for (const char byte : character.substr(1)) code = code << 6 | (byte & 0x3f);
+  return code;
+}
+
+/// The bytes of one code point.
+class Encoded {
+ public:
+  explicit Encoded(char32_t code) : size_(1 + (code >= 0x80) + (code >= 0x800) + (code >= 0x10000)) {
+    for (size_t i = size_ - 1; i > 0; --i, code >>= 6) bytes_[i] = static_cast<char>(0x80 | (code & 0x3f));
+    bytes_[0] = static_cast<char>(size_ == 1 ? code : (0xff00U >> size_ | code));
+  }
+
+  std::string_view text() const { return {bytes_.data(), size_}; }
+
+ private:
+  std::array<char, 4> bytes_{};
+  size_t size_;
+};
+
+inline constexpr char32_t first_surrogate = 0xd800;
+inline constexpr char32_t last_surrogate = 0xdfff;
+inline constexpr char32_t last_code_point = 0x10ffff;
+
+}  // namespace coppice::expression::utf8
