@@ -1,0 +1,73 @@
+#include <algorithm>
+#include <cmath>
+
+#include "common/error.h"
+#include "common/ordering.h"
+#include "common/text_arena.h"
+#include "exec/aggregate/families.h"
+#include "exec/aggregate/fold.h"
+#include "expression/evaluator.h"
+
+namespace coppice::exec {
+namespace {
+
+/// Keeps every value, and selects among them at the end.
+template <typename T>
+struct Percentile {
+  using Input = T;
+  using Kept = decltype(comparable(T{}));
+  using State = TrackedVector<Kept>;
+
+  void add(State& state, T value) {
+    if constexpr (std::is_same_v<T, std::string_view>) value = arena.add(value);
+    state.push_back(comparable(value));
+  }
+
+  void merge(State& state, const State& other) {
+    if constexpr (std::is_same_v<T, std::string_view>) {
+      for (const T value : other) add(state, value);
+    } else {
+      state.insert(state.end(), other.begin(), other.end());
+    }
+  }
+
+  void finish(State& state, VectorBuilder& out) const {
+    if (state.empty() || fraction.is_null()) return out.append_null();
+    const auto count = static_cast<double>(state.size());
+    const double position = interpolates ? fraction.as<double>() * (count - 1)
+                                         : std::max(std::ceil(fraction.as<double>() * count) - 1, 0.0);
+    const auto rank = static_cast<size_t>(position);
+    const auto chosen = descending ? state.end() - 1 - rank : state.begin() + rank;
+    std::nth_element(state.begin(), chosen, state.end());
+    if constexpr (std::is_same_v<T, double>) {
+      const double value = double_of_ordinal(*chosen);
+      const double weight = position - static_cast<double>(rank);
+      if (weight == 0) return out.append(value);
+      const double next = double_of_ordinal(descending ? *std::max_element(state.begin(), chosen)
+                                                       : *std::min_element(chosen + 1, state.end()));
+      out.append(value == next ? value : value + (next - value) * weight);
+    } else {
+      out.append(*chosen);
+    }
+  }
+
+  Value fraction;
+  bool interpolates = false;
+  bool descending = false;
+  TextArena arena;
+};
+
+}  // namespace
+
+std::unique_ptr<Accumulator> make_percentile(const expression::AggregateCall& call) {
+  const Value fraction = expression::evaluate_constant(call.arguments[1]);
+  if (!fraction.is_null() && !(fraction.as<double>() >= 0 && fraction.as<double>() <= 1)) {
+    throw Error(sqlstate::numeric_out_of_range, "the percentile {} is not between 0 and 1", fraction.as<double>());
+  }
+  const bool interpolates = call.kind == expression::AggregateKind::PercentileCont;
+  const bool descending = !call.order.empty() && call.order[0].descending;
+  return with_physical_type(
+      call.type, [&]<typename T>() { return make_fold(call.type, Percentile<T>{fraction, interpolates, descending}); });
+}
+
+}  // namespace coppice::exec

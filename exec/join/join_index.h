@@ -1,0 +1,31 @@
+#pragma once
+
+#include <memory>
+
+#include "common/activity.h"
+#include "common/batch.h"
+#include "exec/join/sides.h"
+#include "exec/rows/buffer.h"
+#include "exec/rows/row_range.h"
+
+namespace coppice::exec {
+
+/// Finds, for each left row, the one range of right rows that holds all its matches. Many threads may search at once.
+class JoinIndex {
+ public:
+  virtual ~JoinIndex() = default;
+  virtual Buffer<RowRange> find(const Batch& left) const = 0;
+};
+
+// Each of these puts `right` in the order that its index needs, and removes from `conditions` those that every row of
+// a range is sure to meet. Where it can use no condition it changes nothing and gives null.
+
+/// For = and IS NOT DISTINCT FROM.
+std::unique_ptr<JoinIndex> make_hash_index(expression::Exprs& conditions, const Sides& sides, Batch& right,
+                                           const Activity& activity);
+
+/// For <, <=, > and >= on one expression of the right side.
+std::unique_ptr<JoinIndex> make_sorted_index(expression::Exprs& conditions, const Sides& sides, Batch& right,
+                                             const Activity& activity);
+
+}  // namespace coppice::exec

@@ -1,0 +1,90 @@
+#include <algorithm>
+
+#include "exec/join/join_index.h"
+#include "exec/rows/projection.h"
+#include "exec/rows/reorder.h"
+#include "exec/sort/sort_order.h"
+
+namespace coppice::exec {
+namespace {
+
+using expression::Comparison;
+using expression::ExprPtr;
+
+/// The right rows are sorted by one key, and each bound on it is a binary search.
+class SortedIndex final : public JoinIndex {
+ public:
+  SortedIndex(std::span<const SideComparison> bounds, const Sides& sides, Batch& right, const Activity& activity) {
+    for (const SideComparison& bound : bounds) {
+      bounds_.add(bound.left, sides.left);
+      comparisons_.push_back(bound.comparison);
+    }
+    Batch key = Projection({bounds[0].right}, sides.right).apply(right);
+    const SortColumn ascending;
+    const Buffer<uint32_t> order = sort_order(key, {&ascending, 1}, activity);
+    key_ = reorder(std::move(key), order, activity).columns[0];
+    right = reorder(std::move(right), order, activity);
+    const uint8_t* nulls = key_.nulls();
+    known_keys_ = static_cast<uint32_t>(nulls ? std::count(nulls, nulls + right.rows, 0) : right.rows);
+  }
+
+  Buffer<RowRange> find(const Batch& left) const override {
+    const Batch bounds = bounds_.apply(left);
+    Buffer<RowRange> ranges(left.rows, RowRange{0, known_keys_});
+    for (size_t i = 0; i < comparisons_.size(); ++i) {
+      with_physical_type(key_.type(), [&]<typename T>() { narrow<T>(bounds.columns[i], comparisons_[i], ranges); });
+    }
+    return ranges;
+  }
+
+ private:
+  /// Keeps the rows where `bound comparison key` is true.
+  template <typename T>
+  void narrow(const Vector& bounds, Comparison comparison, std::span<RowRange> ranges) const {
+    const bool is_lower = comparison == Comparison::Less || comparison == Comparison::LessOrEqual;
+    const int past_equal = comparison == Comparison::Less || comparison == Comparison::GreaterOrEqual ? 1 : 0;
+    const T* keys = key_.data<T>();
+    for (size_t row = 0; row < ranges.size(); ++row) {
+      RowRange& range = ranges[row];
+      if (bounds.is_null(row)) range.end = range.first;
+      const T* cut = std::partition_point(keys + range.first, keys + range.end,
+                                          [&](T key) { return three_way(key, bounds.data<T>()[row]) < past_equal; });
+      (is_lower ? range.first : range.end) = static_cast<uint32_t>(cut - keys);
+    }
+  }
+
+  Projection bounds_;
+  std::vector<Comparison> comparisons_;
+  Vector key_;
+  uint32_t known_keys_ = 0;  // the NULLs come after them
+};
+
+std::optional<SideComparison> as_bound(const ExprPtr& condition, const Sides& sides) {
+  auto bound = compare_sides(condition, sides);
+  const bool orders = bound && bound->comparison >= Comparison::Less && bound->comparison <= Comparison::GreaterOrEqual;
+  return orders && !expression::can_fail(*condition) ? bound : std::nullopt;
+}
+
+}  // namespace
+
+std::unique_ptr<JoinIndex> make_sorted_index(expression::Exprs& conditions, const Sides& sides, Batch& right,
+                                             const Activity& activity) {
+  std::vector<SideComparison> bounds;
+  for (const ExprPtr& condition : conditions) {
+    if (auto bound = as_bound(condition, sides)) bounds.push_back(std::move(*bound));
+  }
+  if (bounds.empty()) return nullptr;
+
+  const auto bounds_on_key = [&](const SideComparison& bound) {
+    return std::ranges::count_if(bounds, [&](const auto& other) { return same_expr(*other.right, *bound.right); });
+  };
+  const ExprPtr key = std::ranges::max_element(bounds, {}, bounds_on_key)->right;
+  std::erase_if(bounds, [&](const SideComparison& bound) { return !same_expr(*bound.right, *key); });
+  std::erase_if(conditions, [&](const ExprPtr& condition) {
+    const auto bound = as_bound(condition, sides);
+    return bound && same_expr(*bound->right, *key);
+  });
+  return std::make_unique<SortedIndex>(bounds, sides, right, activity);
+}
+
+}  // namespace coppice::exec

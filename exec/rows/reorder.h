@@ -1,0 +1,14 @@
+#pragma once
+
+#include "common/activity.h"
+#include "common/batch.h"
+
+namespace coppice::exec {
+
+/// Whether `rows` is 0, 1, 2 ... up to `count`.
+bool is_every_row(Rows rows, size_t count);
+
+/// As Batch::gather, but parallel, free where nothing moves, and letting go of each column once it is copied.
+Batch reorder(Batch batch, Rows order, const Activity& activity);
+
+}  // namespace coppice::exec

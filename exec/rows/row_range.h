@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstdint>
+
+namespace coppice::exec {
+
+/// The rows from `first` up to but not including `end`, which is never below it.
+struct RowRange {
+  uint32_t first;
+  uint32_t end;
+
+  uint32_t size() const { return end - first; }
+  bool empty() const { return first == end; }
+  bool operator==(const RowRange&) const = default;
+};
+
+}  // namespace coppice::exec

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <string_view>
+
+namespace coppice::exec {
+
+static_assert(std::endian::native == std::endian::little);
+
+/// The first `size` bytes, at most 8, with zeros above. It reads no further, since text need not be padded.
+inline uint64_t load_bytes(const char* bytes, size_t size) {
+  if (size >= 4) {
+    uint32_t low = 0;
+    uint32_t high = 0;
+    std::memcpy(&low, bytes, 4);
+    std::memcpy(&high, bytes + size - 4, 4);
+    return low | uint64_t{high} << (size - 4) * 8;
+  }
+  if (size == 0) return 0;
+  const auto byte_at = [&](size_t place) { return uint64_t{static_cast<uint8_t>(bytes[place])} << place * 8; };
+  return byte_at(0) | byte_at(size / 2) | byte_at(size - 1);
+}
+
+/// Text in two words: its bytes, zeros, and its length in the last byte.
+struct ShortText {
+  static constexpr size_t capacity = 15;
+  static constexpr int length_shift = 56;
+
+  explicit ShortText(std::string_view text) : high(uint64_t{text.size()} << length_shift) {
+    if (text.size() <= 8) {
+      low = load_bytes(text.data(), text.size());
+    } else {
+      low = load_bytes(text.data(), 8);
+      high |= load_bytes(text.data() + text.size() - 8, 8) >> (16 - text.size()) * 8;
+    }
+  }
+
+  uint64_t low;
+  uint64_t high;
+};
+
+}  // namespace coppice::exec

@@ -1,0 +1,73 @@
+#include <algorithm>
+#include <limits>
+
+#include "common/error.h"
+#include "common/interval.h"
+#include "common/vector_builder.h"
+#include "exec/operators.h"
+#include "exec/rows/delivery.h"
+#include "expression/build.h"
+#include "expression/evaluator.h"
+
+namespace coppice::exec {
+namespace {
+
+void yield_even_steps(Type type, int64_t start, int64_t stop, int64_t step, Sink& sink, Activity& activity) {
+  if (step > 0 ? start > stop : start < stop) return;
+  const Int128 rows = std::min<Int128>((Int128{stop} - start) / step + 1, std::numeric_limits<int64_t>::max());
+  const auto fill = [&](size_t first, size_t count) {
+    Vector values(type, count);
+    auto* out = values.mutable_data<uint64_t>();
+    // Unsigned, because the product may wrap where the sum does not.
+    for (size_t i = 0; i < count; ++i)
+      out[i] = static_cast<uint64_t>(start) + (first + i) * static_cast<uint64_t>(step);
+    return Batch{{std::move(values)}, count};
+  };
+  deliver_rows(static_cast<size_t>(rows), fill, sink, activity);
+}
+
+int64_t add_interval(int64_t timestamp, const Value& interval) {
+  const expression::Exprs operands{expression::make_constant(Value::of(TypeId::Timestamp, timestamp)),
+                                   expression::make_constant(interval)};
+  return expression::evaluate_constant(expression::make_call("+", operands)).as<int64_t>();
+}
+
+/// Months differ in length, so each value is the one before plus the step, as in PostgreSQL.
+void yield_calendar_steps(int64_t start, int64_t stop, const Value& step, bool ascending, Sink& sink,
+                          Activity& activity) {
+  const auto precedes = [&](int64_t a, int64_t b) { return ascending ? a < b : a > b; };
+  for (int64_t next = start; !precedes(stop, next);) {
+    activity.check();
+    VectorBuilder values(TypeId::Timestamp);
+    while (values.size() < batch_rows && !precedes(stop, next)) {
+      values.append(next);
+      const int64_t previous = std::exchange(next, add_interval(next, step));
+      if (!precedes(previous, next)) {
+        throw Error(sqlstate::invalid_parameter_value, "the step of generate_series does not always move one way");
+      }
+    }
+    const size_t rows = values.size();
+    if (!sink.consume(0, Batch{{values.finish()}, rows})) return;
+  }
+}
+
+}  // namespace
+
+void run_series(const planner::Plan& plan, Sink& sink, Execution& execution) {
+  const auto& node = *plan.as<planner::SeriesNode>();
+  const Value start = expression::evaluate_constant(node.start);
+  const Value stop = expression::evaluate_constant(node.stop);
+  const Value step = node.step ? expression::evaluate_constant(node.step) : Value::bigint(1);
+  if (start.is_null() || stop.is_null() || step.is_null()) return;
+
+  const bool is_interval = step.type().id == TypeId::Interval;
+  const auto span = static_cast<int64_t>(step.as<Int128>() >> (is_interval ? 64 : 0));
+  if (span == 0) throw Error(sqlstate::invalid_parameter_value, "the step of generate_series must not be zero");
+  if (!is_interval || unpack_interval(step.as<Int128>()).months == 0) {
+    yield_even_steps(node.column->type, start.as<int64_t>(), stop.as<int64_t>(), span, sink, execution.activity());
+  } else {
+    yield_calendar_steps(start.as<int64_t>(), stop.as<int64_t>(), step, span > 0, sink, execution.activity());
+  }
+}
+
+}  // namespace coppice::exec

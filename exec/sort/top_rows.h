@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "common/activity.h"
+#include "common/batch.h"
+#include "exec/rows/collection.h"
+#include "exec/sort/sort_order.h"
+
+namespace coppice::exec {
+
+/// A sink that keeps every row that could be among the first `count` in sorted order, and few others. From time to time
+/// each worker sorts what it holds and keeps `count` rows, the last of which later rows must beat.
+class TopRows final : public Sink {
+ public:
+  /// `count` is not zero.
+  TopRows(size_t count, std::vector<Type> types, std::span<const SortColumn> order, const Activity& activity);
+
+  bool is_parallel() const override { return true; }
+  bool consume(size_t worker, const Batch& batch) override;
+
+  /// The rows kept, unsorted.
+  Batch take();
+
+ private:
+  struct Worker {
+    HeldBatches held;
+    Batch threshold;  ///< one row, or none before the first sort
+  };
+
+  Buffer<uint32_t> rows_before(const Batch& threshold, const Batch& batch) const;
+  void keep_best(Worker& worker) const;
+
+  size_t count_;
+  std::vector<Type> types_;
+  std::span<const SortColumn> order_;
+  const Activity& activity_;
+  std::vector<Worker> workers_;
+};
+
+}  // namespace coppice::exec

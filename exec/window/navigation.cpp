@@ -1,0 +1,74 @@
+#include <algorithm>
+
+#include "common/error.h"
+#include "exec/window/functions.h"
+#include "expression/build.h"
+
+namespace coppice::exec {
+namespace {
+
+using Kind = planner::WindowCall::Kind;
+
+/// The second argument of lag, lead and nth_value, which is 1 where it is left out.
+expression::Evaluator distance_of(const planner::WindowCall& call, Layout layout) {
+  return {call.arguments.size() > 1 ? call.arguments[1] : expression::make_constant(Value::bigint(1)), layout};
+}
+
+/// Any distance beyond this leaves every partition, and sums with it cannot overflow.
+int64_t bounded(int64_t distance) {
+  return std::clamp(distance, -int64_t{no_row}, int64_t{no_row});
+}
+
+uint32_t row_within(RowRange range, int64_t row) {
+  return row >= range.first && row < range.end ? static_cast<uint32_t>(row) : no_row;
+}
+
+}  // namespace
+
+WindowFunction make_neighbour(const planner::WindowCall& call, Layout layout, Vector values) {
+  std::optional<expression::Evaluator> fallback;
+  if (call.arguments.size() > 2) {
+    const expression::Expr& given = *call.arguments[2];
+    if (given.kind != expression::ExprKind::Constant || !given.value.is_null())
+      fallback.emplace(call.arguments[2], layout);
+  }
+  return [values = std::move(values), distance = distance_of(call, layout), fallback,
+          direction = call.kind == Kind::Lag ? -1 : 1](const Places& places) {
+    const Batch batch = places.batch();
+    const Vector distances = distance.evaluate(batch);
+    Buffer<uint32_t> rows(places.size());
+    for (size_t i = 0; i < rows.size(); ++i) {
+      const int64_t row = places.row(i) + direction * bounded(distances.data<int64_t>()[i]);
+      rows[i] = distances.is_null(i) ? no_row : row_within(places.partition(i), row);
+    }
+    Vector found = values.gather_or_null(rows);
+    if (!fallback) return found;
+
+    const Buffer<uint32_t> outside =
+        rows_where(rows.size(), [&](size_t i) { return rows[i] == no_row && !distances.is_null(i); });
+    if (outside.empty()) return found;
+    Buffer<uint32_t> choices = consecutive_rows(0, rows.size());
+    for (size_t i = 0; i < outside.size(); ++i) choices[outside[i]] = static_cast<uint32_t>(rows.size() + i);
+    const Vector both[] = {found, fallback->evaluate(batch.gather(outside))};
+    return concatenate(values.type(), both).gather(choices);
+  };
+}
+
+WindowFunction make_frame_value(const planner::WindowCall& call, Layout layout, Vector values, Frames frames) {
+  return [values = std::move(values), frames = std::move(frames), position = distance_of(call, layout),
+          is_last = call.kind == Kind::LastValue](const Places& places) {
+    const Buffer<RowRange> ranges = frames.of(places);
+    const Vector positions = position.evaluate(places.batch());
+    Buffer<uint32_t> rows(places.size(), no_row);
+    for (size_t i = 0; i < rows.size(); ++i) {
+      if (positions.is_null(i)) continue;
+      const int64_t nth = bounded(positions.data<int64_t>()[i]);
+      if (nth <= 0)
+        throw Error(sqlstate::invalid_parameter_value, "the position of nth_value must be greater than zero");
+      rows[i] = row_within(ranges[i], is_last ? ranges[i].end - nth : ranges[i].first + nth - 1);
+    }
+    return values.gather_or_null(rows);
+  };
+}
+
+}  // namespace coppice::exec

@@ -1,0 +1,87 @@
+#include <algorithm>
+
+#include "common/error.h"
+#include "exec/window/functions.h"
+
+namespace coppice::exec {
+namespace {
+
+template <typename Compute>
+Vector for_each_place(const Places& places, Compute compute) {
+  using T = decltype(compute(0));
+  Vector result(std::is_same_v<T, double> ? TypeId::Double : TypeId::BigInt, places.size());
+  T* out = result.mutable_data<T>();
+  for (size_t i = 0; i < places.size(); ++i) out[i] = compute(i);
+  return result;
+}
+
+Vector row_numbers(const Places& places) {
+  return for_each_place(places, [&](size_t i) { return int64_t{places.row(i) - places.partition(i).first + 1}; });
+}
+
+Vector ranks(const Places& places) {
+  return for_each_place(places,
+                        [&](size_t i) { return int64_t{places.peers(i).first - places.partition(i).first + 1}; });
+}
+
+Vector dense_ranks(const Places& places) {
+  uint32_t first_run = places.peer_runs().run_of(places.partition(0).first);
+  return for_each_place(places, [&](size_t i) {
+    if (places.row(i) == places.partition(i).first) first_run = places.peer_run(i);
+    return int64_t{places.peer_run(i) - first_run + 1};
+  });
+}
+
+Vector percent_ranks(const Places& places) {
+  return for_each_place(places, [&](size_t i) {
+    const RowRange partition = places.partition(i);
+    return static_cast<double>(places.peers(i).first - partition.first) / std::max(partition.size() - 1, 1U);
+  });
+}
+
+Vector cumulative_shares(const Places& places) {
+  return for_each_place(places, [&](size_t i) {
+    const RowRange partition = places.partition(i);
+    return static_cast<double>(places.peers(i).end - partition.first) / partition.size();
+  });
+}
+
+/// The first buckets take one row more than the others.
+Vector tiles(const Places& places, const Vector& buckets) {
+  Vector result = for_each_place(places, [&](size_t i) -> int64_t {
+    if (buckets.is_null(i)) return 0;
+    const int64_t count = buckets.data<int64_t>()[i];
+    if (count <= 0) throw Error(sqlstate::invalid_ntile_argument, "the argument of ntile must be greater than zero");
+    const RowRange partition = places.partition(i);
+    const int64_t place = places.row(i) - partition.first;
+    const int64_t size = partition.size() / count;
+    const int64_t larger = partition.size() % count;
+    return 1 + (place < larger * (size + 1) ? place / (size + 1) : (place - larger) / size);
+  });
+  result.share_nulls(buckets);
+  return result;
+}
+
+}  // namespace
+
+WindowFunction make_ranking(const planner::WindowCall& call, Layout layout) {
+  using enum planner::WindowCall::Kind;
+  switch (call.kind) {
+    case RowNumber:
+      return row_numbers;
+    case Rank:
+      return ranks;
+    case DenseRank:
+      return dense_ranks;
+    case PercentRank:
+      return percent_ranks;
+    case CumeDist:
+      return cumulative_shares;
+    default:
+      return [buckets = expression::Evaluator(call.arguments[0], layout)](const Places& places) {
+        return tiles(places, buckets.evaluate(places.batch()));
+      };
+  }
+}
+
+}  // namespace coppice::exec
