@@ -2,14 +2,18 @@
 
 #include <chrono>
 #include <cstddef>
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "common/value.h"
+#include "engine/load.h"
 #include "engine/result.h"
 #include "engine/settings.h"
+#include "storage/cache.h"
 
 namespace coppice::engine {
 
@@ -18,13 +22,41 @@ struct DatabaseOptions {
   std::string directory;
   size_t cache_bytes = size_t{256} << 20;
 
-  /// For queries. Zero means none.
+  /// For queries and the writes that run one; not for loads, builds and CHECKPOINT. Zero means none.
   std::chrono::milliseconds query_timeout = std::chrono::seconds(300);
+
+  /// How many long statements and loads may run at once, and how many more may wait. Short ones never wait.
+  size_t max_running = 16;
+  size_t max_waiting = 256;
 
   /// Whether COPY may read any file, as suits a shell. Otherwise it reads inside `import_directory`, if there is one.
   bool read_any_file = false;
   std::string import_directory;
+
+  /// Told, on any thread, of background work that failed and will be tried again.
+  std::function<void(const std::string& message)> report_failure;
 };
+
+/// A database's figures at one moment.
+struct DatabaseStatus {
+  size_t running = 0;
+  size_t waiting = 0;
+
+  /// The store's caches, then that of plans.
+  std::vector<storage::CacheFigures> caches;
+  uint64_t cache_budget = 0;
+};
+
+/// How far a running statement or load has come.
+struct Progress {
+  uint64_t rows_scanned = 0;
+  uint64_t rows_loaded = 0;
+  uint64_t bytes_loaded = 0;
+};
+
+/// Gives the main thread, and every thread that starts from now on, a stack that holds the deepest statement allowed. A
+/// Database calls it.
+void use_deep_stacks();
 
 /// An open data folder, with its caches and its background work. Any thread may use it, each through a Session.
 class Database {
@@ -35,6 +67,11 @@ class Database {
   /// Every session must be gone.
   ~Database();
 
+  /// The latest commit.
+  storage::SnapshotPtr snapshot() const;
+
+  DatabaseStatus status() const;
+
   struct State;
   State& state() const { return *state_; }
 
@@ -44,22 +81,47 @@ class Database {
 
 enum class Privilege : uint8_t { Read, Full };
 
-/// One client's way into a database. It is cheap to make, and one thread at a time uses it.
+/// One client's way into a database. It is cheap to make, and one thread at a time runs statements on it.
 class Session {
  public:
   explicit Session(Database& database, Privilege privilege = Privilege::Full);
 
+  Privilege privilege() const { return privilege_; }
   Settings& settings() { return settings_; }
+
+  /// Names this session's work in system.queries, in place of a number. Work fails with 55006 while other work has the
+  /// name. Throws 22023 unless it is a letter and up to 63 more letters, digits, `-` or `_`.
+  void set_query_id(std::string id);
 
   /// Runs the statements of `script` in turn. Each commits by itself, and the first error stops the rest. The sink and
   /// the outcome are those of the last. `parameters` are the values of $1, $2 and so on. Throws Error, with its
   /// position counted in the script.
   Outcome execute(std::string_view script, ResultSink& sink, std::span<const Value> parameters = {});
 
+  /// Loads a file as one commit, creating the table where it is missing.
+  LoadResult load(const std::string& table, const ingest::LoadOptions& options, ingest::ByteStream& bytes);
+
+  /// The same for a file of this machine. Throws 42501 unless the database may read any file.
+  LoadResult load_file(const std::string& table, const ingest::LoadOptions& options, const std::string& path);
+
+  /// Gives `write` a tar archive of the latest commit, a piece at a time. Unpacked, it is a data folder.
+  void backup(const std::function<void(std::string_view)>& write);
+
+  /// Makes what this session is running fail with 57014. Any thread may call these two.
+  void cancel();
+  Progress progress() const;
+
+  /// The same for any session's work, by its id. False where nothing that this session may see has it.
+  bool cancel_query(std::string_view id);
+
  private:
+  LoadResult run_load(const std::string& table, const ingest::LoadOptions& options,
+                      const std::function<LoadResult(const LoadRequest&, Activity&)>& read);
+
   Database::State& database_;
   Privilege privilege_;
   Settings settings_;
+  std::string query_id_;
 };
 
 }  // namespace coppice::engine

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -34,6 +35,8 @@ struct Outcome {
   uint64_t rows_scanned = 0;
   uint64_t bytes_read = 0;
 };
+
+inline constexpr std::array all_access_paths{AccessPath::Cube, AccessPath::Bitmap, AccessPath::Scan};
 
 /// `cube`, `bitmap` or `scan`.
 std::string_view name_of(AccessPath path);

@@ -2,6 +2,8 @@
 
 #include <chrono>
 #include <optional>
+#include <span>
+#include <string>
 #include <string_view>
 
 #include "planner/context.h"
@@ -12,11 +14,18 @@ namespace coppice::engine {
 struct Settings {
   planner::PathSettings paths;
 
-  /// It can shorten the database's query timeout, and cannot lengthen it.
+  /// In place of the database's query timeout, and for every kind of statement. Zero means none. A session that may
+  /// only read gets the shorter of the two.
   std::optional<std::chrono::milliseconds> timeout;
 
   /// Sets `cubes`, `bitmaps` or `timeout_ms`. Throws 42704 for another name, and 22023 for a wrong value.
   void set(std::string_view name, std::string_view value);
+  void reset(std::string_view name);
+
+  /// A setting's value as `set` takes it, or `default` for a timeout that is not set.
+  std::string get(std::string_view name) const;
+
+  static std::span<const std::string> names();
 };
 
 }  // namespace coppice::engine

@@ -1,0 +1,232 @@
+#include "engine/statement_runner.h"
+
+#include "common/error.h"
+#include "common/vector_builder.h"
+#include "engine/cubes.h"
+#include "engine/indexes.h"
+#include "engine/system_tables.h"
+#include "engine/writes/writes.h"
+#include "exec/execute.h"
+#include "planner/explain.h"
+#include "planner/optimizer.h"
+
+namespace coppice::engine {
+namespace {
+
+using std::chrono::milliseconds;
+
+constexpr int most_attempts = 5;
+
+/// Parsing more text than this is long work in itself.
+constexpr size_t longest_short_text = size_t{64} << 10;
+
+Vector text_column(std::span<const std::string> texts) {
+  VectorBuilder column(TypeId::Varchar, texts.size());
+  for (const std::string& text : texts) column.append<std::string_view>(text);
+  return column.finish();
+}
+
+/// Builds and loads take as long as their data is large, so only a timeout that the client set holds for them.
+bool has_default_timeout(const planner::BoundStatement& statement) {
+  return !std::holds_alternative<planner::CopyFrom>(statement) &&
+         !std::holds_alternative<planner::CreateIndex>(statement) &&
+         !std::holds_alternative<planner::CreateCube>(statement) &&
+         !std::holds_alternative<planner::Checkpoint>(statement);
+}
+
+/// One attempt at one statement, on one snapshot.
+class Attempt {
+ public:
+  Attempt(const Caller& caller, ResultSink& sink)
+      : database_(caller.database),
+        store_(*caller.database.store),
+        session_(caller.session),
+        query_(caller.query),
+        sink_(sink),
+        context_{store_.snapshot(), query_.activity(), session_.settings().paths} {}
+
+  Outcome run(const parser::StatementText& text, std::span<const Value> parameters) {
+    if (text.text.size() > longest_short_text) query_.admit();
+    planner::BoundStatement statement = database_.plans.bind(text, parameters, *context_.snapshot);
+    if (session_.privilege() != Privilege::Full && planner::writes(statement)) {
+      throw Error(sqlstate::insufficient_privilege, "the read token can only run queries").at(text.start);
+    }
+    if (const milliseconds limit = timeout_for(statement); limit.count() > 0) context_.activity.set_timeout(limit);
+    std::visit([this](auto& bound) { this->run(bound); }, statement);
+    begin({});
+    Outcome outcome = query_.outcome();
+    outcome.rows_affected = rows_affected_;
+    outcome.notes = std::move(notes_);
+    return outcome;
+  }
+
+  bool is_worth_repeating(const Error& error) {
+    if (error.state() == sqlstate::data_corrupted) return store_.set_aside_damaged(*context_.snapshot) && !begun_;
+    return error.state() == sqlstate::serialization_failure && !begun_;
+  }
+
+ private:
+  milliseconds timeout_for(const planner::BoundStatement& statement) const {
+    const milliseconds standard = has_default_timeout(statement) ? database_.options.query_timeout : milliseconds(0);
+    const milliseconds chosen = session_.settings().timeout.value_or(standard);
+    if (session_.privilege() == Privilege::Full || standard.count() == 0) return chosen;
+    return chosen.count() == 0 ? standard : std::min(chosen, standard);
+  }
+
+  /// The sink hears nothing before the first row, so that an attempt which fails until then can be repeated.
+  void begin(std::span<const Field> columns) {
+    if (!std::exchange(begun_, true)) sink_.begin(columns);
+  }
+
+  void reply(std::span<const Field> columns, const Batch& rows) {
+    begin(columns);
+    sink_.write(rows);
+  }
+
+  void admit_unless_short(const planner::Plan& plan) {
+    if (!is_short(plan, *context_.snapshot)) query_.admit();
+  }
+
+  void fill_in(planner::Plan& plan) { fill_system_tables(plan, {database_, *context_.snapshot, session_.privilege()}); }
+
+  planner::PlanPtr optimized(planner::PlanPtr plan) {
+    fill_in(*plan);
+    return planner::optimize(std::move(plan), context_);
+  }
+
+  void run(planner::Query& query) {
+    const planner::PlanPtr plan = optimized(std::move(query.plan));
+    admit_unless_short(*plan);
+    FunctionSink rows(false, [&](size_t /*worker*/, const Batch& batch) {
+      context_.activity.check();
+      if (batch.rows > 0) reply(query.fields, batch);
+      return true;
+    });
+    exec::Execution(context_).run(*plan, rows);
+    begin(query.fields);
+  }
+
+  void run(planner::Explain& statement) {
+    context_.explaining = true;
+    const planner::PlanPtr plan = optimized(std::move(statement.query.plan));
+    const std::vector<std::string> lines = statement.analyze ? analyze(*plan) : planner::explain(*plan, nullptr);
+    reply({{{"plan", TypeId::Varchar}}}, {{text_column(lines)}, lines.size()});
+  }
+
+  std::vector<std::string> analyze(const planner::Plan& plan) {
+    admit_unless_short(plan);
+    const double planning_ms = query_.outcome().elapsed_ms;
+    planner::Profile profile;
+    FunctionSink discard(false, [](size_t /*worker*/, const Batch& /*batch*/) { return true; });
+    exec::Execution(context_, &profile).run(plan, discard);
+    const Outcome outcome = query_.outcome();
+    std::vector<std::string> lines = planner::explain(plan, &profile);
+    lines.push_back(fmt::format("Planning: {:.3f} ms. Execution: {:.3f} ms, {} rows scanned, {} bytes read.",
+                                planning_ms, outcome.elapsed_ms - planning_ms, outcome.rows_scanned,
+                                outcome.bytes_read));
+    return lines;
+  }
+
+  /// Whatever engine/writes runs. Those with a plan count their rows.
+  template <typename Write>
+  void run(Write& statement) {
+    if constexpr (requires { statement.rows; }) {
+      if (statement.rows) {
+        fill_in(*statement.rows);
+        admit_unless_short(*statement.rows);
+      }
+      rows_affected_ = run_write(store_, statement, context_);
+    } else {
+      run_write(store_, statement, context_);
+    }
+  }
+
+  void run(planner::CopyFrom& statement) {
+    const LoadRequest request{.table = statement.table,
+                              .options = ingest::parse_load_options(statement.options),
+                              .table_columns = statement.columns,
+                              .progress = &query_.load_progress()};
+    query_.admit();
+    const DatabaseOptions& options = database_.options;
+    try {
+      LoadResult result = options.read_any_file ? load_file(store_, request, statement.file, context_.activity)
+                                                : load_confined_file(store_, request, options.import_directory,
+                                                                     statement.file, context_.activity);
+      rows_affected_ = result.rows_loaded;
+      notes_ = std::move(result.notes);
+    } catch (const Error& error) {
+      // Its position is in the file, and would be taken for one in the SQL. The message names it too.
+      throw Error(error.state(), "{}", error.what());
+    }
+  }
+
+  void run(planner::CreateIndex& statement) {
+    query_.admit();
+    create_index(store_, statement, context_.activity);
+  }
+
+  void run(planner::CreateCube& statement) {
+    query_.admit();
+    create_cube(store_, statement, context_.activity);
+  }
+
+  void run(planner::Checkpoint& /*statement*/) {
+    query_.admit();
+    database_.maintenance.checkpoint(context_.activity);
+  }
+
+  static void run(planner::NoAction& /*statement*/) {}
+
+  static void run(planner::Tune& /*statement*/) {
+    throw Error(sqlstate::feature_not_supported, "TUNE is not supported: use CREATE INDEX and CREATE CUBE");
+  }
+
+  void run(planner::SetSetting& statement) { session_.settings().set(statement.name, statement.value); }
+
+  void run(planner::ResetSetting& statement) {
+    if (statement.name.empty()) {
+      session_.settings() = {};
+    } else {
+      session_.settings().reset(statement.name);
+    }
+  }
+
+  void run(planner::ShowSetting& statement) {
+    const Settings& settings = session_.settings();
+    if (!statement.name.empty()) {
+      return reply({{{statement.name, TypeId::Varchar}}}, {{text_column({{settings.get(statement.name)}})}, 1});
+    }
+    std::vector<std::string> values;
+    values.reserve(Settings::names().size());
+    for (const std::string& name : Settings::names()) values.push_back(settings.get(name));
+    reply({{{"name", TypeId::Varchar}, {"setting", TypeId::Varchar}}},
+          {{text_column(Settings::names()), text_column(values)}, values.size()});
+  }
+
+  Database::State& database_;
+  storage::Store& store_;
+  Session& session_;
+  RunningQuery& query_;
+  ResultSink& sink_;
+  planner::Context context_;
+  bool begun_ = false;
+  std::optional<uint64_t> rows_affected_;
+  std::vector<std::string> notes_;
+};
+
+}  // namespace
+
+Outcome run_statement(const Caller& caller, const parser::StatementText& statement, std::span<const Value> parameters,
+                      ResultSink& sink) {
+  for (int attempts = 1;; ++attempts) {
+    caller.query.start(statement.text);
+    Attempt attempt(caller, sink);
+    try {
+      return attempt.run(statement, parameters);
+    } catch (const Error& error) {
+      if (!attempt.is_worth_repeating(error) || attempts == most_attempts) throw;
+    }
+  }
+}
+
+}  // namespace coppice::engine
