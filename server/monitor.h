@@ -1,0 +1,56 @@
+#pragma once
+
+#include <array>
+#include <chrono>
+#include <cstdint>
+#include <map>
+#include <mutex>
+#include <string>
+#include <string_view>
+
+#include "common/error.h"
+#include "engine/database.h"
+
+namespace coppice::server {
+
+/// Counts what the listeners have done, for Prometheus, and logs what was slow or went wrong. Any thread may use it.
+class Monitor {
+ public:
+  /// Zero logs no query.
+  explicit Monitor(std::chrono::milliseconds slow_query) : slow_query_(slow_query) {}
+
+  /// `seconds` runs over the whole script; `outcome` is null where it failed.
+  void note_query(std::string_view sql, double seconds, const engine::Outcome* outcome);
+  void note_load(const engine::LoadResult& result, double seconds);
+  void note_error(const Error& error);
+  void note_reply(int status);
+
+  /// Prometheus's text format.
+  std::string metrics(const engine::Database& database, size_t connections) const;
+
+ private:
+  static constexpr std::array bucket_bounds{0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025,
+                                            0.05,   0.1,     0.25,   0.5,   1.0,    2.5,   10.0, 60.0};
+
+  struct Histogram {
+    std::array<uint64_t, bucket_bounds.size() + 1> buckets{};
+    double seconds = 0;
+  };
+
+  struct Counts {
+    std::array<Histogram, engine::all_access_paths.size() + 1> queries;  ///< by path; the last is for none
+    std::map<int, uint64_t> replies;
+    std::map<std::string_view, uint64_t> errors;
+    uint64_t rows_scanned = 0;
+    uint64_t bytes_read = 0;
+    uint64_t loads = 0;
+    uint64_t rows_loaded = 0;
+    double load_seconds = 0;
+  };
+
+  const std::chrono::milliseconds slow_query_;
+  mutable std::mutex mutex_;  // guards counts_
+  Counts counts_;
+};
+
+}  // namespace coppice::server
