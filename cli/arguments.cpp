@@ -1,0 +1,99 @@
+#include "cli/arguments.h"
+
+#include <fmt/core.h>
+
+#include <cctype>
+#include <charconv>
+#include <cmath>
+#include <optional>
+
+#include "common/names.h"
+#include "common/value_text.h"
+
+namespace coppice::cli {
+namespace {
+
+struct Unit {
+  std::string_view name;
+  double factor;
+};
+
+std::optional<int64_t> parse_quantity(std::string_view text, std::initializer_list<Unit> units) {
+  double number = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
+  if (error != std::errc() || !(number >= 0)) return std::nullopt;
+  std::string_view name(end, text.end());
+  if (name.starts_with(' ')) name.remove_prefix(1);
+  for (const Unit& unit : units) {
+    if (same_name(name, unit.name) && number * unit.factor < 1e18) return std::ceil(number * unit.factor);
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+void Arguments::set(const std::string& name, std::vector<std::string> values, Source source) {
+  entries_[name] = {std::move(values), source};
+}
+
+Arguments::Source Arguments::source(const std::string& name) const {
+  return has(name) ? entries_.at(name).source : Source::Default;
+}
+
+std::vector<std::string> Arguments::all(const std::string& name) const {
+  return has(name) ? entries_.at(name).values : std::vector<std::string>();
+}
+
+std::string Arguments::text(const std::string& name) const {
+  return has(name) ? entries_.at(name).values.back() : std::string();
+}
+
+bool Arguments::flag(const std::string& name) const {
+  if (!has(name)) return false;
+  const auto value = parse_boolean(text(name));
+  if (!value) refuse(name, "on or off");
+  return *value;
+}
+
+size_t Arguments::count(const std::string& name, size_t least, size_t most) const {
+  const auto value = parse_integer(text(name));
+  if (!value || *value < least || *value > most) refuse(name, fmt::format("a number from {} to {}", least, most));
+  return static_cast<size_t>(*value);
+}
+
+size_t Arguments::size(const std::string& name) const {
+  const auto bytes = parse_quantity(text(name), {{"", 1},
+                                                 {"B", 1},
+                                                 {"kB", 0x1p10},
+                                                 {"MB", 0x1p20},
+                                                 {"GB", 0x1p30},
+                                                 {"TB", 0x1p40},
+                                                 {"KiB", 0x1p10},
+                                                 {"MiB", 0x1p20},
+                                                 {"GiB", 0x1p30},
+                                                 {"TiB", 0x1p40}});
+  if (!bytes) refuse(name, "a size such as 512MB or 4GB");
+  return *bytes;
+}
+
+std::chrono::milliseconds Arguments::duration(const std::string& name) const {
+  // Any longer, and adding it to the clock would overflow.
+  constexpr std::chrono::years longest(100);
+  const auto count =
+      parse_quantity(text(name), {{"ms", 1}, {"", 1e3}, {"s", 1e3}, {"m", 6e4}, {"min", 6e4}, {"h", 36e5}});
+  if (!count || std::chrono::milliseconds(*count) > longest) refuse(name, "a duration such as 250ms, 30s or 5m");
+  return std::chrono::milliseconds(*count);
+}
+
+void Arguments::refuse(const std::string& name, std::string_view expected) const {
+  const std::string given_as = source(name) == Source::Environment ? environment_name(name) : "--" + name;
+  throw UsageError(fmt::format("{} must be {}, not \"{}\"", given_as, expected, text(name)));
+}
+
+std::string environment_name(std::string_view option) {
+  std::string name = "COPPICE_";
+  for (const unsigned char c : option) name += c == '-' ? '_' : static_cast<char>(std::toupper(c));
+  return name;
+}
+
+}  // namespace coppice::cli

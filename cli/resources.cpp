@@ -1,0 +1,76 @@
+#include "cli/resources.h"
+
+#include <malloc.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <fstream>
+
+#include "common/memory.h"
+#include "common/parallel.h"
+
+namespace coppice::cli {
+namespace {
+
+constexpr size_t least_memory = size_t{32} << 20;
+
+/// The least of the machine's memory and the limits of our cgroup and of those above it.
+size_t available_memory() {
+  size_t bytes = static_cast<size_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
+  const auto lower_to = [&](const std::string& file) {
+    if (size_t limit = 0; std::ifstream(file) >> limit) bytes = std::min(bytes, limit);
+  };
+  lower_to("/sys/fs/cgroup/memory/memory.limit_in_bytes");
+  lower_to("/sys/fs/cgroup/memory.max");
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    if (!line.starts_with("0::/")) continue;
+    for (std::string group = line.substr(3); !group.empty(); group.erase(group.rfind('/'))) {
+      lower_to("/sys/fs/cgroup" + group + "/memory.max");
+    }
+  }
+  return bytes;
+}
+
+/// Each connection and each segment takes a descriptor.
+void allow_many_open_files() {
+  rlimit files{};
+  if (getrlimit(RLIMIT_NOFILE, &files) != 0) return;
+  files.rlim_cur = files.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &files);
+}
+
+/// By default glibc hands a query's buffers back to the kernel, and the next query pays to fault them in again. What it
+/// keeps instead is in proportion to the limit.
+void keep_freed_memory(size_t limit) {
+  const size_t arenas = 2 * worker_count();
+  const int kept = static_cast<int>(std::clamp<size_t>(limit / 16 / arenas, size_t{1} << 20, size_t{64} << 20));
+  mallopt(M_ARENA_MAX, static_cast<int>(arenas));
+  mallopt(M_TRIM_THRESHOLD, kept);
+  mallopt(M_MMAP_THRESHOLD, kept / 2);
+  mallopt(M_TOP_PAD, kept / 4);
+}
+
+}  // namespace
+
+std::vector<Option> resource_options() {
+  return {{"threads", "N", "Threads that work on one query. Default: all that the cgroup allows."},
+          {"memory-limit", "SIZE", "For caches and running work together. Default: 75% of what the cgroup allows."},
+          {"cache-size", "SIZE", "For column blocks, bitmaps and cube pages. Default: half of the memory limit."}};
+}
+
+engine::DatabaseOptions claim_resources(const Arguments& arguments) {
+  const size_t limit = arguments.has("memory-limit") ? arguments.size("memory-limit") : available_memory() / 4 * 3;
+  if (arguments.has("memory-limit") && limit < least_memory) arguments.refuse("memory-limit", "32MB or more");
+  const size_t cache = arguments.has("cache-size") ? arguments.size("cache-size") : limit / 2;
+  if (cache > limit) arguments.refuse("cache-size", "within the memory limit");
+  if (arguments.has("threads")) set_worker_count(arguments.count("threads", 1, 1024));
+  set_memory_limit(limit);
+  keep_freed_memory(limit);
+  allow_many_open_files();
+  engine::use_deep_stacks();
+  return {.directory = arguments.text("data"), .cache_bytes = cache};
+}
+
+}  // namespace coppice::cli

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "cli/terminal.h"
+#include "engine/result.h"
+
+namespace coppice::cli {
+
+/// Whether each row is shown as a record, a column a line. `Auto` does so where a terminal is too narrow for the table.
+enum class Expanded : uint8_t { Auto, On, Off };
+
+/// Lays a result out for people. The first rows set the widths, and the rest stream. Only on a terminal is text cut to
+/// fit, and numbers never are.
+class TablePrinter final : public engine::ResultSink {
+ public:
+  static constexpr size_t measured_rows = 2000;
+
+  TablePrinter(Screen screen, Expanded expanded, std::function<void(std::string_view)> write)
+      : screen_(screen), expanded_(expanded), write_(std::move(write)) {}
+
+  void begin(std::span<const Field> columns) override;
+  void write(const Batch& rows) override;
+  void finish();
+
+ private:
+  struct Column {
+    std::string name;
+    bool is_number = false;
+    bool is_text = false;
+    size_t natural_width = 0;
+    size_t width = 0;
+  };
+
+  struct Cell {
+    std::string text;
+    bool is_null = false;
+  };
+
+  using Row = std::vector<Cell>;
+
+  void print_held_rows();
+  void lay_out();
+
+  /// Narrows the widest text columns, and returns whether that was enough.
+  bool fit_to_screen();
+
+  void add_header();
+  void add_row(const Row& row);
+  void add_record(const Row& row);
+  void add_cell(const Column& column, std::string_view text, const Screen::Style* style);
+  std::string rule(size_t width) const;
+  std::string separator() const;
+
+  Screen screen_;
+  Expanded expanded_;
+  std::function<void(std::string_view)> write_;
+  std::vector<Column> columns_;
+  std::vector<Row> held_;
+  bool is_laid_out_ = false;
+  size_t name_width_ = 0;
+  uint64_t records_ = 0;
+  std::string text_;
+};
+
+}  // namespace coppice::cli
