@@ -11,10 +11,6 @@
 
 namespace coppice::planner {
 
-/// A pseudo-column of a fact table, for DELETE and UPDATE: a BIGINT that is the segment's position times 2^32, plus the
-/// row's. It is a ColumnId that no real column has.
-inline constexpr storage::ColumnId row_address_column = 0xffffffff;
-
 struct Dimension {
   storage::StarJoin join;
   storage::TablePtr table;
