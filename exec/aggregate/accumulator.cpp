@@ -1,6 +1,5 @@
 #include "exec/aggregate/accumulator.h"
 
-#include "common/error.h"
 #include "exec/aggregate/families.h"
 #include "expression/build.h"
 
@@ -22,11 +21,6 @@ std::unique_ptr<Accumulator> make_accumulator(const AggregateCall& call, const A
     case Kind::BoolAnd:
     case Kind::BoolOr:
       return make_extreme(call);
-    case Kind::VarianceSample:
-    case Kind::VariancePopulation:
-    case Kind::StddevSample:
-    case Kind::StddevPopulation:
-      return make_variance(call);
     case Kind::StringAgg:
       return make_string_agg(call, activity);
     case Kind::PercentileCont:
@@ -37,8 +31,9 @@ std::unique_ptr<Accumulator> make_accumulator(const AggregateCall& call, const A
     case Kind::MergeSketches:
     case Kind::CountSketches:
       return make_sketch(call);
+    default:
+      return make_variance(call);
   }
-  throw Bug("an aggregate has no accumulator");
 }
 
 expression::Exprs accumulator_inputs(const AggregateCall& call) {
