@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "parser/scanner.h"
+
+namespace coppice::parser {
+
+/// One or more of the scanner's tokens, as the grammar takes them.
+struct GrammarToken {
+  enum class Role : uint8_t {
+    Plain,
+    Name,         ///< a word after a dot, which is never a keyword
+    QueryOpen,    ///< a bracket that opens a query
+    LiteralList,  ///< a whole bracketed list of plain literals, after IN or as a row of VALUES
+  };
+
+  std::span<const Token> tokens;
+  Role role = Role::Plain;
+};
+
+/// Settles in one pass what the grammar could only settle slowly: it would have to look past a whole subquery to tell
+/// what its bracket opens, and go down through every level of precedence for each value of a long list.
+///
+/// A plain literal is a number, a string, a parameter, NULL, TRUE, FALSE, or DATE or TIMESTAMP with a string.
+std::vector<GrammarToken> grammar_tokens(std::span<const Token> tokens);
+
+}  // namespace coppice::parser

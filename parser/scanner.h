@@ -1,0 +1,77 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "common/error.h"
+
+namespace coppice::parser {
+
+enum class TokenKind : uint8_t {
+  Word,
+  QuotedName,
+  Number,  ///< with its minus sign, where that cannot be a subtraction
+  String,  ///< '...', E'...' or $tag$...$tag$
+  Parameter,
+  Symbol,
+  Unclosed,  ///< a quote or a comment that runs to the end of the text
+};
+
+struct Token {
+  std::string_view text;  ///< as written
+  TokenKind kind = TokenKind::Symbol;
+  uint32_t slot = 0;  ///< of a literal or a parameter, in ScannedStatement::literals
+
+  bool is_literal() const {
+    return kind == TokenKind::Number || kind == TokenKind::String || kind == TokenKind::Parameter;
+  }
+
+  /// Whether it is this symbol, or this word in any letter case.
+  bool is(std::string_view word_or_symbol) const;
+};
+
+/// Cuts any bytes into tokens, passing over space and comments. It never fails.
+class Scanner {
+ public:
+  explicit Scanner(std::string_view text) : text_(text) {}
+
+  std::optional<Token> next();
+
+ private:
+  char peek(size_t ahead = 0) const { return offset_ + ahead < text_.size() ? text_[offset_ + ahead] : '\0'; }
+
+  /// Stops before a comment that is never closed, and then returns false.
+  bool skip_space();
+  bool skip_block_comment();
+  TokenKind scan_token();
+  TokenKind scan_quoted(TokenKind kind, bool has_escapes);
+  TokenKind scan_dollar();
+  bool scan_negative_number();
+  void scan_number();
+  void scan_symbol();
+
+  std::string_view text_;
+  size_t offset_ = 0;
+  Token previous_;
+};
+
+/// What a Word, a QuotedName or a String stands for. Throws on a bad escape. Any other token gives its text.
+std::string unquoted(const Token& token);
+
+/// Finds the lines and columns of places in a text, which must be asked for in ascending order.
+class Locator {
+ public:
+  Locator(std::string_view text, Position start) : reached_(text.data()), position_(start) {}
+
+  /// Columns count characters, not bytes.
+  Position position_of(const char* place);
+
+ private:
+  const char* reached_;
+  Position position_;
+};
+
+}  // namespace coppice::parser
