@@ -107,13 +107,13 @@ struct Insert {
 
 struct Delete {
   storage::TableId table = 0;
-  PlanPtr rows;  ///< yields the `row_address_column` of each row to delete, once
+  PlanPtr rows;  ///< yields the `row_id_column` of each row to delete, once
 };
 
 struct Update {
   storage::TableId table = 0;
 
-  /// Yields the `row_address_column` of each row to change, once, then all the table's columns as they are to be.
+  /// Yields the `row_id_column` of each row to change, once, then all the table's columns as they are to be.
   PlanPtr rows;
   std::vector<storage::ColumnId> assigned;  ///< the columns that SET names
 };

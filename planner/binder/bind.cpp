@@ -1,0 +1,160 @@
+#include "planner/binder/bind.h"
+
+#include <algorithm>
+#include <chrono>
+#include <optional>
+#include <unordered_set>
+
+#include "expression/build.h"
+#include "planner/binder/catalog.h"
+#include "planner/binder/queries.h"
+#include "planner/binder/statements.h"
+
+namespace coppice::planner {
+namespace {
+
+using namespace binder;
+
+class StatementBinder {
+ public:
+  StatementBinder(Binder& binder, std::string_view sql) : binder_(binder), sql_(sql) {}
+
+  BoundStatement operator()(const ast::Query& query) { return bind_result(query); }
+  BoundStatement operator()(const ast::Explain& explain) {
+    return Explain{bind_result(explain.query), explain.analyze};
+  }
+  BoundStatement operator()(const ast::Insert& insert) { return bind_insert(binder_, insert); }
+  BoundStatement operator()(const ast::Change& change) { return bind_change(binder_, change); }
+  BoundStatement operator()(const ast::Copy& copy) { return bind_copy(binder_, copy); }
+  BoundStatement operator()(const ast::CreateTable& create) { return bind_create_table(binder_, create); }
+  BoundStatement operator()(const ast::CreateTableAs& create) { return bind_create_table_as(binder_, create); }
+  BoundStatement operator()(const ast::CreateView& create) { return bind_create_view(binder_, create); }
+  BoundStatement operator()(const ast::AlterTable& alter) { return bind_alter_table(binder_, alter); }
+  BoundStatement operator()(const ast::CreateIndex& create) { return bind_create_index(binder_, create, sql_); }
+  BoundStatement operator()(const ast::CreateCube& create) { return bind_create_cube(binder_, create, sql_); }
+  BoundStatement operator()(const ast::Checkpoint& /*checkpoint*/) { return Checkpoint{}; }
+  BoundStatement operator()(const ast::ShowTables& /*show*/) { return bind_show_tables(binder_); }
+  BoundStatement operator()(const ast::Describe& describe) { return bind_describe(binder_, describe); }
+
+  BoundStatement operator()(const ast::Drop& drop) {
+    const bool is_relation = drop.kind == ast::Drop::Kind::Table || drop.kind == ast::Drop::Kind::View;
+    return is_relation ? bind_drop_relations(binder_, drop) : bind_drop_structure(binder_, drop);
+  }
+
+  BoundStatement operator()(const ast::Truncate& truncate) {
+    Truncate bound;
+    for (const ast::TableName& name : truncate.tables) {
+      const storage::TableId id = stored_table(binder_, name).id;
+      if (std::ranges::count(bound.tables, id) == 0) bound.tables.push_back(id);
+    }
+    return bound;
+  }
+
+  BoundStatement operator()(const ast::Tune& tune) {
+    Tune bound{std::nullopt, tune.options, tune.explain};
+    if (tune.table) bound.table = stored_table(binder_, *tune.table).id;
+    return bound;
+  }
+
+  BoundStatement operator()(const ast::Setting& setting) {
+    if (setting.kind == ast::Setting::Kind::Set) return SetSetting{setting.name, setting.value};
+    if (setting.kind == ast::Setting::Kind::Reset) return ResetSetting{setting.name};
+    return ShowSetting{setting.name};
+  }
+
+ private:
+  Query bind_result(const ast::Query& query) {
+    Scope root(binder_);
+    Relation result = with_known_types(binder_, bind_query(root, query));
+    return {std::move(result.plan), fields_of(result.columns)};
+  }
+
+  Binder& binder_;
+  std::string_view sql_;
+};
+
+bool takes_parameters(const ast::Statement& statement) {
+  return std::holds_alternative<ast::Query>(statement) || std::holds_alternative<ast::Explain>(statement) ||
+         std::holds_alternative<ast::Insert>(statement) || std::holds_alternative<ast::Change>(statement);
+}
+
+Plan* plan_of(BoundStatement& statement) {
+  if (auto* query = std::get_if<Query>(&statement)) return query->plan.get();
+  if (auto* explain = std::get_if<Explain>(&statement)) return explain->query.plan.get();
+  if (auto* insert = std::get_if<Insert>(&statement)) return insert->rows.get();
+  if (auto* update = std::get_if<Update>(&statement)) return update->rows.get();
+  if (auto* remove = std::get_if<Delete>(&statement)) return remove->rows.get();
+  if (auto* create = std::get_if<CreateTable>(&statement)) return create->rows.get();
+  return nullptr;
+}
+
+/// A table is always read through expressions, so a column that none names can go. That makes a plan cheaper to copy.
+void drop_unread_columns(Plan& plan, const std::unordered_set<ColumnKey>& read) {
+  if (auto* table = plan.as<TableNode>())
+    std::erase_if(table->columns, [&](const Output& column) { return !read.contains(column.key); });
+  for (const PlanPtr& input : plan.inputs) drop_unread_columns(*input, read);
+}
+
+Value present_time() {
+  const auto since_1970 = std::chrono::system_clock::now().time_since_epoch();
+  return Value::of(TypeId::Timestamp, std::chrono::duration_cast<std::chrono::microseconds>(since_1970).count());
+}
+
+}  // namespace
+
+Binding bind_statement(const parser::ScannedStatement& statement, const storage::Snapshot& snapshot,
+                       std::span<const SystemTable> system_tables, Literals literals) {
+  const ast::Statement parsed = parser::parse_statement(statement);
+  Binder binder(snapshot, system_tables, statement.tokens.size());
+  binder.source = {statement.literals, literals == Literals::Parameters && takes_parameters(parsed)};
+  Binding binding{at_position(statement.source.start,
+                              [&] { return std::visit(StatementBinder(binder, statement.source.text), parsed); })};
+  binding.nodes = binder.charged();
+  if (Plan* plan = plan_of(binding.statement)) {
+    std::unordered_set<ColumnKey> read;
+    for (const ExprPtr& column : columns_read(*plan)) read.insert(column->column);
+    drop_unread_columns(*plan, read);
+  }
+  // Where no literal became a parameter, any of them may have gone into the statement.
+  std::vector<bool> is_fixed(statement.literals.size(), !binder.source.takes_parameters);
+  for (const uint32_t slot : binder.fixed_slots) is_fixed[slot] = true;
+  for (uint32_t slot = 0; slot < is_fixed.size(); ++slot) {
+    if (is_fixed[slot]) binding.fixed_slots.push_back(slot);
+  }
+  return binding;
+}
+
+bool is_reusable(const BoundStatement& statement) {
+  return std::holds_alternative<Query>(statement) || std::holds_alternative<Explain>(statement) ||
+         std::holds_alternative<Insert>(statement) || std::holds_alternative<Update>(statement) ||
+         std::holds_alternative<Delete>(statement);
+}
+
+BoundStatement copy_of(const BoundStatement& reusable) {
+  if (const auto* query = std::get_if<Query>(&reusable)) return Query{clone(*query->plan), query->fields};
+  if (const auto* explain = std::get_if<Explain>(&reusable))
+    return Explain{{clone(*explain->query.plan), explain->query.fields}, explain->analyze};
+  if (const auto* insert = std::get_if<Insert>(&reusable))
+    return Insert{insert->table, clone(*insert->rows), insert->on_conflict, insert->update};
+  if (const auto* update = std::get_if<Update>(&reusable))
+    return Update{update->table, clone(*update->rows), update->assigned};
+  const auto& remove = std::get<Delete>(reusable);
+  return Delete{remove.table, clone(*remove.rows)};
+}
+
+void fill_parameters(BoundStatement& statement, std::span<const Value> literals) {
+  std::optional<Value> now;
+  const std::function<ExprPtr(const ExprPtr&)> constant = [&](const ExprPtr& expr) -> ExprPtr {
+    if (expr->kind != expression::ExprKind::Parameter) return nullptr;
+    if (expr->slot != now_slot) return expression::make_constant(literals[expr->slot]);
+    if (!now) now = present_time();
+    return expression::make_constant(*now);
+  };
+  if (Plan* plan = plan_of(statement)) replace_in_plan(*plan, constant);
+  if (auto* insert = std::get_if<Insert>(&statement)) {
+    for (ExprPtr& value : insert->update.values) value = expression::replace(value, constant);
+    if (ExprPtr& condition = insert->update.condition) condition = expression::replace(condition, constant);
+  }
+}
+
+}  // namespace coppice::planner

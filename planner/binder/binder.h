@@ -1,0 +1,88 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "common/error.h"
+#include "parser/ast.h"
+#include "planner/bound_statement.h"
+
+namespace coppice::planner::binder {
+
+namespace ast = parser::ast;
+
+/// Of a table, a result or a grouping.
+inline constexpr size_t max_columns = 4096;
+
+/// Joins, subqueries, windows and set operations on top of one another.
+inline constexpr size_t max_plan_depth = 500;
+
+/// The slot of the Parameter that stands for the time at which the statement runs.
+inline constexpr uint32_t now_slot = UINT32_MAX;
+
+/// The columns of one use of a table that has a primary key.
+struct KeyedTable {
+  ColumnKey first = 0;
+  ColumnKey last = 0;
+  std::vector<ColumnKey> primary_key;
+};
+
+/// What all the parts of one statement share while it is bound.
+class Binder {
+ public:
+  /// The text that is being bound: the statement, or a view that it uses.
+  struct Source {
+    std::span<const Value> literals;
+    bool takes_parameters = false;
+    bool is_view = false;
+  };
+
+  Binder(const storage::Snapshot& catalog, std::span<const SystemTable> known_system_tables, size_t tokens);
+
+  ColumnKey new_key() { return next_key_++; }
+  ExprPtr new_column(Type type, std::string name);
+
+  /// The value of a literal, which the plan then depends on.
+  const Value& fixed_literal(uint32_t slot);
+
+  /// Counts what the statement grows to, which views, WITH and aliases can make exponential in its length. Throws
+  /// 54001.
+  void charge(size_t nodes);
+  void charge(const expression::Expr& expr, size_t depth = 0);
+  size_t charged() const { return nodes_; }
+
+  const storage::Snapshot& snapshot;
+  std::span<const SystemTable> system_tables;
+  Source source;
+  size_t nesting = 0;
+  std::vector<uint32_t> fixed_slots;
+  std::vector<std::string> named_relations;  ///< the tables and views that the statement itself names
+  std::vector<KeyedTable> keyed_tables;
+
+ private:
+  ColumnKey next_key_ = 1;
+  size_t nodes_ = 0;
+  size_t most_nodes_;
+};
+
+/// Runs `action`, and gives `position` to an error that has none.
+template <typename Action>
+auto at_position(Position position, Action action) {
+  try {
+    return action();
+  } catch (const Error& error) {
+    throw error.at(position);
+  }
+}
+
+/// Throw class 54 past the limits above.
+void check_column_count(size_t count);
+void check_plan_depth(size_t depth);
+
+bool has_name(std::span<const std::string> names, std::string_view name);
+
+}  // namespace coppice::planner::binder

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <deque>
+#include <span>
+#include <vector>
+
+#include "planner/binder/scope.h"
+
+namespace coppice::planner::binder {
+
+/// A column of `outer` that the query reads is left in its plan as a Column that no node of that plan makes.
+Relation bind_query(Scope& outer, const ast::Query& query);
+
+/// Gives the type VARCHAR to each column that is a bare NULL.
+Relation with_known_types(Binder& binder, Relation query);
+
+/// Binds a SELECT over `from`, with the ORDER BY, LIMIT and OFFSET of `query`.
+Relation bind_select(Scope& outer, Relation from, const ast::Select& select, const ast::Query& query);
+
+/// Adds the items of a FROM list to `first`, which may be empty.
+Relation bind_from(Scope& outer, Relation first, std::span<const ast::FromItem> items);
+
+/// The columns of a view as it is defined now.
+Relation bind_view(Binder& binder, const storage::View& view);
+
+/// The plan of `rows`, which are of the types of `columns` and may read the subqueries of `scope`.
+Relation make_values(Scope& scope, std::vector<Exprs> rows, std::span<const Field> columns);
+
+/// The queries of a WITH clause. Each is a scope inside that of the one before.
+class CommonTables {
+ public:
+  CommonTables(Scope& outer, std::span<const ast::CommonTable> definitions);
+
+  Scope& scope() { return scopes_.empty() ? outer_ : scopes_.back(); }
+
+ private:
+  Scope& outer_;
+  std::deque<Scope> scopes_;
+};
+
+/// One use of the common table of `owner`.
+Relation use_common_table(Scope& owner);
+
+}  // namespace coppice::planner::binder

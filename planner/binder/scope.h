@@ -1,0 +1,91 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "planner/binder/relation.h"
+
+namespace coppice::planner::binder {
+
+/// Where an expression stands, and so what it may hold.
+struct Clause {
+  std::string_view name;
+
+  /// Whether its literals may become parameters. They may not where expressions are compared with one another.
+  bool open_literals = false;
+  bool aggregates = false;
+  bool windows = false;
+  bool subqueries = true;
+};
+
+/// A subquery whose result is `column`. It is joined to the plan just below the first node that reads that column.
+struct Subquery {
+  ExprPtr column;
+  PlanPtr plan;
+  JoinKind kind = JoinKind::Single;
+  ExprPtr test;            ///< as JoinNode::test
+  bool is_shared = false;  ///< whether other clauses can reach its column through an alias
+};
+
+struct Window {
+  Exprs partition;
+  std::vector<expression::SortKey> order;
+  WindowCall call;
+  Position position;
+};
+
+/// A call of grouping(), which `column` stands for until the grouping sets are known.
+struct GroupingCall {
+  ExprPtr column;
+  Exprs arguments;
+};
+
+struct CommonTable {
+  const ast::CommonTable* definition = nullptr;
+  Relation unused;  ///< bound where it is defined; its first use takes the plan
+  bool is_volatile = false;
+};
+
+/// The names that the expressions of one query can use, and what those expressions have asked of that query. A name
+/// that is not found here is looked for in `outer`.
+struct Scope {
+  explicit Scope(Binder& statement_binder) : binder(statement_binder) {}
+  Scope(Scope& outer_scope, NamedColumns scope_columns)
+      : binder(outer_scope.binder), outer(&outer_scope), columns(std::move(scope_columns)) {}
+
+  /// The column that `name` means in this scope alone, or null.
+  const NamedColumn* find_own(const ast::Expr& name) const;
+
+  /// The column that `name` means here or further out, or else the alias. Throws where there is none.
+  const NamedColumn& resolve(const ast::Expr& name) const;
+
+  /// What `*` or `table.*` stands for.
+  NamedColumns expand(const ast::Expr& star) const;
+
+  /// Whether `expr` reads the result of one of this query's aggregates, or of one of its windows.
+  bool has_aggregate(const ExprPtr& expr) const;
+  bool has_window(const ExprPtr& expr) const;
+
+  /// Throws where `expr` reads one that `place` may not hold.
+  void check_allowed(const ExprPtr& expr, const Clause& place) const;
+
+  Binder& binder;
+  Scope* outer = nullptr;
+  NamedColumns columns;
+  NamedColumns aliases;  ///< of the select list
+  std::optional<CommonTable> common_table;
+  std::span<const ast::NamedWindow> named_windows;
+  Clause clause{"FROM"};
+
+  std::vector<Subquery> subqueries;
+  std::vector<AggregateOutput> aggregates;
+  std::vector<GroupingCall> groupings;
+  std::vector<Window> windows;
+};
+
+[[noreturn]] void refuse_aggregate(const Clause& clause);
+[[noreturn]] void refuse_window(const Clause& clause);
+
+}  // namespace coppice::planner::binder

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "planner/binder/scope.h"
+
+// Puts the subqueries of expressions into the plan, as joins.
+namespace coppice::planner::binder {
+
+/// Keeps `subquery` until a node needs it, and returns its column.
+ExprPtr add_subquery(Scope& scope, Subquery subquery);
+
+/// Joins to `input` those of the scope's waiting subqueries whose results `exprs` read.
+PlanPtr join_subqueries(Scope& scope, PlanPtr input, const Exprs& exprs);
+
+/// Keeps the rows of `input` for which `condition` is true. A term that is IN or [NOT] EXISTS becomes a semi or an anti
+/// join.
+PlanPtr filter(Scope& scope, PlanPtr input, const ExprPtr& condition);
+
+/// The terms of an AND. TRUE has none.
+Exprs conjuncts(const ExprPtr& condition);
+
+}  // namespace coppice::planner::binder
