@@ -156,7 +156,7 @@ membership
     ( negated='NOT'?
       ( kind='BETWEEN' first=value 'AND' second=value
       | kind='IN' (row | QUERY_OPEN query ')')
-      | kind=('LIKE' | 'ILIKE') first=value ('ESCAPE' second=value)?
+      | (kind=('LIKE' | 'ILIKE') | kind='SIMILAR' 'TO') first=value ('ESCAPE' second=value)?
       )
     )?
   ;
@@ -165,6 +165,7 @@ value
   : operand=primary
   | left=value op='::' typeName
   | op=('+' | '-') right=value
+  | left=value op='AT' 'TIME' 'ZONE' right=value
   | left=value op='^' right=value
   | left=value op=('*' | '/' | '%') right=value
   | left=value op=('+' | '-') right=value
@@ -192,6 +193,7 @@ caseExpression
 keywordCall
   : 'CAST' '(' expression 'AS' typeName ')'
   | 'EXTRACT' '(' optionValue 'FROM' expression ')'
+  | 'OVERLAY' '(' expression 'PLACING' expression 'FROM' expression ('FOR' expression)? ')'
   | 'POSITION' '(' value 'IN' value ')'
   | 'SUBSTRING' '(' expressions ('FROM' from=expression)? ('FOR' length=expression)? ')'
   | 'TRIM' '(' side=('BOTH' | 'LEADING' | 'TRAILING')? first=expressions? ('FROM' second=expressions)? ')'
@@ -221,14 +223,14 @@ functionName : WORD | QUOTED_NAME | 'LEFT' | 'RIGHT' | unreserved ;
 label : name | reserved ;
 
 unreserved
-  : 'ADD' | 'ALTER' | 'ANALYZE' | 'BY' | 'CASCADE' | 'CHECKPOINT' | 'COLUMN' | 'CONFLICT' | 'COPY' | 'CUBE' | 'CURRENT'
-  | 'DAY' | 'DAYS' | 'DELETE' | 'DESCRIBE' | 'DIMENSIONS' | 'DO' | 'DROP' | 'ESCAPE' | 'EXPLAIN' | 'FILTER' | 'FIRST'
-  | 'FOLLOWING' | 'GROUPING' | 'GROUPS' | 'HOUR' | 'HOURS' | 'IF' | 'INDEX' | 'INSERT' | 'INTERVAL' | 'KEY' | 'LAST'
-  | 'MATERIALIZED' | 'MEASURES' | 'MINUTE' | 'MINUTES' | 'MONTH' | 'MONTHS' | 'NEXT' | 'NOTHING' | 'NULLS' | 'ONLY'
-  | 'OVER' | 'PARTITION' | 'PRECEDING' | 'PRECISION' | 'RANGE' | 'RENAME' | 'REPLACE' | 'RESET' | 'RESTRICT' | 'ROW'
-  | 'ROWS' | 'SECOND' | 'SECONDS' | 'SESSION' | 'SET' | 'SETS' | 'SHOW' | 'TIME' | 'TO' | 'TRUNCATE' | 'TUNE'
-  | 'UNBOUNDED' | 'UNKNOWN' | 'UPDATE' | 'VALUES' | 'VARYING' | 'VIEW' | 'WEEK' | 'WEEKS' | 'WITHIN' | 'WITHOUT' | 'YEAR'
-  | 'YEARS' | 'ZONE'
+  : 'ADD' | 'ALTER' | 'ANALYZE' | 'AT' | 'BY' | 'CASCADE' | 'CHECKPOINT' | 'COLUMN' | 'CONFLICT' | 'COPY' | 'CUBE'
+  | 'CURRENT' | 'DAY' | 'DAYS' | 'DELETE' | 'DESCRIBE' | 'DIMENSIONS' | 'DO' | 'DROP' | 'ESCAPE' | 'EXPLAIN' | 'FILTER'
+  | 'FIRST' | 'FOLLOWING' | 'GROUPING' | 'GROUPS' | 'HOUR' | 'HOURS' | 'IF' | 'INDEX' | 'INSERT' | 'INTERVAL' | 'KEY'
+  | 'LAST' | 'MATERIALIZED' | 'MEASURES' | 'MINUTE' | 'MINUTES' | 'MONTH' | 'MONTHS' | 'NEXT' | 'NOTHING' | 'NULLS'
+  | 'ONLY' | 'OVER' | 'OVERLAY' | 'PARTITION' | 'PLACING' | 'PRECEDING' | 'PRECISION' | 'RANGE' | 'RENAME' | 'REPLACE'
+  | 'RESET' | 'RESTRICT' | 'ROW' | 'ROWS' | 'SECOND' | 'SECONDS' | 'SESSION' | 'SET' | 'SETS' | 'SHOW' | 'SIMILAR'
+  | 'TIME' | 'TO' | 'TRUNCATE' | 'TUNE' | 'UNBOUNDED' | 'UNKNOWN' | 'UPDATE' | 'VALUES' | 'VARYING' | 'VIEW' | 'WEEK'
+  | 'WEEKS' | 'WITHIN' | 'WITHOUT' | 'YEAR' | 'YEARS' | 'ZONE'
   ;
 
 reserved

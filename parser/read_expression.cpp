@@ -215,6 +215,7 @@ Expr TreeReader::membership(Grammar::MembershipContext* rule) {
 
   Expr result =
       kind.is("BETWEEN") ? node(Kind::Between, position) : node(Kind::Operator, position, lower_case(kind.text));
+  if (kind.is("SIMILAR")) result.name = "similar_to";
   for (Grammar::ValueContext* operand : {rule->operand, rule->first, rule->second}) {
     if (operand) result.operands.push_back(value(operand));
   }
@@ -238,6 +239,11 @@ Expr TreeReader::value(Grammar::ValueContext* rule) {
   const Nesting nesting(depth_, 1, position_of(rule));
   if (rule->operand) return primary(rule->operand);
   if (!rule->right) return cast(value(rule->left), rule->typeName());
+
+  if (token_of(rule->op).is("AT")) {
+    Expr call = with_operand(node(Kind::Call, placed(rule->op).position, "timezone"), value(rule->right));
+    return with_operand(std::move(call), value(rule->left));
+  }
 
   std::string_view symbol = token_of(rule->op).text;
   const bool negated = symbol.starts_with('!');
@@ -290,6 +296,8 @@ Expr TreeReader::keyword_call(Grammar::KeywordCallContext* rule) {
   if (call.name == "extract") {
     call.operands.push_back(node(Kind::Text, call.position, read_option_value(rule->optionValue())));
     call.operands.push_back(expression(rule->expression(0)));
+  } else if (call.name == "overlay") {
+    for (Grammar::ExpressionContext* operand : rule->expression()) call.operands.push_back(expression(operand));
   } else if (call.name == "position") {
     call.operands.push_back(value(rule->value(1)));
     call.operands.push_back(value(rule->value(0)));
