@@ -15,10 +15,11 @@ enum class Format : uint8_t { Csv, Json, Parquet };
 /// How to read a file. Whatever is left empty is detected from its bytes.
 struct LoadOptions {
   std::optional<Format> format;
-  std::optional<char> delimiter;
-  std::optional<char> quote;   ///< '\0' where fields are never quoted
+  std::optional<char> delimiter;  ///< '\0' where each line is one field
+  std::optional<char> quote;      ///< '\0' where fields are never quoted
   std::optional<char> escape;  ///< what stands before a quote inside a quoted field: the quote itself, or a backslash
   std::optional<bool> header;
+  std::optional<bool> trim;                ///< whether spaces around text that is not quoted are dropped
   std::optional<std::string> encoding;     ///< a name that ICU knows
   std::optional<std::string> null_text;    ///< the one spelling of NULL, in every column
   std::optional<char> decimal;             ///< '.' or ','

@@ -1,0 +1,41 @@
+#include "ingest/csv/sample.h"
+
+#include <map>
+
+#include "ingest/text/numeral.h"
+#include "storage/transaction.h"
+
+namespace coppice::ingest {
+
+Sample::Sample(const Chunk& start, bool is_whole, Dialect chosen) : dialect(chosen) {
+  constexpr size_t most_rows = 300;
+  const std::string_view text = start.text();
+  const size_t end = is_whole ? text.size() : whole_csv_rows(text, dialect);
+  CsvScanner scanner(start, dialect);
+  // The option columns can pick from a file that is wider than a table.
+  std::vector<Cell> cells(std::min(text.size() + 1, 16 * storage::max_table_columns));
+  std::map<size_t, size_t> rows_of_width;
+  bool after_gap = false;
+  while (scanner.position() < end && rows.size() < most_rows) {
+    SampleRow row{.begin = scanner.position()};
+    const CsvScanner::Row scanned = scanner.next_row(cells);
+    row.end = scanner.position();
+    row.is_flawed = scanned.flaw != CsvScanner::Flaw::None;
+    row.is_comment = text[row.begin] == '#';
+    row.is_padded = scanned.fields > 1;
+    for (size_t i = 0; i < std::min(scanned.fields, cells.size()); ++i) {
+      const bool is_quoted = cells[i].kind() == CellKind::Quoted;
+      const bool is_filled = !row.cells.emplace_back(trimmed(scanner.text(cells[i]))).empty();
+      row.filled += is_filled;
+      row.quoted += is_quoted;
+      if (i > 0 && is_filled && text[is_quoted ? cells[i].begin - 2 : cells[i].begin] != ' ') row.is_padded = false;
+    }
+    row.follows_gap = std::exchange(after_gap, row.filled == 0);
+    if (row.filled == 0) continue;
+    if (row.width() > 1) rows_of_width[row.width()] += row.is_comment ? 1 : 100;
+    if (row.width() > 1 && rows_of_width[row.width()] > rows_of_width[width]) width = row.width();
+    rows.push_back(std::move(row));
+  }
+}
+
+}  // namespace coppice::ingest

@@ -1,0 +1,180 @@
+#include "ingest/json/object_reader.h"
+
+#include <simdjson.h>
+
+#include <algorithm>
+#include <unordered_map>
+
+#include "common/names.h"
+#include "common/text_cursor.h"
+#include "ingest/columns.h"
+#include "ingest/text/encoding.h"
+#include "ingest/text/numeral.h"
+
+namespace coppice::ingest {
+namespace {
+
+namespace json = simdjson::ondemand;
+static_assert(simdjson::SIMDJSON_PADDING <= allocation_padding);
+
+/// A number stays text here, so that it keeps every digit. Python also writes NaN and Infinity without quotes.
+bool is_number(std::string_view token) {
+  TextCursor cursor(token);
+  cursor.take('-');
+  if (cursor.rest() == "NaN" || cursor.rest() == "Infinity") return true;
+  if (cursor.take_digits().empty() || (cursor.take('.') && cursor.take_digits().empty())) return false;
+  if (cursor.take('e') || cursor.take('E')) {
+    cursor.take_sign();
+    if (cursor.take_digits().empty()) return false;
+  }
+  return cursor.at_end();
+}
+
+}  // namespace
+
+class ObjectReader::State {
+ public:
+  State(const Chunk& chunk, const ReadJob& job) : text_(chunk.text()), job_(job), table_names_(names_of(job.table)) {
+    grid_.bytes = allocate_shared_bytes(text_.size() + 1);
+  }
+
+  void add(std::string_view record) {
+    const auto offset = static_cast<uint32_t>(record.data() - text_.data());
+    const size_t entries_before = entries_.size();
+    ++objects_;
+    try {
+      read_object(record);
+      grid_.row_offsets.push_back(offset);
+      return;
+    } catch (const simdjson::simdjson_error& error) {
+      if (error.error() == simdjson::UTF8_ERROR) {
+        grid_.problems.push_back({offset, {}, sqlstate::invalid_encoding, encoding_problem(record)});
+      } else {
+        grid_.problems.push_back(
+            {offset, {}, sqlstate::bad_file_format, shown(record) + " is not a valid JSON object"});
+      }
+    } catch (const Error& error) {
+      if (error.state() == sqlstate::out_of_memory || error.state() == sqlstate::too_many_columns) throw;
+      grid_.problems.push_back({offset, {}, error.state(), error.what()});
+    }
+    entries_.resize(entries_before);
+  }
+
+  CellGrid finish() {
+    // A key that only a bad row had makes no column.
+    std::vector<size_t> position(keys_.size(), 0);
+    for (const Entry& entry : entries_) position[entry.key] = 1;
+    for (size_t i = 0; i < keys_.size(); ++i) {
+      if (std::exchange(position[i], grid_.keys.size()) == 0) continue;
+      grid_.keys.push_back(keys_[i].name);
+      if (keys_[i].is_nested) grid_.nested_keys.push_back(keys_[i].name);
+    }
+    grid_.width = grid_.keys.size();
+    grid_.cells = allocate_shared_bytes(grid_.rows() * grid_.width * sizeof(Cell));
+    auto* cells = reinterpret_cast<Cell*>(grid_.cells.get());
+    std::fill_n(cells, grid_.rows() * grid_.width, Cell::of(0, 0, CellKind::Absent));
+    for (const Entry& entry : entries_) cells[entry.row * grid_.width + position[entry.key]] = entry.cell;
+    return std::move(grid_);
+  }
+
+ private:
+  struct Key {
+    std::string name;
+    bool is_wanted = true;
+    bool is_nested = false;
+    size_t last_object = 0;
+  };
+
+  struct Entry {
+    uint32_t row;
+    uint32_t key;
+    Cell cell;
+  };
+
+  void read_object(std::string_view record) {
+    json::document document = parser_.iterate(record.data(), record.size(), record.size() + allocation_padding);
+    size_t next_key = 0;
+    for (json::field field : document.get_object()) {
+      const size_t index = find_key(field.unescaped_key(), next_key);
+      next_key = index + 1;
+      Key& key = keys_[index];
+      if (!key.is_wanted) continue;
+      if (std::exchange(key.last_object, objects_) == objects_) {
+        throw Error(sqlstate::bad_file_format, "the object has the key {} twice", shown(key.name));
+      }
+      entries_.push_back(
+          {static_cast<uint32_t>(grid_.rows()), static_cast<uint32_t>(index), read_cell(field.value(), key)});
+    }
+    if (document.current_location().error() != simdjson::OUT_OF_BOUNDS)
+      throw simdjson::simdjson_error(simdjson::TAPE_ERROR);
+  }
+
+  /// Objects mostly repeat one order of keys, so `likely` is tried first.
+  size_t find_key(std::string_view name, size_t likely) {
+    if (likely < keys_.size() && keys_[likely].name == name) return likely;
+    std::string folded = job_.table.empty() ? std::string(name) : lower_case(trimmed(name));
+    if (const auto found = by_name_.find(folded); found != by_name_.end()) return found->second;
+    const bool is_wanted = job_.options.columns.empty() || find_name(job_.options.columns, trimmed(name));
+    if (is_wanted && !job_.table.empty() && !find_name(table_names_, trimmed(name)))
+      throw unknown_column(name, job_.table);
+    if (is_wanted) check_column_count(++wanted_keys_);
+    keys_.push_back({std::string(name), is_wanted});
+    return by_name_[std::move(folded)] = keys_.size() - 1;
+  }
+
+  Cell read_cell(json::value& value, Key& key) {
+    const std::string_view token = TextCursor(value.raw_json_token()).rest();
+    if (token.starts_with('"')) return store(value.get_string(), CellKind::Quoted);
+    if (token == "{" || token == "[") {
+      key.is_nested = true;
+      return store_nested(token == "{" ? json::object(value.get_object()).raw_json()
+                                       : json::array(value.get_array()).raw_json());
+    }
+    if (token == "null") return Cell::of(0, 0, CellKind::Null);
+    if (token != "true" && token != "false" && !is_number(token)) {
+      throw Error(sqlstate::bad_file_format, "the key {} has {}, which is not a JSON value", shown(key.name),
+                  shown(token));
+    }
+    return store(token, CellKind::Bare);
+  }
+
+  char* free_bytes() const { return reinterpret_cast<char*>(grid_.bytes.get()) + used_bytes_; }
+
+  Cell store(std::string_view text, CellKind kind) {
+    text.copy(free_bytes(), text.size());
+    return Cell::of(std::exchange(used_bytes_, used_bytes_ + text.size()), text.size(), kind);
+  }
+
+  /// Without its spaces, so that the file's indentation does not change the value.
+  Cell store_nested(std::string_view text) {
+    size_t size = 0;
+    if (const auto error = simdjson::minify(text.data(), text.size(), free_bytes(), size))
+      throw simdjson::simdjson_error(error);
+    return Cell::of(std::exchange(used_bytes_, used_bytes_ + size), size, CellKind::Quoted);
+  }
+
+  std::string_view text_;
+  const ReadJob& job_;
+  std::vector<std::string> table_names_;
+  json::parser parser_;
+  CellGrid grid_;
+  size_t used_bytes_ = 0;
+  size_t objects_ = 0;
+  size_t wanted_keys_ = 0;
+  std::vector<Key> keys_;
+  std::unordered_map<std::string, size_t> by_name_;
+  TrackedVector<Entry> entries_;
+};
+
+ObjectReader::ObjectReader(const Chunk& chunk, const ReadJob& job) : state_(std::make_unique<State>(chunk, job)) {}
+ObjectReader::~ObjectReader() = default;
+
+void ObjectReader::add(std::string_view record) {
+  state_->add(record);
+}
+
+CellGrid ObjectReader::finish() {
+  return state_->finish();
+}
+
+}  // namespace coppice::ingest

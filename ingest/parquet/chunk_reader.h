@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+
+#include "common/vector.h"
+#include "ingest/parquet/metadata.h"
+
+namespace coppice::ingest::parquet {
+
+/// Reads one column of one row group, holding a page at a time.
+class ChunkReader {
+ public:
+  ChunkReader(const RandomAccess& file, const ColumnSchema& column, const ColumnChunk& chunk, uint64_t rows);
+
+  /// The next `count` values, of type_of(column).
+  Vector read(size_t count);
+
+  /// False as long as every value read is sure to pass fits_type.
+  bool may_have_misfits() const { return may_have_misfits_; }
+
+ private:
+  /// A page's bytes, decompressed.
+  struct Page {
+    std::shared_ptr<std::byte> memory;
+    std::string_view bytes;
+  };
+
+  void read_page();
+  Page load_page(const PageHeader& header, uint64_t offset) const;
+  Vector decode_data(const PageHeader& header, const Page& page);
+  Vector decode(Encoding encoding, const Page& page, std::string_view data, size_t count);
+
+  const RandomAccess& file_;
+  const ColumnSchema& column_;
+  Type type_;
+  Codec codec_;
+  uint64_t next_page_;
+  uint64_t rows_to_decode_;
+  std::optional<Vector> dictionary_;
+  Vector unread_;
+  bool may_have_misfits_ = false;
+};
+
+}  // namespace coppice::ingest::parquet

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "common/activity.h"
+#include "ingest/file.h"
+#include "ingest/text/cells.h"
+
+namespace coppice::ingest {
+
+inline constexpr size_t longest_row_bytes = 64 << 20;
+
+/// Cuts a stream into chunks, and hands them out in waves that keep every worker busy.
+class ChunkFeed {
+ public:
+  ChunkFeed(ByteStream& text, TextFormat& format, uint64_t first_line, Activity& activity);
+
+  /// The chunks that come next; none at the end. Throws 54000 for a row of more than longest_row_bytes.
+  const std::vector<Chunk>& wave();
+
+  /// Calls `work(index)` for each chunk of the wave in parallel, while this thread reads the next wave.
+  void work_on_wave(const std::function<void(size_t)>& work);
+
+  /// Moves past the wave. With `keep`, it is spooled for rewind.
+  void advance(bool keep);
+
+  /// At the end, starts again with the chunks that were kept.
+  void rewind() { replaying_ = true; }
+
+ private:
+  struct Kept {
+    uint64_t offset;
+    size_t size;
+    uint64_t first_line;
+  };
+
+  void fill(std::vector<Chunk>& chunks);
+  std::optional<Chunk> read_chunk();
+  std::optional<Chunk> replay_chunk();
+
+  ByteStream& text_;
+  TextFormat& format_;
+  Activity& activity_;
+  uint64_t next_line_;
+  std::string unfinished_row_;
+  bool ended_ = false;
+  std::vector<Chunk> wave_;
+  std::vector<Chunk> next_wave_;
+  Spool spool_;
+  std::deque<Kept> kept_;
+  bool replaying_ = false;
+};
+
+}  // namespace coppice::ingest
