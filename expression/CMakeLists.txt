@@ -1,1 +1,1 @@
-coppice_library(expression coppice_common re2 icuuc)
+coppice_library(expression coppice_common re2 icuuc crypto)

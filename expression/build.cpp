@@ -72,17 +72,16 @@ std::optional<Type> bind_parameters(const Function& function, Exprs& arguments) 
 }
 
 [[noreturn]] void refuse_arguments(const Function& function, std::string_view name, const Exprs& arguments) {
-  const bool is_operator = name[0] < 'a' || name[0] > 'z';
   std::string hint = "; add a CAST";
-  if (!is_operator && !function.bind && !function.expand && functions_named(name).size() == 1) {
+  if (!is_operator(name) && !function.bind && !function.expand && functions_named(name).size() == 1) {
     hint = "; it takes (";
     for (const Type type : function.parameters) hint.append(hint.ends_with('(') ? "" : ", ").append(type.name());
     hint += ")";
-  } else if (!is_operator) {
+  } else if (!is_operator(name)) {
     hint.clear();
   }
-  throw Error(sqlstate::undefined_function, "{} {} does not take ({}){}", is_operator ? "operator" : "function", name,
-              type_names(arguments), hint);
+  throw Error(sqlstate::undefined_function, "{} {} does not take ({}){}", is_operator(name) ? "operator" : "function",
+              name, type_names(arguments), hint);
 }
 
 }  // namespace

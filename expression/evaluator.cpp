@@ -24,8 +24,8 @@ class ConstantStep final : public Step {
 class ColumnStep final : public Step {
  public:
   ColumnStep(const Expr& column, Layout layout)
-      : position_(std::ranges::find(layout, column.column) - layout.begin()), type_(column.type) {
-    if (position_ == layout.size()) throw Bug("the column \"" + column.name + "\" is not in the layout");
+      : position_(std::ranges::find(layout.columns, column.column) - layout.columns.begin()), type_(column.type) {
+    if (position_ == layout.columns.size()) throw Bug("the column \"" + column.name + "\" is not in the layout");
   }
 
   Vector evaluate(const Frame& frame) const override {
@@ -80,6 +80,24 @@ class CallStep final : public Step {
   Type type_;
 };
 
+/// Whether all that varies in `expr` is one text column. It notes that column, and whether any work is done on it.
+bool depends_on_one_text(const ExprPtr& expr, const ExprPtr*& column, bool& does_work) {
+  if (expr->kind == ExprKind::Column) {
+    if (column == nullptr) column = &expr;
+    return expr->type.id == TypeId::Varchar && expr->column == (*column)->column;
+  }
+  if (expr->kind == ExprKind::Call && expr->function->is_volatile) return false;
+  does_work = does_work || expr->kind == ExprKind::Call || expr->kind == ExprKind::Cast || expr->kind == ExprKind::Case;
+  return std::ranges::all_of(expr->children,
+                             [&](const ExprPtr& child) { return depends_on_one_text(child, column, does_work); });
+}
+
+const ExprPtr* text_column_of_function(const ExprPtr& expr) {
+  const ExprPtr* column = nullptr;
+  bool does_work = false;
+  return depends_on_one_text(expr, column, does_work) && does_work ? column : nullptr;
+}
+
 }  // namespace
 
 void add_nulls(Vector& target, const Vector& source) {
@@ -119,6 +137,9 @@ void Evaluator::Step::test(const Frame& frame, uint8_t* out) const {
 }
 
 StepPtr compile(const ExprPtr& expr, Layout layout) {
+  if (const ExprPtr* column = layout.is_distinct ? nullptr : text_column_of_function(expr)) {
+    return once_for_each_text(compile(*column, layout), compile(expr, {{&(*column)->column, 1}, true}));
+  }
   switch (expr->kind) {
     case ExprKind::Constant:
       return std::make_unique<ConstantStep>(expr->value);
@@ -141,7 +162,7 @@ StepPtr compile(const ExprPtr& expr, Layout layout) {
 }
 
 Evaluator::Evaluator(const ExprPtr& expr, std::span<const ColumnKey> layout)
-    : root_(compile(expr, layout)), type_(expr->type) {}
+    : root_(compile(expr, {layout})), type_(expr->type) {}
 
 Vector Evaluator::evaluate(const Batch& batch) const {
   if (batch.rows == 0) return {type_, 0};

@@ -60,6 +60,10 @@ inline bool on_some_input(const Expr& /*call*/) {
 /// The overloads of a name in lower case, in the order to try them. Empty for an unknown name.
 std::span<const Function> functions_named(std::string_view name);
 
+inline bool is_operator(std::string_view name) {
+  return name[0] < 'a' || name[0] > 'z';
+}
+
 /// The value of `expr` where it is a constant other than NULL.
 inline const Value* constant_of(const Expr& expr) {
   return expr.kind == ExprKind::Constant && !expr.value.is_null() ? &expr.value : nullptr;

@@ -30,13 +30,20 @@ constexpr auto aliases = std::to_array<Alias>({
     {"power", "^"},
     {"substr", "substring"},
     {"trim", "btrim"},
+    {"~~", "like"},
+    {"~~*", "ilike"},
+    {"len", "length"},
+    {"time_bucket", "date_bin"},
 });
 
 const Functions& all_functions() {
   static const Functions functions = [] {
     Functions all;
-    // Numbers come first, so that `NULL + NULL` and `'1' + 2` are theirs.
-    for (const auto family : {arithmetic_functions, conditional_functions, like_functions}) {
+    // Numbers come first, so that `NULL + NULL` and `'1' + 2` are theirs. Patterns come before text, so
+    // that `substring(x, '[0-9]')` is theirs.
+    for (const auto family : {arithmetic_functions, conditional_functions, date_functions, date_arithmetic_functions,
+                              date_format_functions, like_functions, mathematical_functions, number_format_functions,
+                              regular_expression_functions, rounding_functions, text_functions}) {
       std::ranges::move(family(), std::back_inserter(all));
     }
     std::ranges::stable_sort(all, {}, &Function::name);
@@ -66,11 +73,10 @@ std::span<const Function> functions_named(std::string_view name) {
 const std::vector<std::string>& function_names() {
   static const std::vector<std::string> names = [] {
     std::vector<std::string> all = {"coalesce"};
-    for (const Function& function : all_functions()) {
-      if (function.name[0] >= 'a' && function.name[0] <= 'z') all.emplace_back(function.name);
-    }
+    for (const Function& function : all_functions()) all.emplace_back(function.name);
     for (const Alias& alias : aliases) all.emplace_back(alias.spelling);
     for (const AggregateName& aggregate : aggregate_names) all.emplace_back(aggregate.name);
+    std::erase_if(all, is_operator);
     std::ranges::sort(all);
     all.erase(std::unique(all.begin(), all.end()), all.end());
     return all;

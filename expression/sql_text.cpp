@@ -152,7 +152,7 @@ Precedence precedence_of_operator(std::string_view symbol) {
 Text call_text(const Expr& call) {
   const std::string_view name = call.function->name;
   if (name == "like" || name == "ilike") return like_text(call);
-  if (name[0] >= 'a' && name[0] <= 'z') return {std::string(name) + "(" + list_of(call.children) + ")"};
+  if (!is_operator(name)) return {std::string(name) + "(" + list_of(call.children) + ")"};
   const Text first = text_of(*call.children[0]);
   if (call.children.size() == 1) return {std::string(name) + first.inside(Precedence::Sign), Precedence::Sign};
   return infix(first, name, text_of(*call.children[1]), precedence_of_operator(name));

@@ -34,7 +34,14 @@ class Evaluator::Step {
 
 using Step = Evaluator::Step;
 using StepPtr = std::unique_ptr<const Step>;
-using Layout = std::span<const ColumnKey>;
+
+/// What the steps of an expression will be given.
+struct Layout {
+  std::span<const ColumnKey> columns;
+
+  /// Whether repeated texts have been dropped already, so that no step need look for them.
+  bool is_distinct = false;
+};
 
 StepPtr compile(const ExprPtr& expr, Layout layout);
 
@@ -43,6 +50,9 @@ StepPtr compile_predicate(const Expr& expr, Layout layout);
 
 /// And, Or, Case and Coalesce, whose children see only some of the rows.
 StepPtr compile_branching(const Expr& expr, Layout layout);
+
+/// Computes `function`, whose batches hold only the text that `column` gives, once for the rows that share their bytes.
+StepPtr once_for_each_text(StepPtr column, StepPtr function);
 
 /// Writes where `booleans` is `wanted`, and so not NULL.
 void mask_of(const Vector& booleans, bool wanted, size_t rows, uint8_t* out);

@@ -21,4 +21,16 @@ Functions regular_expression_functions();
 Functions rounding_functions();
 Functions text_functions();
 
+/// Short names for the tables of overloads.
+namespace types {
+inline constexpr Type boolean = TypeId::Boolean;
+inline constexpr Type integer = TypeId::Integer;
+inline constexpr Type bigint = TypeId::BigInt;
+inline constexpr Type real = TypeId::Double;
+inline constexpr Type varchar = TypeId::Varchar;
+inline constexpr Type date = TypeId::Date;
+inline constexpr Type timestamp = TypeId::Timestamp;
+inline constexpr Type interval = TypeId::Interval;
+}  // namespace types
+
 }  // namespace coppice::expression

@@ -80,4 +80,25 @@ bool LikePattern::matches(std::string_view text) const {
   return true;
 }
 
+void LikePattern::match_all(std::span<const std::string_view> texts, int64_t* out) const {
+  // Where nothing anchors the pattern, its longest literal is searched for in all the texts at once.
+  constexpr size_t longest_searched = 32;
+  std::string_view longest;
+  if (prefix().empty() && pieces_.back().back().literal.empty()) {
+    for (const Piece& piece : pieces_) {
+      for (const Run& run : piece) {
+        if (run.literal.size() > longest.size()) longest = run.literal;
+      }
+    }
+  }
+  if (longest.empty()) {
+    for (const std::string_view text : texts) *out++ = matches(text);
+    return;
+  }
+  mark_containing(texts, longest.substr(0, longest_searched), out);
+  const bool is_infix = pieces_.size() == 3 && is_empty(pieces_[0]) && is_plain(pieces_[1]) && is_empty(pieces_[2]);
+  if (is_infix && longest.size() <= longest_searched) return;
+  for (size_t row = 0; row < texts.size(); ++row) out[row] = out[row] != 0 && matches(texts[row]);
+}
+
 }  // namespace coppice::expression

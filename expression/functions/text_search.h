@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstdint>
 #include <cstring>
+#include <span>
 #include <string_view>
 
 namespace coppice::expression {
@@ -13,5 +15,9 @@ inline size_t find_text(std::string_view text, std::string_view wanted) {
   const void* found = memmem(text.data(), text.size(), wanted.data(), wanted.size());
   return found ? static_cast<size_t>(static_cast<const char*>(found) - text.data()) : std::string_view::npos;
 }
+
+/// Writes 1 for each text that contains `wanted`, and 0 for the others. Texts that follow each other in memory are
+/// searched as one. `wanted` is not empty, and is short, since the worst case takes the product of the lengths.
+void mark_containing(std::span<const std::string_view> texts, std::string_view wanted, int64_t* out);
 
 }  // namespace coppice::expression
