@@ -1,0 +1,143 @@
+#include "planner/statistics.h"
+
+#include <algorithm>
+
+#include "common/distinct_rows.h"
+#include "common/error.h"
+#include "common/hash.h"
+#include "common/vector_builder.h"
+#include "expression/evaluator.h"
+#include "index/key_lookup.h"
+#include "planner/cardinality.h"
+
+namespace coppice::planner {
+namespace {
+
+using expression::ExprPtr;
+using expression::Exprs;
+using storage::ColumnId;
+
+// The sample is patches of random rows from evenly spaced blocks, so it reads few blocks. A segment remembers its
+// patches, so a table that changes all the time is not sampled anew.
+constexpr size_t patch_count = 64;
+constexpr size_t patch_rows = 64;
+
+struct Patch {
+  Vector values;
+};
+
+struct ColumnSample {
+  Vector values;
+};
+
+Vector read_patch(const storage::Segment& segment, ColumnId column, size_t block, size_t repeat, Activity& activity) {
+  const uint64_t place = block * patch_count + repeat;
+  const auto read = [&] {
+    const storage::BlockPtr data = segment.column(column).block(block, activity);
+    // Patches of one block lie side by side in each stride, so no row is drawn twice.
+    const size_t stride = std::max<size_t>(data->rows / patch_rows, 1);
+    std::vector<uint32_t> rows(patch_rows);
+    for (size_t i = 0; i < patch_rows; ++i) {
+      rows[i] = (i * stride + (hash_of(static_cast<int64_t>(block * patch_rows + i)) % stride + repeat) % stride) %
+                data->rows;
+    }
+    VectorBuilder copy(data->type, patch_rows);
+    copy.append_all(data->gather(rows));
+    return Patch{copy.finish()};
+  };
+  return segment.memo.get<Patch>(uint64_t{column} << 32 | place, read)->values;
+}
+
+uint64_t stored_rows(const storage::Table& table) {
+  uint64_t rows = 0;
+  for (const storage::TableSegment& segment : table.segments) rows += segment.data->rows();
+  return rows;
+}
+
+size_t sample_size(const storage::Table& table) {
+  return stored_rows(table) <= patch_count * patch_rows ? table.row_count() : patch_count * patch_rows;
+}
+
+Vector draw_column(const storage::Table& table, ColumnId column, Activity& activity) {
+  const uint64_t rows = stored_rows(table);
+  if (rows <= patch_count * patch_rows) return index::read_live_rows(table, column, activity);
+  std::vector<Vector> patches;
+  uint64_t segment_start = 0;
+  auto segment = table.segments.begin();
+  uint64_t last_block_start = UINT64_MAX;
+  size_t repeat = 0;
+  for (size_t patch = 0; patch < patch_count; ++patch) {
+    const uint64_t row = (2 * patch + 1) * rows / (2 * patch_count);
+    for (; row >= segment_start + segment->data->rows(); ++segment) segment_start += segment->data->rows();
+    const size_t block = (row - segment_start) / storage::block_rows;
+    const uint64_t block_start = segment_start + block * storage::block_rows;
+    repeat = std::exchange(last_block_start, block_start) == block_start ? repeat + 1 : 0;
+    patches.push_back(read_patch(*segment->data, column, block, repeat, activity));
+  }
+  return concatenate(table.find_column(column)->type, patches);
+}
+
+Vector sample_column(const Star& star, expression::ColumnKey key, Activity& activity) {
+  const Dimension* dimension = star.dimension_of(key);
+  const ColumnId own = dimension ? dimension->join.fact_column : storage::column_of(key);
+  const auto draw = [&] { return ColumnSample{draw_column(*star.fact, own, activity)}; };
+  Vector values = star.fact->memo.get<ColumnSample>(own, draw)->values;
+  if (!dimension) return values;
+  const index::KeyLookup& lookup = index::key_lookup(*dimension->table, dimension->join.dimension_column, activity);
+  std::vector<uint32_t> slots(values.size());
+  lookup.find(values, slots.data());
+  const auto view = lookup.view({storage::column_of(key)}, activity);
+  view->codes.with_codes([&](const auto* codes) {
+    for (uint32_t& slot : slots) slot = codes[slot];
+  });
+  return view->combinations.columns[0].gather(slots);
+}
+
+/// An expression may fail on a row that the query would never give it. That must not fail the query.
+std::optional<Batch> try_sample(const Star& star, const Exprs& exprs, Activity& activity) {
+  try {
+    return sample(star, exprs, activity);
+  } catch (const Error& error) {
+    if (!error.state().code.starts_with("22")) throw;
+    return {};
+  }
+}
+
+}  // namespace
+
+Batch sample(const Star& star, const Exprs& exprs, Activity& activity) {
+  Batch columns{{}, sample_size(*star.fact)};
+  std::vector<expression::ColumnKey> layout;
+  for (const ExprPtr& column : expression::columns_of(exprs)) {
+    layout.push_back(column->column);
+    columns.columns.push_back(sample_column(star, column->column, activity));
+  }
+  Batch result{{}, columns.rows};
+  for (const ExprPtr& expr : exprs) result.columns.push_back(expression::Evaluator(expr, layout).evaluate(columns));
+  return result;
+}
+
+double selectivity(const Star& star, const ExprPtr& condition, Activity& activity) {
+  const std::optional<Batch> drawn = try_sample(star, {condition}, activity);
+  if (!drawn || drawn->rows == 0) return unknown_selectivity;
+  const Vector& truth = drawn->columns[0];
+  size_t hits = 0;
+  for (size_t row = 0; row < drawn->rows; ++row) hits += truth.data<int64_t>()[row] != 0 && !truth.is_null(row);
+  return std::max(static_cast<double>(hits), 0.5) / static_cast<double>(drawn->rows);
+}
+
+double distinct_count(const Star& star, const Exprs& exprs, Activity& activity) {
+  const auto rows = static_cast<double>(star.fact->row_count());
+  const std::optional<Batch> drawn = try_sample(star, exprs, activity);
+  if (!drawn || drawn->rows == 0) return rows;
+  const DistinctRows distinct = distinct_rows(drawn->columns, drawn->rows);
+  std::vector<uint32_t> occurrences(distinct.firsts.size());
+  for (const uint32_t code : distinct.codes) ++occurrences[code];
+  // The estimator of Haas and Stokes: values seen only once stand for those not seen.
+  const auto seen = static_cast<double>(occurrences.size());
+  const auto seen_once = static_cast<double>(std::ranges::count(occurrences, 1));
+  const auto size = static_cast<double>(drawn->rows);
+  return std::min(size * seen / (size - seen_once + seen_once * size / std::max(rows, size)), rows);
+}
+
+}  // namespace coppice::planner
