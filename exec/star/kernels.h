@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "storage/block.h"
+
+// Filters on the codes of a block. Each clears, in a mask with a bit for every row, the rows that fail.
+namespace coppice::exec {
+
+/// The codes from `first` to `first + span`.
+struct CodeRange {
+  uint32_t first = 0;
+  uint32_t span = 0;
+
+  bool has(uint32_t code) const { return code - first <= span; }
+};
+
+/// The codes whose bit is set. A code's bit is `code + shift`, or `last` where that is greater or the code is NULL's.
+struct CodeBits {
+  const uint64_t* words = nullptr;
+  uint32_t shift = 0;
+  uint32_t last = 0;
+  uint32_t null_code = UINT32_MAX;
+
+  bool has(uint32_t code) const {
+    const uint32_t shifted = code == null_code ? last : code + shift;
+    const uint32_t bit = shifted < last ? shifted : last;
+    return (words[bit / 64] >> (bit % 64) & 1) != 0;
+  }
+};
+
+/// The ranges lie within the codes' width.
+void keep_code_ranges(const storage::Block& block, std::span<const CodeRange> ranges, uint64_t* mask);
+void keep_code_bits(const storage::Block& block, CodeBits bits, uint64_t* mask);
+
+}  // namespace coppice::exec
