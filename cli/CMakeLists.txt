@@ -8,3 +8,4 @@ set_source_files_properties(command_line.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 add_executable(coppice main.cpp)
 target_link_libraries(coppice PRIVATE coppice_cli)
+include(${PROJECT_SOURCE_DIR}/packaging/package.cmake)

@@ -77,8 +77,14 @@ constexpr std::string_view document_template = R"json({
     "operationId": "openapi", "summary": "This document.", "security": [],
     "responses": {"200": {"description": "OpenAPI 3.0.", "content": {"application/json": {"schema": {"type": "object"}}}}}}},
   "/": {"get": {
-    "operationId": "root", "summary": "The version and the routes.", "security": [],
-    "responses": {"200": {"description": "A page.", "content": {"text/plain": {"schema": {"type": "string"}}}}}}}
+    "operationId": "console", "summary": "The console.", "security": [],
+    "responses": {"200": {"description": "A page.", "content": {"text/html": {"schema": {"type": "string"}}}}}}},
+  "/console/{file}": {"get": {
+    "operationId": "consoleFile", "summary": "A script or a style sheet of the console.", "security": [],
+    "parameters": [{"name": "file", "in": "path", "required": true, "schema": {"type": "string"}}],
+    "responses": {
+      "200": {"description": "The file.", "content": {"*/*": {"schema": {"type": "string"}}}},
+      "default": {"$ref": "#/components/responses/Error"}}}}
 },
 "components": {
   "securitySchemes": {"token": {"type": "http", "scheme": "bearer", "description": "Needed where the server has one."}},

@@ -11,6 +11,7 @@
 #include "proto/query_request.h"
 #include "proto/replies.h"
 #include "proto/result_writer.h"
+#include "server/console/console_files.h"
 
 namespace coppice::server {
 namespace {
@@ -134,16 +135,18 @@ void get_openapi(Call& call) {
   call.exchange.reply(200, json_type, proto::openapi_document());
 }
 
-void get_root(Call& call) {
-  std::string text = fmt::format("Coppice {}\n\n", proto::version());
-  for (const Route& route : routes()) text += fmt::format("{:<6} {}\n", route.method, route.path);
-  call.exchange.reply(200, "text/plain; charset=utf-8", text);
+void get_console_file(Call& call) {
+  const auto file = find_console_file(call.name.empty() ? "index.html" : call.name);
+  if (!file) throw HttpError(404, Error(sqlstate::undefined_object, "the console has no file \"{}\"", call.name));
+  call.exchange.add_field("Content-Security-Policy", console_security_policy);
+  call.exchange.add_field("Cache-Control", "no-cache");
+  call.exchange.reply(200, file->content_type, file->bytes);
 }
 
 }  // namespace
 
 std::span<const Route> routes() {
-  static constexpr std::array<Route, 9> all{{
+  static constexpr std::array<Route, 10> all{{
       {"POST", "/v1/query", true, true, post_query},
       {"DELETE", "/v1/queries/{id}", true, false, delete_query},
       {"GET", "/v1/tables", true, false, get_tables},
@@ -152,7 +155,8 @@ std::span<const Route> routes() {
       {"GET", "/health", false, false, get_health},
       {"GET", "/metrics", true, false, get_metrics},
       {"GET", "/openapi.json", false, false, get_openapi},
-      {"GET", "/", false, false, get_root},
+      {"GET", "/", false, false, get_console_file},
+      {"GET", "/console/{file}", false, false, get_console_file},
   }};
   return all;
 }
