@@ -17,6 +17,7 @@ std::string_view name_of(AggregateKind kind) {
   if (kind == Sketch) return "sketch";
   if (kind == MergeSketches) return "merge_sketches";
   if (kind == CountSketches) return "count_sketches";
+  if (kind == MergeDeviations) return "merge_deviations";
   return std::ranges::find(aggregate_names, kind == CountRows ? Count : kind, &AggregateName::kind)->name;
 }
 
@@ -43,9 +44,14 @@ std::optional<Type> sum_type(ExprPtr& argument) {
   return type.id == TypeId::Double ? std::optional(type) : std::nullopt;
 }
 
+size_t argument_count(AggregateKind kind) {
+  if (kind == CountRows) return 0;
+  if (kind == MergeDeviations) return 3;
+  return kind == StringAgg || is_percentile(kind) ? 2 : 1;
+}
+
 std::optional<Type> bind_arguments(AggregateKind kind, Exprs& arguments) {
-  const size_t wanted = kind == CountRows ? 0 : (kind == StringAgg || is_percentile(kind) ? 2 : 1);
-  if (arguments.size() != wanted) return std::nullopt;
+  if (arguments.size() != argument_count(kind)) return std::nullopt;
   const auto when = [](bool accepted, Type type) { return accepted ? std::optional(type) : std::nullopt; };
   switch (kind) {
     case CountRows:
@@ -68,12 +74,10 @@ std::optional<Type> bind_arguments(AggregateKind kind, Exprs& arguments) {
       return when(pass(arguments[0], TypeId::Boolean), TypeId::Boolean);
     case StringAgg:
       return when(pass(arguments[0], TypeId::Varchar) && pass(arguments[1], TypeId::Varchar), TypeId::Varchar);
-    case PercentileCont:
-      return when(pass(arguments[0], TypeId::Double) && pass(arguments[1], TypeId::Double), TypeId::Double);
     case PercentileDisc:
       return when(pass(arguments[1], TypeId::Double), arguments[0]->type);
     default:
-      return when(pass(arguments[0], TypeId::Double), TypeId::Double);
+      return when(std::ranges::all_of(arguments, [](ExprPtr& x) { return pass(x, TypeId::Double); }), TypeId::Double);
   }
 }
 

@@ -36,6 +36,9 @@ enum class AggregateKind : uint8_t {
   Sketch,         ///< the state of ApproxCountDistinct over its argument, as VARCHAR bytes
   MergeSketches,  ///< the union of such states, as one of them
   CountSketches,  ///< what ApproxCountDistinct gives for the union of such states
+  /// count, sum, deviations: the sum of squared deviations from the mean over the union of such parts. Parts with a
+  /// NULL or no rows are skipped.
+  MergeDeviations,
 };
 
 struct AggregateCall {
