@@ -40,6 +40,7 @@ struct Variance {
   void finish(const State& state, VectorBuilder& out) const {
     const double freedom = state.count - (kind == Kind::VarianceSample || kind == Kind::StddevSample ? 1 : 0);
     if (freedom <= 0) return out.append_null();
+    if (kind == Kind::MergeDeviations) return out.append(state.squares);
     const double variance = state.squares / freedom;
     out.append(kind == Kind::StddevSample || kind == Kind::StddevPopulation ? std::sqrt(variance) : variance);
   }
@@ -47,9 +48,25 @@ struct Variance {
   Kind kind;
 };
 
+/// Each row is a state that a cube has stored: a count, a sum and the squared deviations.
+class DeviationsAccumulator final : public FoldStates<Variance> {
+ public:
+  using FoldStates::FoldStates;
+
+  void add(Rows groups, std::span<const Vector> inputs) override {
+    for (size_t row = 0; row < groups.size(); ++row) {
+      if (inputs[0].is_null(row) || inputs[1].is_null(row) || inputs[2].is_null(row)) continue;
+      const auto input = [&](size_t position) { return inputs[position].data<double>()[row]; };
+      Variance::merge(states_[groups[row]], {input(0), input(1) / input(0), input(2)});
+    }
+  }
+};
+
 }  // namespace
 
 std::unique_ptr<Accumulator> make_variance(const expression::AggregateCall& call) {
+  if (call.kind == Kind::MergeDeviations)
+    return std::make_unique<DeviationsAccumulator>(call.type, Variance{call.kind});
   return make_fold(call.type, Variance{call.kind});
 }
 
