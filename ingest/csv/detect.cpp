@@ -204,8 +204,9 @@ TableStart detect_table_start(const Sample& sample, const ReadJob& job) {
   // Wider titles show only by the true header below them.
   for (size_t row = top + 1; row <= last && !names_table_columns(rows[top], job); ++row) {
     const bool outdoes_those_above = std::all_of(&rows[top], &rows[row], [&](const SampleRow& above) {
-      return above.filled < rows[row].filled || !has_table_width(above) || above.is_comment ||
-             (sample.width == 1 && rows[row].follows_gap);
+      const bool is_sparser = above.filled < rows[row].filled && !looks_like_value(above.cells[0]);
+      return is_sparser || !has_table_width(above) || above.is_comment ||
+             (sample.width == 1 && row == top + 1 && rows[row].follows_gap && !looks_like_value(above.cells[0]));
     });
     if (!has_table_width(rows[row]) || rows[row].is_comment) continue;
     const Verdict verdict = judge_row(sample, row, job);

@@ -147,16 +147,27 @@ class ObjectReader::State {
 
   /// Without its spaces, so that the file's indentation does not change the value.
   Cell store_nested(std::string_view text) {
+    check_nested(text);
     size_t size = 0;
     if (const auto error = simdjson::minify(text.data(), text.size(), free_bytes(), size))
       throw simdjson::simdjson_error(error);
     return Cell::of(std::exchange(used_bytes_, used_bytes_ + size), size, CellKind::Quoted);
   }
 
+  /// The first parser has only matched brackets. Integers of more than 64 bits are valid, though this one refuses them.
+  void check_nested(std::string_view text) {
+    const simdjson::error_code error = nested_parser_.parse(text.data(), text.size(), false).error();
+    if (error == simdjson::DEPTH_ERROR) {
+      throw Error(sqlstate::program_limit_exceeded, "a value is nested more than {} deep", simdjson::DEFAULT_MAX_DEPTH);
+    }
+    if (error != simdjson::SUCCESS && error != simdjson::NUMBER_ERROR) throw simdjson::simdjson_error(error);
+  }
+
   std::string_view text_;
   const ReadJob& job_;
   std::vector<std::string> table_names_;
   json::parser parser_;
+  simdjson::dom::parser nested_parser_;
   CellGrid grid_;
   size_t used_bytes_ = 0;
   size_t objects_ = 0;

@@ -50,7 +50,7 @@ class Profiler {
 
   ColumnProfile run(size_t column) {
     constexpr size_t enough_text_values = 8;
-    const bool may_hurry = !rules_.null_text;
+    const bool may_hurry = !rules_.null_text && given_.date_pattern.empty();
     NumberProfile plain;
     size_t text_values = 0;
     for (size_t row = 0; row < grid_.rows() && (text_values < enough_text_values || !type_is_open_); ++row) {
