@@ -1,1 +1,1 @@
-coppice_library(storage coppice_expression lz4 zstd)
+coppice_library(storage coppice_expression zstd)

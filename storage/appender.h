@@ -14,6 +14,9 @@ namespace coppice::storage {
 class SegmentWriter;
 struct NewSegment;
 
+/// Throws 23502 where `rows`, which have `columns`, hold a NULL in one that is NOT NULL.
+void check_not_null(const std::vector<Column>& columns, const Batch& rows);
+
 /// Gathers any number of rows, in order and in bounded memory, for Transaction::append. It holds no lock, so a slow
 /// load keeps nobody waiting, and one that is never committed leaves nothing. One thread at a time may use it.
 ///

@@ -5,6 +5,7 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "common/activity.h"
 #include "storage/store.h"
@@ -36,6 +37,8 @@ class BackupReceiver {
   void begin_file();
 
   std::shared_ptr<FileSystem> files_;
+  std::shared_ptr<void> lock_;
+  std::vector<std::string> written_;
   std::unique_ptr<WritableFile> output_;
   std::string header_;
   uint64_t file_bytes_left_ = 0;

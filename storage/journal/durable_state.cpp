@@ -1,0 +1,150 @@
+#include "storage/journal/durable_state.h"
+
+#include <algorithm>
+
+#include "common/error.h"
+
+namespace coppice::storage {
+namespace {
+
+/// Bounds the time that recovery takes.
+constexpr uint64_t long_log_bytes = 16 << 20;
+
+bool is_readable(const PartFile& file) {
+  try {
+    file.summary();
+    return true;
+  } catch (const Error&) {
+    return false;
+  }
+}
+
+}  // namespace
+
+DurableState::DurableState(std::shared_ptr<Folder> folder)
+    : folder_(std::move(folder)), lock_(folder_->files->lock()), snapshot_(std::make_shared<const Snapshot>()) {
+  if (folder_->files->is_durable()) open();
+  folder_->is_owned = true;
+  // A full disk must not keep the data from being read. The first write tries again.
+  if (folder_->files->is_durable()) try_start_log();
+}
+
+DurableState::~DurableState() {
+  // With an empty log, damage to its last frame cannot be mistaken for a torn write.
+  if (folder_->files->is_durable() && !(log_ && log_->is_empty())) try_start_log();
+  folder_->is_owned = false;
+}
+
+void DurableState::open() {
+  FileSystem& files = *folder_->files;
+  const std::vector<std::string> names = files.list();
+  if (std::ranges::count(names, manifest_name) == 0) {
+    const auto is_ours = [](const std::string& name) { return number_in_name(name) || name == received_manifest_name; };
+    if (std::ranges::any_of(names, is_ours)) {
+      throw Error(sqlstate::data_corrupted, "{} holds data but no manifest; is it an unfinished copy?", files.path());
+    }
+    return replace_manifest(no_log);
+  }
+
+  Recovered state = recover(folder_);
+  set_aside_unreadable(state.snapshot);
+  snapshot_ = std::make_shared<const Snapshot>(std::move(state.snapshot));
+  // After a kill the log's end may be in the page cache alone, so the files that it gives up are not free yet.
+  doubtful_files_ = std::move(state.files);
+  if (state.log_number != no_log) logs_.push_back(state.log_number);
+  files.sync_names();
+  for (const std::string& name : names) {
+    const std::optional<uint64_t> number = number_in_name(name);
+    if (!number) continue;
+    folder_->next_number = std::max(folder_->next_number.load(), *number + 1);
+    if (*number != state.log_number && !doubtful_files_.contains(*number)) files.remove(name);
+  }
+}
+
+void DurableState::set_aside_unreadable(Snapshot& snapshot) {
+  edit::SetAside unreadable;
+  for (const TablePtr& table : snapshot.tables) {
+    for (const StructurePtr& structure : table->structures) {
+      for (const auto& [key, file] : structure->files) {
+        if (!is_readable(*file)) unreadable.file_numbers.push_back(file->number());
+      }
+    }
+  }
+  apply_edit(snapshot, unreadable);
+}
+
+void DurableState::advance(SnapshotPtr next, std::string_view edits, bool changes_files) {
+  if (!folder_->files->is_durable()) {
+    snapshot_ = std::move(next);
+    return;
+  }
+  if (!log_ || log_->bytes() > std::max(long_log_bytes, 2 * manifest_size_)) start_log();
+
+  FileSet dropped = changes_files ? files_of(*snapshot_) : FileSet();
+  FileSet added = changes_files ? files_of(*next) : FileSet();
+  std::erase_if(added, [&](const auto& file) { return dropped.erase(file.first) != 0; });
+  if (!added.empty()) folder_->files->sync_names();
+  for (const auto& [number, file] : added) file->set_kept(true);
+  try {
+    log_->append(frame_payload(*folder_, edits));
+  } catch (...) {
+    log_.reset();
+    doubtful_files_.merge(added);
+    try_start_log();
+    throw;
+  }
+  for (const auto& [number, file] : dropped) file->set_kept(false);
+  snapshot_ = std::move(next);
+}
+
+void DurableState::write_manifest() {
+  if (folder_->files->is_durable() && !(log_ && log_->is_empty())) start_log();
+}
+
+void DurableState::replace_manifest(uint64_t log_number) {
+  FileSystem& files = *folder_->files;
+  const std::string bytes = manifest_bytes(*folder_, *snapshot_, log_number);
+  try {
+    const std::unique_ptr<WritableFile> file = files.create(next_manifest_name);
+    file->append(bytes);
+    file->sync();
+    files.sync_names();
+  } catch (...) {
+    files.remove(next_manifest_name);
+    if (log_number != no_log) files.remove(log_name(log_number));
+    throw;
+  }
+  // From here until the sync, either manifest may be the one that lasts. They agree while neither log grows.
+  log_.reset();
+  files.rename(next_manifest_name, manifest_name);
+  files.sync_names();
+  manifest_size_ = bytes.size();
+}
+
+void DurableState::start_log() {
+  const uint64_t number = folder_->next_number++;
+  logs_.push_back(number);
+  auto log = std::make_unique<LogWriter>(*folder_->files, number);
+  replace_manifest(number);
+  log_ = std::move(log);
+  release_doubtful();
+}
+
+void DurableState::try_start_log() noexcept {
+  try {
+    start_log();
+  } catch (const std::exception&) {
+    log_.reset();  // so the next write tries again, and reports what fails
+  }
+}
+
+void DurableState::release_doubtful() {
+  for (const uint64_t number : std::exchange(logs_, {log_->number()})) {
+    if (number != log_->number()) folder_->files->remove(log_name(number));
+  }
+  if (doubtful_files_.empty()) return;
+  const FileSet needed = files_of(*snapshot_);
+  for (const auto& [number, file] : std::exchange(doubtful_files_, {})) file->set_kept(needed.contains(number));
+}
+
+}  // namespace coppice::storage

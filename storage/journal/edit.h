@@ -1,0 +1,114 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "storage/segment_body.h"
+#include "storage/snapshot.h"
+
+// A commit is a list of edits. The same code applies them in a running store and when the log is replayed, so applying
+// one reads no file and makes no choice that the edit does not record.
+namespace coppice::storage {
+namespace edit {
+
+struct CreateTable {
+  TableId table = 0;
+  std::string name;
+  std::vector<Column> columns;
+  std::vector<ColumnId> primary_key;
+};
+
+struct DropTable {
+  TableId table = 0;
+};
+
+struct RenameTable {
+  TableId table = 0;
+  std::string name;
+};
+
+struct AddColumn {
+  TableId table = 0;
+  Column column;
+};
+
+struct DropColumn {
+  TableId table = 0;
+  ColumnId column = 0;
+};
+
+struct RenameColumn {
+  TableId table = 0;
+  ColumnId column = 0;
+  std::string name;
+};
+
+struct PutView {
+  View view;
+};
+
+struct DropView {
+  std::string name;
+};
+
+struct Append {
+  TableId table = 0;
+  SegmentBodyPtr rows;
+  uint32_t merged = 0;  ///< so many recent segments at the table's end become one with these rows
+};
+
+struct SegmentDeletion {
+  SegmentId segment = 0;
+  std::shared_ptr<const Deletion> deletion;  ///< of live rows, at the table's next version
+};
+
+struct Delete {
+  TableId table = 0;
+  std::vector<SegmentDeletion> segments;
+};
+
+struct Truncate {
+  TableId table = 0;
+};
+
+struct Compact {
+  TableId table = 0;
+  std::vector<SegmentId> sources;      ///< neighbours, in order
+  std::vector<SegmentBodyPtr> result;  ///< one, or none where no row is left
+  uint64_t horizon = 0;                ///< it lacks the rows that were deleted up to this version
+};
+
+struct ForgetDeletions {
+  TableId table = 0;
+  uint64_t horizon = 0;
+};
+
+struct PutStructure {
+  TableId table = 0;
+  StructurePtr structure;
+  bool is_new = false;
+};
+
+struct DropStructure {
+  StructureId structure = 0;
+};
+
+struct SetAside {
+  std::vector<uint64_t> file_numbers;
+};
+
+}  // namespace edit
+
+/// The positions are stored in the log: add to the end only.
+using Edit =
+    std::variant<edit::CreateTable, edit::DropTable, edit::RenameTable, edit::AddColumn, edit::DropColumn,
+                 edit::RenameColumn, edit::PutView, edit::DropView, edit::Append, edit::Delete, edit::Truncate,
+                 edit::Compact, edit::ForgetDeletions, edit::PutStructure, edit::DropStructure, edit::SetAside>;
+
+/// Throws where the edit does not fit, and leaves `snapshot` in no state to be used.
+void apply_edit(Snapshot& snapshot, const Edit& edit);
+
+}  // namespace coppice::storage
