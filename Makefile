@@ -16,6 +16,7 @@ lint: all
 	scripts/check-layers
 	@clang-format-19 --dry-run --Werror $(SOURCES)
 	JOBS=$(JOBS) scripts/tidy
+	scripts/lint-scripts
 
 format:
 	@clang-format-19 -i $(SOURCES)

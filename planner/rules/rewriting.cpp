@@ -17,8 +17,8 @@ bool any_column(const Expr& expr, const Test& test) {
 }
 
 bool fits(const Expr& expr, int& nodes_left) {
-  return --nodes_left >= 0 &&
-         std::ranges::all_of(expr.children, [&](const ExprPtr& child) { return fits(*child, nodes_left); });
+  if (--nodes_left < 0) return false;
+  return std::ranges::all_of(expr.children, [&](const ExprPtr& child) { return fits(*child, nodes_left); });
 }
 
 const Output* definition_of(ColumnKey key, std::span<const Output> definitions) {
