@@ -1,0 +1,188 @@
+#include "engine/cubes_build.h"
+
+#include <algorithm>
+
+#include "common/error.h"
+#include "exec/execute.h"
+#include "index/cube/layout.h"
+#include "index/cube/run_writer.h"
+#include "index/key_lookup.h"
+#include "planner/statistics.h"
+
+namespace coppice::engine {
+namespace {
+
+namespace cube = index::cube;
+using planner::RowSign;
+
+// A run is merged with the later ones once they are this share of its size, so a forest has few runs and a cell is
+// rewritten few times.
+constexpr uint64_t run_size_ratio = 4;
+constexpr size_t max_runs = 6;
+
+constexpr uint32_t least_rows_at_once = storage::block_rows;
+
+/// Takes rows off the back of `rest`, which is in reverse order, until about `limit` are taken.
+std::vector<storage::SegmentRows> take_rows(std::vector<storage::SegmentRows>& rest, uint64_t limit) {
+  std::vector<storage::SegmentRows> taken;
+  while (!rest.empty() && limit > 0) {
+    storage::SegmentRows& part = taken.emplace_back(rest.back());
+    if (part.end - part.begin > limit) {
+      part.end = rest.back().begin = part.begin + static_cast<uint32_t>(limit);
+    } else {
+      rest.pop_back();
+    }
+    limit -= part.end - part.begin;
+  }
+  return taken;
+}
+
+uint64_t bytes_of(std::span<const cube::Run> runs) {
+  uint64_t bytes = 0;
+  for (const cube::Run& run : runs) bytes += run.file()->bytes();
+  return bytes;
+}
+
+}  // namespace
+
+CubeBuild::CubeBuild(storage::Store& store, const storage::StructureBuild& build, storage::Structure cube,
+                     cube::Design design, Activity& activity)
+    : store_(store),
+      snapshot_(build.snapshot()),
+      star_{snapshot_->find_table(build.table().id)},
+      cube_(std::move(cube)),
+      design_(std::move(design)),
+      activity_(activity) {
+  for (const storage::StarJoin& join : cube_.joins) {
+    star_.dimensions.push_back({join, snapshot_->find_table(join.dimension)});
+  }
+}
+
+storage::Structure CubeBuild::from_all_rows() {
+  check_joins();
+  design_.obstacle.clear();
+  design_.layout = {};
+  RowList rows;
+  for (const storage::TableSegment& segment : star_.fact->segments) {
+    rows.push_back({rows.size(), 0, segment.data->rows(), nullptr});
+  }
+  add_runs(rows, RowSign::Added);
+  merge_from(0);
+  keep_max_size();
+  return finish();
+}
+
+storage::Structure CubeBuild::with_changes(const storage::Changes& changes) {
+  for (const auto& [number, file] : cube_.files) runs_.emplace_back(file, design_);
+  if (!changes.added.empty()) add_runs(changes.added, RowSign::Added);
+  if (!changes.removed.empty()) add_runs(changes.removed, RowSign::Removed);
+  size_t first = std::min(runs_.size(), max_runs) - 1;
+  while (first > 0 && runs_[first - 1].file()->bytes() < run_size_ratio * bytes_of(std::span(runs_).subspan(first))) {
+    --first;
+  }
+  merge_from(first);
+  keep_max_size();
+  return finish();
+}
+
+storage::Structure CubeBuild::suspended(std::string reason) {
+  design_.obstacle = std::move(reason);
+  return finish();
+}
+
+void CubeBuild::check_joins() const {
+  for (const planner::Dimension& dimension : star_.dimensions) {
+    if (index::is_unique_key(*dimension.table, dimension.join.dimension_column, activity_)) continue;
+    throw Error(sqlstate::invalid_object_definition,
+                "{}.{} is not unique, and a cube can join only to a column whose values are", dimension.table->name,
+                dimension.table->find_column(dimension.join.dimension_column)->name);
+  }
+}
+
+/// As many as make no more cells than fit in a part of the memory.
+uint64_t CubeBuild::rows_at_once(uint64_t rows) const {
+  const size_t cell_bytes = 64 + 24 * design_.levels.size() + 48 * design_.states.size();
+  const uint64_t cells =
+      std::max<uint64_t>(std::min(memory_limit() / 3, size_t{4} << 30) / cell_bytes, least_rows_at_once);
+  if (rows <= cells) return cells;
+  double combinations = 1;
+  for (const cube::Dimension& dimension : design_.dimensions) {
+    expression::Exprs levels;
+    for (const size_t level : cube::levels_in(dimension.levels())) levels.push_back(design_.levels[level]);
+    combinations *= planner::distinct_count(star_, levels, activity_);
+  }
+  return combinations <= static_cast<double>(cells) ? UINT64_MAX : cells;
+}
+
+cube::FinestCells CubeBuild::collect(RowList rows, RowSign sign) const {
+  planner::Context context{snapshot_, activity_};
+  const planner::CubeColumns columns(design_, cube_.joins, context);
+  planner::Star star = star_;
+  star.rows = std::move(rows);
+  cube::CellCollector collector(design_);
+  exec::Execution(context).run(
+      *planner::cells_of_rows(std::move(star), sign, columns, planner::CellFields::all_of(design_), context),
+      collector);
+  return collector.finish();
+}
+
+/// Adds at least one run. The layout, where there is none yet, is planned from the cells of the first.
+void CubeBuild::add_runs(const RowList& rows, RowSign sign) {
+  uint64_t limit = rows_at_once(planner::count_rows(rows));
+  RowList rest(rows.rbegin(), rows.rend());
+  while (true) {
+    RowList after = rest;
+    const RowList taken = take_rows(after, limit);
+    try {
+      cube::FinestCells cells = collect(taken, sign);
+      if (runs_.empty()) {
+        cube::TableSize size{star_.fact->row_count()};
+        for (const storage::TableSegment& segment : star_.fact->segments) size.bytes += segment.data->stored_bytes();
+        cube::plan_layout(design_, cells, size, activity_);
+      }
+      runs_.push_back(cube::write_run(store_, design_, std::move(cells), sign == RowSign::Removed, activity_));
+      rest = std::move(after);
+      if (rest.empty()) return;
+    } catch (const Error& error) {
+      // A sample can miss most of the cells, and says nothing of the size of sketches.
+      limit = std::min(limit, planner::count_rows(taken)) / 4;
+      if (error.state() != sqlstate::out_of_memory || limit < least_rows_at_once / 4) throw;
+    }
+  }
+}
+
+void CubeBuild::merge_from(size_t first) {
+  const std::span<const cube::Run> merged = std::span(runs_).subspan(first);
+  if (merged.size() < 2) return;
+  const bool is_signed =
+      first > 0 && std::ranges::any_of(merged, [](const auto& run) { return run.summary().is_signed; });
+  runs_[first] = cube::merge_runs(store_, design_, merged, is_signed, activity_);
+  runs_.erase(runs_.begin() + static_cast<ptrdiff_t>(first) + 1, runs_.end());
+}
+
+void CubeBuild::keep_max_size() {
+  if (design_.max_size == 0 || bytes_of(runs_) <= design_.max_size) return;
+  merge_from(0);
+  while (bytes_of(runs_) > design_.max_size) {
+    if (!cube::leave_out_largest(design_, runs_[0], bytes_of(runs_) - design_.max_size)) {
+      throw Error(sqlstate::configuration_limit_exceeded,
+                  "max_size is {} bytes, but the cube needs {} even with each dimension on its own", design_.max_size,
+                  bytes_of(runs_));
+    }
+    runs_[0] = cube::merge_runs(store_, design_, runs_, false, activity_);
+  }
+}
+
+storage::Structure CubeBuild::finish() {
+  cube_.design = design_.serialize();
+  cube_.coverage = star_.fact->coverage();
+  cube_.dimension_versions.clear();
+  for (const planner::Dimension& dimension : star_.dimensions) {
+    cube_.dimension_versions.push_back(dimension.table->version);
+  }
+  cube_.files.clear();
+  for (const cube::Run& run : runs_) cube_.files.emplace(cube_.files.size(), run.file());
+  return std::move(cube_);
+}
+
+}  // namespace coppice::engine
