@@ -1,0 +1,140 @@
+// The optimiser's rules, through SQL. OFFSET 0 hides a table from every rule, which gives the plain plan to compare
+// with.
+#include <gmock/gmock.h>
+
+#include <fmt/core.h>
+
+#include "common/value_text.h"
+#include "engine/database.h"
+#include "tests/support/random.h"
+
+namespace coppice::engine {
+namespace {
+
+using testing::HasSubstr;
+using testing::Not;
+using testing_support::Random;
+
+class Optimizer : public testing::Test {
+ protected:
+  void SetUp() override {
+    text_of(
+        "CREATE TABLE sale AS SELECT i AS id, nullif(i * 7 % 23, 3) AS shop, i % 11 AS item, nullif(i % 9, 0) AS n "
+        "FROM generate_series(1, 300) s(i);"
+        "CREATE TABLE shop AS SELECT i AS id, nullif(i % 5, 2) AS n, i % 3 AS item FROM generate_series(0, 19) s(i);"
+        "CREATE TABLE tag AS SELECT i % 7 AS id, nullif(i % 4, 1) AS n, i AS item FROM generate_series(0, 13) s(i)");
+  }
+
+  std::string text_of(const std::string& sql) {
+    CollectedResult result;
+    session_.execute(sql, result);
+    const Batch rows = result.rows();
+    std::string text;
+    for (size_t row = 0; row < rows.rows; ++row) {
+      for (const Vector& column : rows.columns)
+        text += (column.is_null(row) ? "NULL" : to_text(column.value(row))) + " ";
+      text += "\n";
+    }
+    return text;
+  }
+
+  std::string plan_of(const std::string& sql) { return text_of("EXPLAIN " + sql); }
+
+  Database database_{{}};
+  Session session_{database_};
+};
+
+TEST_F(Optimizer, MakesAJoinOnAUniqueKeyALookUp) {
+  const std::string plan = plan_of("SELECT sum(sale.n) FROM shop, sale WHERE shop.id = sale.shop AND shop.n = 1");
+  EXPECT_THAT(plan, HasSubstr("look up: shop by shop = id"));
+  EXPECT_THAT(plan, Not(HasSubstr(" join")));
+}
+
+TEST_F(Optimizer, HashesOnceTheKeyHasADuplicate) {
+  const std::string sql = "SELECT count(*) FROM sale JOIN shop ON shop.id = sale.shop WHERE sale.shop = 1";
+  EXPECT_EQ(text_of(sql), "13 \n");
+  text_of("INSERT INTO shop VALUES (1, 1, 1)");
+  EXPECT_THAT(plan_of(sql), HasSubstr("Inner join"));
+  EXPECT_EQ(text_of(sql), "26 \n");
+}
+
+TEST_F(Optimizer, SkipsALookUpThatAlwaysFindsItsRowUntilOneDoesNot) {
+  const std::string sql = "SELECT count(*) FROM sale JOIN shop ON shop.id = sale.item";
+  EXPECT_THAT(plan_of(sql), Not(HasSubstr("where:")));
+  text_of("DELETE FROM shop WHERE id = 0");
+  EXPECT_EQ(text_of(sql), "273 \n");
+}
+
+TEST_F(Optimizer, MakesAnOuterJoinInnerUnderAConditionThatDropsItsPadding) {
+  const std::string join = "SELECT * FROM sale LEFT JOIN tag ON tag.id = sale.item WHERE ";
+  EXPECT_THAT(plan_of(join + "tag.n > 0"), HasSubstr("Inner join"));
+  EXPECT_THAT(plan_of(join + "tag.n IS NULL"), HasSubstr("Left join"));
+}
+
+TEST_F(Optimizer, SortsOnlyTheRowsThatALimitWants) {
+  EXPECT_THAT(plan_of("SELECT id FROM sale ORDER BY n LIMIT 5 OFFSET 2"), HasSubstr("Top 7 by"));
+}
+
+TEST_F(Optimizer, EvaluatesWhatCanFailOnlyOnRowsThatPass) {
+  EXPECT_EQ(text_of("SELECT count(*) FROM sale WHERE 10 / item > 4 AND item <> 0"), "56 \n");
+  EXPECT_EQ(text_of("SELECT 10 / item FROM sale WHERE item + n > 17 GROUP BY 1"), "1 \n");
+}
+
+std::string random_condition(Random& random, std::string_view tables) {
+  const auto column = [&] {
+    return fmt::format("{}.{}", tables[random.below(tables.size())], random.pick({"id", "n", "item"}));
+  };
+  switch (random.below(6)) {
+    case 0:
+      return column() + " IS NULL";
+    case 1:
+      return fmt::format("coalesce({}, 0) < 3", column());
+    case 2:
+      return fmt::format("({} OR {})", random_condition(random, tables), random_condition(random, tables));
+    case 3:
+      return fmt::format("{} <= {}", column(), column());
+    case 4:
+      return fmt::format("{} {}IN (SELECT id FROM @shop x WHERE x.n > 0)", column(), random.pick({"", "NOT "}));
+    default:
+      return fmt::format("{} > {}", column(), random.below(4));
+  }
+}
+
+std::string random_query(Random& random) {
+  std::string from = "@sale a";
+  for (const std::string_view tables : {"ab", "abc"}) {
+    const char* kind = random.pick({"", "", "LEFT", "LEFT", "RIGHT", "FULL"});
+    const char* table =
+        random.pick({"@shop", "@shop", "@tag", "(SELECT id, 1 AS n, item FROM @shop s WHERE item > 0)"});
+    from +=
+        fmt::format(" {0} JOIN {1} {2} ON {2}.id = {3}", kind, table, tables.back(), random.pick({"a.shop", "a.item"}));
+    if (random.chance(0.3)) from += " AND " + fmt::format("{}.n > 0", tables[random.below(tables.size())]);
+  }
+  const std::string where = random.chance(0.2) ? "true" : random_condition(random, "abc");
+  return fmt::format(
+      "SELECT * FROM (SELECT b.n AS g, count(*) AS k, sum(a.n), min(c.item), count(c.n) FROM {} WHERE {} "
+      "GROUP BY 1) q WHERE {} ORDER BY 1",
+      from, where, random.pick({"true", "g > 0", "k > 5", "g IS NULL"}));
+}
+
+std::string with_tables(std::string sql, bool hidden) {
+  for (size_t at = 0; (at = sql.find('@')) != std::string::npos;) {
+    const std::string name = sql.substr(at + 1, sql.find(' ', at) - at - 1);
+    sql.replace(at, name.size() + 1, hidden ? "(SELECT * FROM " + name + " OFFSET 0)" : name);
+  }
+  return sql;
+}
+
+TEST_F(Optimizer, GivesTheAnswersOfThePlainPlan) {
+  int looked_up = 0;
+  for (uint64_t seed = 0; seed < 400; ++seed) {
+    Random random(seed);
+    const std::string sql = random_query(random);
+    looked_up += plan_of(with_tables(sql, false)).find("look up") != std::string::npos;
+    ASSERT_EQ(text_of(with_tables(sql, false)), text_of(with_tables(sql, true))) << random.trace() << ": " << sql;
+  }
+  EXPECT_GT(looked_up, 100);
+}
+
+}  // namespace
+}  // namespace coppice::engine
