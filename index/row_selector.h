@@ -18,8 +18,9 @@ struct SegmentSelection {
     Bitset candidates;     ///< rows outside it surely meet the condition; of size 0 where every row must be checked
   };
 
-  Bitset rows;  ///< every row that may match, deleted ones included
-  std::vector<Check> checks;
+  Bitset rows;                  ///< every row that may match, deleted ones included
+  std::vector<Check> checks;    ///< the cheapest first, and those that can fail last
+  std::vector<Bitset> scratch;  ///< for the selector alone
 };
 
 /// The bitmap work planned for one query's conditions. It is immutable, and used by many threads at once.

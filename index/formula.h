@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+namespace coppice::index {
+
+class Figures;
+
+/// A Boolean function of stored bitmaps. Only bitmaps are negated, and constants stand alone: the operators below fold
+/// them away, which is the tree reduction of the bit-slicing paper.
+struct Formula {
+  enum class Kind : uint8_t { False, True, Bitmap, And, Or };
+
+  Kind kind = Kind::False;
+  bool negated = false;
+  uint32_t bitmap = 0;
+  const Figures* source = nullptr;  ///< the design that `bitmap` belongs to
+  std::vector<Formula> terms;       ///< two or more, and none of this formula's kind
+
+  static Formula constant(bool value) { return {value ? Kind::True : Kind::False}; }
+
+  bool is(bool value) const { return kind == (value ? Kind::True : Kind::False); }
+
+  /// Calls `visit` with each Bitmap node.
+  template <typename Visit>
+  void for_each_bitmap(const Visit& visit) const {
+    if (kind == Kind::Bitmap) visit(*this);
+    for (const Formula& term : terms) term.for_each_bitmap(visit);
+  }
+
+  /// How many different bitmaps it reads.
+  size_t bitmap_count() const;
+
+  /// Its value for a row that is in no bitmap.
+  bool holds_for_zeros() const;
+
+  Formula& operator&=(Formula other);
+  Formula& operator|=(Formula other);
+};
+
+Formula operator&(Formula left, Formula right);
+Formula operator|(Formula left, Formula right);
+Formula operator~(Formula formula);
+
+}  // namespace coppice::index
