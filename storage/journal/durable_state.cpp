@@ -15,6 +15,7 @@ bool is_readable(const PartFile& file) {
     file.summary();
     return true;
   } catch (const Error&) {
+    if (!file.is_damaged()) throw;
     return false;
   }
 }
