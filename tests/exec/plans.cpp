@@ -1,0 +1,281 @@
+#include "tests/exec/plans.h"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "common/error.h"
+#include "common/hash.h"
+#include "common/hyperloglog.h"
+#include "common/parallel.h"
+#include "common/value_text.h"
+#include "exec/execute.h"
+#include "exec/rows/collection.h"
+#include "exec/rows/projection.h"
+#include "expression/build.h"
+
+namespace coppice::exec::testing_plans {
+namespace {
+
+using Kind = expression::AggregateKind;
+
+class MemorySource final : public BatchSource {
+ public:
+  MemorySource(Batch rows, size_t rows_a_batch) : rows_(std::move(rows)), step_(rows_a_batch) {}
+
+  void produce(Sink& sink, Activity& /*activity*/) const override {
+    const size_t count = (rows_.rows + step_ - 1) / step_;
+    const auto push = [&](size_t worker, size_t index) {
+      return sink.consume(worker, rows_.slice(index * step_, std::min(step_, rows_.rows - index * step_)));
+    };
+    if (sink.is_parallel()) return parallel_for(count, push);
+    for (size_t index = 0; index < count && push(0, index);) ++index;
+  }
+
+  double estimated_rows() const override { return static_cast<double>(rows_.rows); }
+  std::vector<std::string> describe() const override { return {"Rows in memory"}; }
+
+ private:
+  Batch rows_;
+  size_t step_;
+};
+
+Batch run(const planner::Plan& plan, bool parallel) {
+  Activity activity;
+  planner::Context context{nullptr, activity};
+  Collection rows(parallel);
+  Execution(context).run(plan, rows);
+  return rows.take(planner::output_types(plan));
+}
+
+bool is_near(const Value& a, const Value& b) {
+  if (a == b) return true;
+  if (a.is_null() || b.is_null() || a.type() != TypeId::Double || b.type() != TypeId::Double) return false;
+  return std::abs(a.as<double>() - b.as<double>()) <=
+         1e-9 * (1 + std::min(std::abs(a.as<double>()), std::abs(b.as<double>())));
+}
+
+std::string text_of(const Row& row) {
+  std::string text;
+  for (const Value& value : row) text += (value.is_null() ? "NULL" : to_text(value)) + "::" + value.type().name() + " ";
+  return text;
+}
+
+double number_of(const Value& value) {
+  if (value.type() == TypeId::Double) return value.as<double>();
+  return static_cast<double>(value.as<Int128>()) / static_cast<double>(power_of_ten(value.type().scale));
+}
+
+double mean_of(const Row& values) {
+  long double sum = 0;
+  for (const Value& value : values) sum += number_of(value);
+  return static_cast<double>(sum / values.size());
+}
+
+Value simple_variance(Kind kind, const Row& values) {
+  const size_t freedom = values.size() - (kind == Kind::VarianceSample || kind == Kind::StddevSample ? 1 : 0);
+  if (freedom == 0) return Value::null(TypeId::Double);
+  const double mean = mean_of(values);
+  double variance = 0;
+  for (const Value& value : values) variance += std::pow(number_of(value) - mean, 2) / static_cast<double>(freedom);
+  return Value::real(kind == Kind::StddevSample || kind == Kind::StddevPopulation ? std::sqrt(variance) : variance);
+}
+
+Value simple_percentile(const expression::AggregateCall& call, Row values) {
+  std::sort(values.begin(), values.end());
+  if (call.order[0].descending) std::ranges::reverse(values);
+  const auto fraction = call.arguments[1]->value.as<double>();
+  const auto count = static_cast<double>(values.size());
+  if (call.kind == Kind::PercentileDisc) {
+    size_t taken = 1;
+    while (static_cast<double>(taken) < fraction * count) ++taken;
+    return values[taken - 1];
+  }
+  const double position = fraction * (count - 1);
+  const auto below = values[static_cast<size_t>(std::floor(position))].as<double>();
+  const auto above = values[static_cast<size_t>(std::ceil(position))].as<double>();
+  return Value::real(below + (above - below) * (position - std::floor(position)));
+}
+
+}  // namespace
+
+const std::vector<Type>& key_types() {
+  static const std::vector<Type> types{TypeId::Boolean, TypeId::SmallInt,     TypeId::Integer,
+                                       TypeId::BigInt,  TypeId::HugeInt,      TypeId::Double,
+                                       TypeId::Varchar, Type::decimal(12, 2), TypeId::Date};
+  return types;
+}
+
+ExprPtr new_column(Type type) {
+  static expression::ColumnKey last_key = 0;
+  return expression::make_column(++last_key, type, "");
+}
+
+Input::Input(std::vector<Vector> vectors, size_t rows_a_batch) : rows{std::move(vectors)}, rows_a_batch(rows_a_batch) {
+  rows.rows = rows.columns[0].size();
+  for (const Vector& column : rows.columns) columns.push_back(new_column(column.type()));
+}
+
+PlanPtr Input::plan() const {
+  return planner::make_plan(planner::SourceNode{std::make_shared<MemorySource>(rows, rows_a_batch), "", columns});
+}
+
+Vector Input::evaluate(const ExprPtr& expr) const {
+  return expression::Evaluator(expr, keys_of(columns)).evaluate(rows);
+}
+
+Table table_of(const Batch& batch) {
+  Table table(batch.rows);
+  for (size_t row = 0; row < batch.rows; ++row) {
+    for (const Vector& column : batch.columns) table[row].push_back(column.value(row));
+  }
+  return table;
+}
+
+Batch collect(const planner::Plan& plan) {
+  return run(plan, false);
+}
+
+Table run_in_parallel(const planner::Plan& plan) {
+  return table_of(run(plan, true));
+}
+
+std::string failure_of(const planner::Plan& plan) {
+  try {
+    collect(plan);
+  } catch (const Error& error) {
+    return std::string(error.state().code);
+  }
+  return "";
+}
+
+void expect_same_rows(const Table& actual, const Table& expected) {
+  ASSERT_EQ(actual.size(), expected.size());
+  for (size_t row = 0; row < actual.size(); ++row) {
+    ASSERT_TRUE(std::ranges::equal(actual[row], expected[row], is_near))
+        << "row " << row << "\n   is " << text_of(actual[row]) << "\n  not " << text_of(expected[row]);
+  }
+}
+
+void expect_same_rows_in_any_order(Table actual, Table expected) {
+  std::sort(actual.begin(), actual.end());
+  std::sort(expected.begin(), expected.end());
+  expect_same_rows(actual, expected);
+}
+
+std::vector<uint32_t> simple_order(const Input& input, const std::vector<expression::SortKey>& keys) {
+  Batch values{{}, input.rows.rows};
+  for (const expression::SortKey& key : keys) values.columns.push_back(input.evaluate(key.expr));
+  const Table table = table_of(values);
+  std::vector<uint32_t> order(table.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(), [&](uint32_t a, uint32_t b) {
+    for (size_t key = 0; key < keys.size(); ++key) {
+      const Value& x = table[a][key];
+      const Value& y = table[b][key];
+      if (x.is_null() != y.is_null()) return x.is_null() == keys[key].nulls_first;
+      if (const int difference = x.compare(y)) return (difference < 0) != keys[key].descending;
+    }
+    return false;
+  });
+  return order;
+}
+
+expression::AggregateCall random_aggregate(Random& random, const Input& input) {
+  const auto kind = static_cast<Kind>(random.between(0, static_cast<int>(Kind::ApproxCountDistinct)));
+  const auto column_where = [&](auto accepts) {
+    while (true) {
+      if (const ExprPtr& column = random.pick(input.columns); accepts(column->type)) return column;
+    }
+  };
+  const auto is_boolean = [](Type type) { return type == TypeId::Boolean; };
+  const bool is_percentile = kind == Kind::PercentileCont || kind == Kind::PercentileDisc;
+  Exprs arguments{random.pick(input.columns)};
+  if (kind == Kind::CountRows) {
+    arguments.clear();
+  } else if (kind == Kind::BoolAnd || kind == Kind::BoolOr) {
+    arguments = {column_where(is_boolean)};
+  } else if (kind == Kind::StringAgg) {
+    arguments = {column_where([](Type type) { return type == TypeId::Varchar; }),
+                 expression::make_constant(Value::text(", "))};
+  } else if (kind == Kind::Sum || kind == Kind::Average ||
+             (kind >= Kind::VarianceSample && kind <= Kind::PercentileCont)) {
+    arguments = {column_where([](Type type) { return type.is_numeric(); })};
+  }
+  if (is_percentile)
+    arguments.push_back(expression::make_constant(Value::real(random.pick({0.0, 0.25, 0.5, 0.9, 1.0}))));
+
+  expression::AggregateCall call = expression::make_aggregate(kind, arguments);
+  call.distinct = kind != Kind::CountRows && !is_percentile && random.chance(0.25);
+  if (random.chance(0.25)) call.filter = column_where(is_boolean);
+  if (kind == Kind::StringAgg && !call.distinct && random.chance(0.5)) {
+    call.order.push_back({random.pick(input.columns), random.chance(0.5), random.chance(0.5)});
+  }
+  if (is_percentile || !call.order.empty() || (kind == Kind::StringAgg && call.distinct)) {
+    call.order.push_back({call.arguments[0], random.chance(0.5)});
+  }
+  return call;
+}
+
+SimpleAggregate::SimpleAggregate(const expression::AggregateCall& call, const Input& input)
+    : call_(call), ranks_(input.rows.rows) {
+  const ExprPtr always = expression::make_constant(Value::boolean(true));
+  values_ = input.evaluate(call.arguments.empty() ? always : call.arguments[0]);
+  filter_ = input.evaluate(call.filter ? call.filter : always);
+  if (call.order.empty()) return;
+  const std::vector<uint32_t> order = simple_order(input, call.order);
+  for (size_t rank = 0; rank < order.size(); ++rank) ranks_[order[rank]] = rank;
+}
+
+Value SimpleAggregate::over(std::vector<uint32_t> rows) const {
+  if (!call_.order.empty()) std::ranges::sort(rows, {}, [&](uint32_t row) { return ranks_[row]; });
+  Row values;
+  for (const uint32_t row : rows) {
+    Value value = values_.value(row);
+    if (value.is_null() || !filter_.value(row).is_true()) continue;
+    if (!call_.distinct || std::ranges::find(values, value) == values.end()) values.push_back(std::move(value));
+  }
+  return of_values(std::move(values));
+}
+
+Value SimpleAggregate::of_values(Row values) const {
+  if (call_.kind == Kind::CountRows || call_.kind == Kind::Count) return Value::bigint(std::ssize(values));
+  if (call_.kind == Kind::ApproxCountDistinct) {
+    HyperLogLog sketch;
+    for (const Value& value : values) {
+      sketch.add(with_physical_type(value.type(), [&]<typename T>() { return hash_of(value.as<T>()); }));
+    }
+    return Value::of(call_.type, sketch.estimate());
+  }
+  if (values.empty()) return Value::null(call_.type);
+  switch (call_.kind) {
+    case Kind::Sum: {
+      if (call_.type == TypeId::Double) return Value::real(mean_of(values) * static_cast<double>(values.size()));
+      Int128 sum = 0;
+      for (const Value& value : values) sum += value.as<Int128>();
+      return Value::of(call_.type, sum);
+    }
+    case Kind::Average:
+      return Value::real(mean_of(values));
+    case Kind::Min:
+    case Kind::BoolAnd:
+      return *std::min_element(values.begin(), values.end());
+    case Kind::Max:
+    case Kind::BoolOr:
+      return *std::max_element(values.begin(), values.end());
+    case Kind::StringAgg: {
+      std::string text;
+      for (const Value& value : values) text.append(", ").append(value.as<std::string_view>());
+      return Value::text(text.substr(2));
+    }
+    case Kind::PercentileCont:
+    case Kind::PercentileDisc:
+      return simple_percentile(call_, std::move(values));
+    default:
+      return simple_variance(call_.kind, values);
+  }
+}
+
+}  // namespace coppice::exec::testing_plans
