@@ -5,7 +5,6 @@
 
 #include "common/error.h"
 #include "storage/encoding/block_encoding.h"
-#include "storage/encoding/block_packing.h"
 #include "storage/segment_writer.h"
 
 namespace coppice::storage {
@@ -69,26 +68,6 @@ void Appender::append(const Batch& batch) {
     write_pending(pending_rows_);
     end_segment();
   }
-}
-
-void Appender::reshape(std::vector<Column> columns, const std::function<Batch(const Batch&)>& convert) {
-  end_segment();
-  const std::vector<NewSegment> written = std::exchange(segments_, {});
-  const std::vector<Batch> pending = std::exchange(pending_, {});
-  const size_t column_count = std::exchange(columns_, std::move(columns)).size();
-  pending_rows_ = pending_bytes_ = rows_ = 0;
-  for (const NewSegment& segment : written) {
-    for (size_t part = 0; part < segment.file->part_count();) {
-      Batch batch;
-      while (batch.columns.size() < column_count) {
-        const Block block = unpack_block(segment.file->read(part++, activity_).view());
-        batch.columns.push_back(block.read(0, block.rows));
-        batch.rows = block.rows;
-      }
-      append(convert(batch));
-    }
-  }
-  for (const Batch& batch : pending) append(convert(batch));
 }
 
 const std::vector<NewSegment>& Appender::finish() {

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <memory>
 #include <vector>
 
@@ -34,9 +33,6 @@ class Appender {
   /// `batch` has exactly the columns' types, and any size. It is held, with its text, until a block's worth of rows is
   /// there; then the blocks are encoded by parallel_for and written. Throws 23502 for a NULL in a NOT NULL column.
   void append(const Batch& batch);
-
-  /// Changes the columns, as when a late value widens a guessed type. The rows so far are rewritten through `convert`.
-  void reshape(std::vector<Column> columns, const std::function<Batch(const Batch&)>& convert);
 
   const std::vector<Column>& columns() const { return columns_; }
   uint64_t rows() const { return rows_; }

@@ -13,6 +13,7 @@ void throw_system_error(std::string_view action, std::string_view path) {
   const int code = errno;
   SqlState state = sqlstate::io_error;
   if (code == ENOSPC || code == EDQUOT || code == EFBIG) state = sqlstate::disk_full;
+  if (code == EMFILE || code == ENFILE || code == ENOMEM) state = sqlstate::configuration_limit_exceeded;
   if (code == ENOENT) state = sqlstate::undefined_file;
   throw Error(state, "cannot {} {}: {}", action, path, std::generic_category().message(code));
 }

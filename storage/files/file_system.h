@@ -21,8 +21,8 @@ class WritableFile {
 };
 
 /// One flat folder. All the store's disk access goes through this, so tests can fail any call and lose what was not
-/// synced. Calls throw 53100 where the disk is full, 58P01 for a missing file, and 58030 otherwise. Any thread may
-/// call.
+/// synced. Calls throw 53100 where the disk is full, 53400 where the system is out of descriptors, 58P01 for a missing
+/// file, and 58030 otherwise. Any thread may call.
 class FileSystem {
  public:
   virtual ~FileSystem() = default;

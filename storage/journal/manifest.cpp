@@ -25,7 +25,7 @@ void reading(std::string_view path, Read read) {
   try {
     read();
   } catch (const Error& error) {
-    if (error.state() == sqlstate::out_of_memory || error.state() == sqlstate::io_error) throw;
+    if (error.state().code.starts_with("53") || error.state() == sqlstate::io_error) throw;
     throw Error(sqlstate::data_corrupted, "{} is damaged: {}", path, error.what());
   }
 }

@@ -279,6 +279,18 @@ TEST(Damage, AStructureLosesItsDamagedOrMissingFiles) {
   EXPECT_THAT(problems_of(files->after_kill()), IsEmpty());
 }
 
+TEST(Damage, AReadErrorCostsAStructureItsFileAndATableNothing) {
+  const Files files = make_folder();
+  Store store(files, {});
+  const TablePtr table = store.snapshot()->tables[0];
+  Activity activity;
+  files->fail_after(0, 2);
+  EXPECT_THAT(failure_of([&] { read_column(*table, table->columns[0].id); }), StartsWith("58030"));
+  EXPECT_THAT(failure_of([&] { table->structures[1]->files.at(1)->read(0, activity); }), StartsWith("XX001"));
+  EXPECT_EQ(read_column(*table, table->columns[0].id).size(), table->row_count());
+  EXPECT_TRUE(store.set_aside_damaged(*store.snapshot()));
+}
+
 TEST(Opening, RefusesANewerFormatAndDataWithoutAManifest) {
   const Files files = make_folder();
   const std::vector<std::string> names = files->list();

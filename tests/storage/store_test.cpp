@@ -160,23 +160,21 @@ class StoreTest : public testing::Test {
   std::unique_ptr<Store> store_ = std::make_unique<Store>(files_, StoreOptions{});
 };
 
-TEST(Appender, CutsAnyBatchesIntoSegmentsAndReshapesThem) {
+TEST(Appender, CutsAnyBatchesIntoSegments) {
   const auto store = Store::temporary({.cache_bytes = 1 << 20});
   Activity activity;
   const std::vector<int64_t> values = counting(0, segment_rows + 3 * block_rows + 17);
   const Vector all = bigints(values);
-  Appender rows(*store, {{0, "n", TypeId::Integer}}, activity);
+  const std::vector<Column> columns = {{0, "n", TypeId::BigInt}, {0, "copy", TypeId::BigInt}};
+  Appender rows(*store, columns, activity);
   size_t next = 0;
-  const auto feed = [&](size_t count, size_t width) {
-    rows.append({std::vector(width, all.slice(next, count)), count});
+  for (const size_t count :
+       {1U, 0U, block_rows - 2, 1U, 1U, 3 * block_rows, segment_rows - 3 * block_rows, 2 * block_rows + 16}) {
+    rows.append({std::vector(2, all.slice(next, count)), count});
     next += count;
-  };
-  for (const size_t count : {1U, 0U, block_rows - 2, 1U, 1U, 3 * block_rows, segment_rows - 3 * block_rows})
-    feed(count, 1);
-  const std::vector<Column> wider = {{0, "n", TypeId::BigInt}, {0, "copy", TypeId::BigInt}};
-  rows.reshape(wider, [](const Batch& batch) { return Batch{{batch.columns[0], batch.columns[0]}, batch.rows}; });
-  feed(values.size() - next, 2);
-  commit(*store, {catalog_lock}, [&](Transaction& change) { change.append(change.create_table({"t", wider}), rows); });
+  }
+  commit(*store, {catalog_lock},
+         [&](Transaction& change) { change.append(change.create_table({"t", columns}), rows); });
 
   const TablePtr table = store->snapshot()->find_table("T");
   ASSERT_EQ(table->segments.size(), 2);

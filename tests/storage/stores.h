@@ -100,7 +100,7 @@ inline std::string contents_of(const storage::Snapshot& snapshot) {
       text += fmt::format(" {} {} {} {:x}", column.name, column.type.name(), column.not_null, hash);
     }
     for (const storage::StructurePtr& structure : table->structures) {
-      text += fmt::format(" [{} {} {}]", structure->name, structure->design, structure->coverage.version);
+      text += fmt::format(" [{} {}]", structure->name, structure->design);
       for (const auto& [key, file] : structure->files) {
         for (size_t part = 0; part < file->part_count(); ++part) file->read(part, activity);
       }
