@@ -24,16 +24,17 @@ constexpr auto aliases = std::to_array<Alias>({
     {"datetrunc", "date_trunc"},
     {"datediff", "date_diff"},
     {"extract", "date_part"},
+    {"len", "length"},
     {"log10", "log"},
     {"mod", "%"},
+    {"position", "strpos"},
     {"pow", "^"},
     {"power", "^"},
     {"substr", "substring"},
+    {"time_bucket", "date_bin"},
     {"trim", "btrim"},
     {"~~", "like"},
     {"~~*", "ilike"},
-    {"len", "length"},
-    {"time_bucket", "date_bin"},
 });
 
 const Functions& all_functions() {
