@@ -3,34 +3,11 @@
 #include <fmt/core.h>
 
 #include <cctype>
-#include <charconv>
-#include <cmath>
-#include <optional>
 
-#include "common/names.h"
+#include "common/quantity.h"
 #include "common/value_text.h"
 
 namespace coppice::cli {
-namespace {
-
-struct Unit {
-  std::string_view name;
-  double factor;
-};
-
-std::optional<int64_t> parse_quantity(std::string_view text, std::initializer_list<Unit> units) {
-  double number = 0;
-  const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
-  if (error != std::errc() || !(number >= 0)) return std::nullopt;
-  std::string_view name(end, text.end());
-  if (name.starts_with(' ')) name.remove_prefix(1);
-  for (const Unit& unit : units) {
-    if (same_name(name, unit.name) && number * unit.factor < 1e18) return std::ceil(number * unit.factor);
-  }
-  return std::nullopt;
-}
-
-}  // namespace
 
 void Arguments::set(const std::string& name, std::vector<std::string> values, Source source) {
   entries_[name] = {std::move(values), source};
@@ -62,16 +39,7 @@ size_t Arguments::count(const std::string& name, size_t least, size_t most) cons
 }
 
 size_t Arguments::size(const std::string& name) const {
-  const auto bytes = parse_quantity(text(name), {{"", 1},
-                                                 {"B", 1},
-                                                 {"kB", 0x1p10},
-                                                 {"MB", 0x1p20},
-                                                 {"GB", 0x1p30},
-                                                 {"TB", 0x1p40},
-                                                 {"KiB", 0x1p10},
-                                                 {"MiB", 0x1p20},
-                                                 {"GiB", 0x1p30},
-                                                 {"TiB", 0x1p40}});
+  const auto bytes = parse_size(text(name));
   if (!bytes) refuse(name, "a size such as 512MB or 4GB");
   return *bytes;
 }

@@ -36,8 +36,8 @@ void declare(CLI::App& parser, const Option& option) {
   }
   CLI::Option* added = parser.add_option(spellings_of(option), CLI::callback_t(), description);
   added->type_name(option.value_name);
-  if (option.kind == Kind::Operands) added->expected(-1)->allow_extra_args();
-  if (option.kind == Kind::Repeated) added->take_all();
+  if (option.kind == Kind::Operands) added->expected(1, CLI::detail::expected_max_vector_size)->allow_extra_args();
+  if (option.kind != Kind::Operand) added->take_all();
 }
 
 void collect(const CLI::App& parser, const Option& option, Arguments& arguments) {

@@ -14,7 +14,9 @@ class TreeBuilder {
 
   bool null() { return add(Json::Kind::Null, {}); }
   bool boolean(bool value) { return add(Json::Kind::Boolean, value ? "true" : "false"); }
-  bool number_integer(int64_t value) { return add(Json::Kind::Number, std::to_string(value)); }
+
+  /// Called only for a number with a minus sign.
+  bool number_integer(int64_t value) { return add(Json::Kind::Number, value == 0 ? "-0" : std::to_string(value)); }
   bool number_unsigned(uint64_t value) { return add(Json::Kind::Number, std::to_string(value)); }
   bool number_float(double /*value*/, const std::string& text) { return add(Json::Kind::Number, text); }
   bool string(std::string& text) { return add(Json::Kind::String, std::move(text)); }
