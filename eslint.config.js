@@ -1,9 +1,15 @@
 import js from '@eslint/js';
 import globals from 'globals';
 
+const makesMarkup = ['innerHTML', 'outerHTML', 'insertAdjacentHTML', 'createContextualFragment'];
+
 export default [
   { ignores: ['build*/'] },
   js.configs.recommended,
   { ignores: ['server/'], languageOptions: { globals: globals.node } },
-  { files: ['server/**', 'tests/**'], languageOptions: { globals: globals.browser } },
+  {
+    files: ['server/**/*.js', 'tests/console/*.js'],
+    languageOptions: { globals: { ...globals.browser, CodeMirror: 'readonly', Chart: 'readonly' } },
+    rules: { 'no-restricted-properties': ['error', ...makesMarkup.map((property) => ({ property }))] },
+  },
 ];

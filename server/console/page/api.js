@@ -106,8 +106,8 @@ export async function query(sql, parameters = {}) {
   throw new Error('the result was cut short');
 }
 
-/** @param {string} id */
-export const cancel = (id) => send(`v1/queries/${id}`, { method: 'DELETE' });
+/** A query that has just ended is no error. @param {string} id */
+export const cancel = (id) => fetch(`v1/queries/${id}`, { method: 'DELETE', headers: credentials() });
 
 /** All the rows, safe to open in a spreadsheet. @param {string} sql */
 export async function csv(sql) {
