@@ -55,9 +55,12 @@ void keep_freed_memory(size_t limit) {
 }  // namespace
 
 std::vector<Option> resource_options() {
-  return {{"threads", "N", "Threads that work on one query. Default: all that the cgroup allows."},
-          {"memory-limit", "SIZE", "For caches and running work together. Default: 75% of what the cgroup allows."},
-          {"cache-size", "SIZE", "For column blocks, bitmaps and cube pages. Default: half of the memory limit."}};
+  return {
+      {"threads", "N", "Threads that work on one query. Default: all that the cgroup allows."},
+      {"memory-limit", "SIZE", "For caches and running work together. Default: 75% of what the cgroup allows."},
+      {"cache-size", "SIZE", "For column blocks, bitmaps and cube pages. Default: half of the memory limit."},
+      {"auto-tune", "on|off", "Build indexes and cubes for the queries that repeat. Off leaves that to TUNE.", "on"},
+      {"tune-budget", "SIZE", "For those of each table. Default: half of its size, and at least 64MB."}};
 }
 
 engine::DatabaseOptions claim_resources(const Arguments& arguments) {
@@ -70,7 +73,10 @@ engine::DatabaseOptions claim_resources(const Arguments& arguments) {
   keep_freed_memory(limit);
   allow_many_open_files();
   engine::use_deep_stacks();
-  return {.directory = arguments.text("data"), .cache_bytes = cache};
+  engine::DatabaseOptions options{.directory = arguments.text("data"), .cache_bytes = cache};
+  options.auto_tune = arguments.flag("auto-tune");
+  if (arguments.has("tune-budget")) options.tune_budget = arguments.size("tune-budget");
+  return options;
 }
 
 }  // namespace coppice::cli

@@ -72,10 +72,8 @@ int serve(const Arguments& arguments) {
 
   const engine::DatabaseOptions options = database_options(arguments);
   const auto grace = arguments.duration("shutdown-timeout");
-  const bool wants_tuning = arguments.flag("auto-tune") && arguments.source("auto-tune") != Arguments::Source::Default;
   std::optional<engine::Database> database;
   const auto server = take_port(arguments);
-  if (wants_tuning) server::log_warning("this release does not tune itself: use CREATE INDEX and CREATE CUBE");
   database.emplace(options);
   parser::warm_up();
   server->start(*database);
@@ -112,8 +110,7 @@ Command serve_command() {
       {"max-running", "N", "Long statements and loads at once. Default: four for each thread."},
       {"max-waiting", "N", "Those that may wait their turn. Past it a client gets 429.", "256"},
       {"slow-query", "DURATION", "Log each query that takes so long; 0 logs none.", "1s"},
-      {"log-level", "LEVEL", "debug, info, warning, error or off.", "info"},
-      {"auto-tune", "on|off", "Reserved: this release builds only the indexes and cubes that you create.", "on"}};
+      {"log-level", "LEVEL", "debug, info, warning, error or off.", "info"}};
   for (Option& option : resource_options()) options.push_back(std::move(option));
   return {"serve", "Run the server.", std::move(options),
           "  coppice serve --data ./data\n"

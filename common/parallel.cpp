@@ -1,6 +1,8 @@
 #include "common/parallel.h"
 
 #include <sched.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
@@ -12,6 +14,8 @@
 #include <mutex>
 #include <thread>
 #include <vector>
+
+#include "common/background.h"
 
 namespace coppice::inline common {
 namespace {
@@ -115,6 +119,8 @@ class Pool {
   bool stopping_ = false;
 };
 
+thread_local bool works_alone = false;
+
 Pool& pool() {
   static Pool instance;
   return instance;
@@ -141,8 +147,14 @@ size_t worker_count() {
   return pool().size();
 }
 
+void yield_to_other_threads() {
+  constexpr int low_priority = 10;
+  works_alone = true;
+  setpriority(PRIO_PROCESS, gettid(), low_priority);
+}
+
 void parallel_for(size_t count, const std::function<void(size_t, size_t)>& task) {
-  if (count <= 1 || worker_count() == 1) {
+  if (count <= 1 || works_alone || worker_count() == 1) {
     for (size_t index = 0; index < count; ++index) task(0, index);
     return;
   }

@@ -52,7 +52,9 @@ DatabaseStatus Database::State::status() const {
   return status;
 }
 
-Database::Database(DatabaseOptions options) : state_(std::make_unique<State>(std::move(options))) {}
+Database::Database(DatabaseOptions options) : state_(std::make_unique<State>(std::move(options))) {
+  state_->tuner = std::make_unique<Tuner>(*this);
+}
 
 Database::~Database() = default;
 

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -32,6 +33,12 @@ struct DatabaseOptions {
   /// Whether COPY may read any file, as suits a shell. Otherwise it reads inside `import_directory`, if there is one.
   bool read_any_file = false;
   std::string import_directory;
+
+  /// Whether indexes and cubes are built and dropped without TUNE, how soon that work notices a new kind of query, and
+  /// the bytes that they may take for each table, where not the default.
+  bool auto_tune = false;
+  std::chrono::milliseconds tune_interval{1000};
+  std::optional<uint64_t> tune_budget;
 
   /// Told, on any thread, of background work that failed and will be tried again.
   std::function<void(const std::string& message)> report_failure;

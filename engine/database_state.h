@@ -6,6 +6,7 @@
 #include "engine/maintenance.h"
 #include "engine/plan_cache.h"
 #include "engine/running_queries.h"
+#include "engine/tuning/tuner.h"
 #include "storage/store.h"
 
 namespace coppice::engine {
@@ -21,6 +22,7 @@ struct Database::State {
   PlanCache plans;
   RunningQueries queries;
   Maintenance maintenance;
+  std::unique_ptr<Tuner> tuner;
 };
 
 }  // namespace coppice::engine

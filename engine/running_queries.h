@@ -64,6 +64,7 @@ class RunningQuery {
 
   /// The time, paths and counts of the statement so far.
   Outcome outcome() const;
+  double elapsed_ms() const;
 
  private:
   friend class RunningQueries;
@@ -71,7 +72,6 @@ class RunningQuery {
   enum class Turn : uint8_t { NotAsked, Waiting, Admitted };
 
   bool is_visible_to(Privilege viewer) const;
-  double elapsed_ms() const;
   Progress progress() const { return {activity_->rows_scanned, load_progress_.rows, load_progress_.bytes}; }
   void cancel();
   void give_up_turn();

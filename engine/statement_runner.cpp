@@ -5,6 +5,7 @@
 #include "engine/cubes.h"
 #include "engine/indexes.h"
 #include "engine/system_tables.h"
+#include "engine/tuning/listings.h"
 #include "engine/writes/writes.h"
 #include "exec/execute.h"
 #include "planner/explain.h"
@@ -30,7 +31,7 @@ Vector text_column(std::span<const std::string> texts) {
 bool has_default_timeout(const planner::BoundStatement& statement) {
   return !std::holds_alternative<planner::CopyFrom>(statement) &&
          !std::holds_alternative<planner::CreateIndex>(statement) &&
-         !std::holds_alternative<planner::CreateCube>(statement) &&
+         !std::holds_alternative<planner::CreateCube>(statement) && !std::holds_alternative<planner::Tune>(statement) &&
          !std::holds_alternative<planner::Checkpoint>(statement);
 }
 
@@ -89,13 +90,14 @@ class Attempt {
 
   void fill_in(planner::Plan& plan) { fill_system_tables(plan, {database_, *context_.snapshot, session_.privilege()}); }
 
-  planner::PlanPtr optimized(planner::PlanPtr plan) {
+  planner::PlanPtr optimized(planner::PlanPtr plan, planner::advisor::Reads* reads = nullptr) {
     fill_in(*plan);
-    return planner::optimize(std::move(plan), context_);
+    return planner::optimize(std::move(plan), context_, reads);
   }
 
   void run(planner::Query& query) {
-    const planner::PlanPtr plan = optimized(std::move(query.plan));
+    planner::advisor::Reads reads;
+    const planner::PlanPtr plan = optimized(std::move(query.plan), &reads);
     admit_unless_short(*plan);
     FunctionSink rows(false, [&](size_t /*worker*/, const Batch& batch) {
       context_.activity.check();
@@ -104,6 +106,7 @@ class Attempt {
     });
     exec::Execution(context_).run(*plan, rows);
     begin(query.fields);
+    database_.tuner->workload().record(reads, *context_.snapshot, context_.activity, query_.elapsed_ms());
   }
 
   void run(planner::Explain& statement) {
@@ -177,8 +180,11 @@ class Attempt {
 
   static void run(planner::NoAction& /*statement*/) {}
 
-  static void run(planner::Tune& /*statement*/) {
-    throw Error(sqlstate::feature_not_supported, "TUNE is not supported: use CREATE INDEX and CREATE CUBE");
+  void run(planner::Tune& statement) {
+    query_.admit();
+    // A long tuning must not keep the files that it replaces.
+    context_.snapshot = std::make_shared<storage::Snapshot>();
+    reply(step_fields(), step_rows(database_.tuner->tune(statement, context_.activity)));
   }
 
   void run(planner::SetSetting& statement) { session_.settings().set(statement.name, statement.value); }

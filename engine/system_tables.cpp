@@ -4,39 +4,17 @@
 
 #include "common/error.h"
 #include "common/value_text.h"
-#include "common/vector_builder.h"
 #include "engine/cubes.h"
 #include "engine/database_state.h"
 #include "engine/indexes.h"
+#include "engine/row_collector.h"
+#include "engine/tuning/listings.h"
 
 namespace coppice::engine {
 namespace {
 
 constexpr Type text_type = TypeId::Varchar;
 constexpr Type count_type = TypeId::BigInt;
-
-class RowCollector {
- public:
-  explicit RowCollector(std::span<const Field> fields) {
-    columns_.reserve(fields.size());
-    for (const Field& field : fields) columns_.emplace_back(field.type);
-  }
-
-  void add(const std::vector<Value>& row) {
-    auto column = columns_.begin();
-    for (const Value& value : row) (column++)->append_value(value);
-  }
-
-  Batch finish() {
-    Batch batch{{}, columns_.front().size()};
-    batch.columns.reserve(columns_.size());
-    for (VectorBuilder& column : columns_) batch.columns.push_back(column.finish());
-    return batch;
-  }
-
- private:
-  std::vector<VectorBuilder> columns_;
-};
 
 class FixedRows final : public BatchSource {
  public:
@@ -120,10 +98,6 @@ void add_indexes(const SystemView& view, RowCollector& rows) {
   for (const std::vector<Value>& row : index_rows(view.snapshot)) rows.add(row);
 }
 
-void refuse_workload(const SystemView& /*view*/, RowCollector& /*rows*/) {
-  throw Error(sqlstate::feature_not_supported, "system.workload is not supported: the workload is not recorded");
-}
-
 void add_standard_tables(const SystemView& view, RowCollector& rows) {
   const auto add = [&](std::string_view name, std::string_view type) {
     rows.add({text("coppice"), text("public"), text(name), text(type)});
@@ -197,7 +171,10 @@ const std::vector<Definition>& definitions() {
                 add_columns),
       collected("system.indexes", index_fields(), add_indexes),
       {{"system.cubes", cube_fields()}, [](const SystemView& view) { return cube_rows(view.snapshot); }},
-      collected("system.workload", {text_field("shape")}, refuse_workload),
+      {{"system.workload", workload_fields()},
+       [](const SystemView& view) { return workload_rows(view.database.tuner->workload(), view.snapshot); }},
+      {{"system.tuning", step_fields()},
+       [](const SystemView& view) { return step_rows(view.database.tuner->history()); }},
       collected("system.queries",
                 {text_field("id"),
                  text_field("state"),

@@ -29,7 +29,7 @@ void prepare(Plan& plan) {
 
 }  // namespace
 
-PlanPtr optimize(PlanPtr plan, Context& context) {
+PlanPtr optimize(PlanPtr plan, Context& context, advisor::Reads* reads) {
   fix_column_order(plan);
   prepare(*plan);
 
@@ -43,7 +43,7 @@ PlanPtr optimize(PlanPtr plan, Context& context) {
   prune_columns(plan);
   keep_top_rows(*plan);
   // Last, because a path's cost depends on the columns that are read, and what a cube offers is run as it is.
-  plan = choose_paths(std::move(plan), context);
+  plan = choose_paths(std::move(plan), context, reads);
 
   if (context.explaining) estimate_rows(*plan, context.activity);
   return plan;

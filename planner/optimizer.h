@@ -1,12 +1,13 @@
 #pragma once
 
+#include "planner/advisor/read.h"
 #include "planner/context.h"
 #include "planner/plan.h"
 
 namespace coppice::planner {
 
 /// Makes a bound plan, whose parameters are filled in, into one that can run. It yields the same columns in the same
-/// order.
-PlanPtr optimize(PlanPtr plan, Context& context);
+/// order. `reads`, where given, receives what the plan asks of each table.
+PlanPtr optimize(PlanPtr plan, Context& context, advisor::Reads* reads = nullptr);
 
 }  // namespace coppice::planner

@@ -129,15 +129,19 @@ double selectivity(const Star& star, const ExprPtr& condition, Activity& activit
 double distinct_count(const Star& star, const Exprs& exprs, Activity& activity) {
   const auto rows = static_cast<double>(star.fact->row_count());
   const std::optional<Batch> drawn = try_sample(star, exprs, activity);
-  if (!drawn || drawn->rows == 0) return rows;
-  const DistinctRows distinct = distinct_rows(drawn->columns, drawn->rows);
+  return drawn ? distinct_count(*drawn, rows) : rows;
+}
+
+double distinct_count(const Batch& drawn, double table_rows) {
+  if (drawn.rows == 0) return table_rows;
+  const DistinctRows distinct = distinct_rows(drawn.columns, drawn.rows);
   std::vector<uint32_t> occurrences(distinct.firsts.size());
   for (const uint32_t code : distinct.codes) ++occurrences[code];
   // The estimator of Haas and Stokes: values seen only once stand for those not seen.
   const auto seen = static_cast<double>(occurrences.size());
   const auto seen_once = static_cast<double>(std::ranges::count(occurrences, 1));
-  const auto size = static_cast<double>(drawn->rows);
-  return std::min(size * seen / (size - seen_once + seen_once * size / std::max(rows, size)), rows);
+  const auto size = static_cast<double>(drawn.rows);
+  return std::min(size * seen / (size - seen_once + seen_once * size / std::max(table_rows, size)), table_rows);
 }
 
 }  // namespace coppice::planner

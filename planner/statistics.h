@@ -13,6 +13,9 @@ double selectivity(const Star& star, const expression::ExprPtr& condition, Activ
 /// About how many distinct combinations `exprs` have over all the fact table's rows.
 double distinct_count(const Star& star, const expression::Exprs& exprs, Activity& activity);
 
+/// The same for the columns of a sample of a table of `table_rows` rows.
+double distinct_count(const Batch& drawn, double table_rows);
+
 /// `exprs` on a few thousand rows from all over the fact table. The star's conditions are not applied.
 Batch sample(const Star& star, const expression::Exprs& exprs, Activity& activity);
 

@@ -4,6 +4,7 @@
 
 #include "expression/simplify.h"
 #include "index/key_lookup.h"
+#include "index/workload.h"
 #include "planner/access/access_path.h"
 #include "planner/rules/rewriting.h"
 #include "planner/rules/rules.h"
@@ -63,8 +64,12 @@ class Choice {
       : star_(star), aggregate_(aggregate), outputs_(std::move(outputs)), context_(context) {}
 
   /// A plan to take the aggregate's place, or null where the star is read, perhaps with a selector that is set here.
-  PlanPtr make() {
+  PlanPtr make(advisor::Reads* reads) {
     merge_conditions(star_.conditions);
+    if (reads) {
+      reads->push_back(std::make_shared<const advisor::Read>(advisor::Read::of(star_, aggregate_, outputs_)));
+      index::Workload::of(*star_.fact).record(star_.conditions);
+    }
     if (star_.fact->structures.empty()) {
       drop_proven_joins();
       return nullptr;
@@ -169,22 +174,22 @@ PlanPtr aggregate_over_star(Star star, AggregateNode aggregate, Context& context
   return plan;
 }
 
-PlanPtr choose_paths(PlanPtr plan, Context& context) {
+PlanPtr choose_paths(PlanPtr plan, Context& context, advisor::Reads* reads) {
   if (auto* node = plan->as<StarNode>()) {
     Choice choice(node->star, nullptr, exprs_of(*plan), context);
-    choice.make();
+    choice.make(reads);
     plan->notes = choice.take_notes();
     return plan;
   }
   if (!folds_into_star(*plan)) {
-    for (PlanPtr& input : open_inputs(*plan)) input = choose_paths(std::move(input), context);
+    for (PlanPtr& input : open_inputs(*plan)) input = choose_paths(std::move(input), context, reads);
     return plan;
   }
   auto& input = *plan->inputs[0]->as<StarNode>();
   for_each_expr(*plan, [&](ExprPtr& expr) { expr = expression::simplify(substitute(expr, input.columns)); });
   auto& aggregate = *plan->as<AggregateNode>();
   Choice choice(input.star, &aggregate, exprs_of(*plan), context);
-  PlanPtr chosen = choice.make();
+  PlanPtr chosen = choice.make(reads);
   if (!chosen) chosen = aggregate_over_star(std::move(input.star), std::move(aggregate), context);
   for (std::string& note : choice.take_notes()) chosen->notes.push_back(std::move(note));
   return chosen;

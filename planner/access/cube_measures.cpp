@@ -70,6 +70,10 @@ ExprPtr filtered_argument(const AggregateCall& call) {
 
 }  // namespace
 
+bool can_roll_up(AggregateKind kind) {
+  return state_for(kind).has_value();
+}
+
 void add_measure(cube::Design& design, const AggregateCall& measure) {
   const std::optional<StateKind> state = state_for(measure.kind);
   if (!state) {

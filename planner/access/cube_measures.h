@@ -9,6 +9,9 @@
 // How SQL's aggregates are taken apart into the states of cells, and put together again.
 namespace coppice::planner {
 
+/// Whether a cube can store the state of such an aggregate.
+bool can_roll_up(expression::AggregateKind kind);
+
 /// Adds the states that a measure needs to a design that has its levels. Throws 42P17 where it cannot be rolled up.
 void add_measure(cube::Design& design, const expression::AggregateCall& measure);
 

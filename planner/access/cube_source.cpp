@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "planner/cost_model.h"
+
 namespace coppice::planner {
 namespace {
 
@@ -62,6 +64,11 @@ double CubeSource::cost() const {
   double total = estimated_rows() * (cell_cost + value_cost * values);
   for (const cube::Search& search : searches_) total += search_cost + descent_cost * search.estimated_descents();
   return total;
+}
+
+double cost_of_cube_cells(double cells, size_t levels, size_t aggregates) {
+  const auto values = static_cast<double>(levels + aggregates);
+  return search_cost + cells * (cell_cost + (value_cost + cost::hashed_row) * values);
 }
 
 bool CubeSource::is_distinct_on(cube::LevelSet levels) const {

@@ -45,4 +45,7 @@ class CubeSource final : public BatchSource {
 /// The declared levels among `levels`, as `(region, nation)`.
 std::string describe_levels(const cube::Design& design, cube::LevelSet levels);
 
+/// What a cube that is not built yet would cost a query that reads and aggregates so many of its cells.
+double cost_of_cube_cells(double cells, size_t levels, size_t aggregates);
+
 }  // namespace coppice::planner

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "planner/advisor/read.h"
 #include "planner/context.h"
 #include "planner/plan.h"
 
@@ -22,7 +23,7 @@ PlanPtr order_joins(PlanPtr plan, Context& context);
 /// Tells a sort below a LIMIT how many rows are wanted.
 void keep_top_rows(Plan& plan);
 
-/// Answers each star by the cheapest of the scan, bitmaps and cubes.
-PlanPtr choose_paths(PlanPtr plan, Context& context);
+/// Answers each star by the cheapest of the scan, bitmaps and cubes. `reads` may be null.
+PlanPtr choose_paths(PlanPtr plan, Context& context, advisor::Reads* reads);
 
 }  // namespace coppice::planner
