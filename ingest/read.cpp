@@ -53,6 +53,16 @@ void spool_and_read_parquet(ByteStream& bytes, const ReadJob& job) {
   read_parquet(spool, job);
 }
 
+/// As CSV it would be refused for its quotes, which would hide the cause.
+void refuse_commented_json(std::string_view start, uint64_t line) {
+  std::string_view rest = start;
+  while (rest.starts_with("//") || rest.starts_with("/*") || rest.starts_with('#')) {
+    rest.remove_prefix(std::min(rest.find('\n'), rest.size() - 1) + 1);
+  }
+  if (rest.size() == start.size() || !starts_as_json(rest)) return;
+  throw Error(sqlstate::bad_file_format, "line {}: JSON has no comments; remove them, or set skip", line).at({line, 0});
+}
+
 void skip_lines(Lookahead& text, uint64_t lines, Activity& activity) {
   while (lines > 0) {
     activity.check();
@@ -82,6 +92,7 @@ void read_rows(ByteStream& bytes, const RandomAccess* whole, const ReadJob& job)
   Lookahead text(*decoded);
   const uint64_t skipped = job.options.skip.value_or(0);
   skip_lines(text, skipped, job.activity);
+  if (format != Format::Csv) refuse_commented_json(text.peek(4096), skipped + 1);
   const bool is_json = format ? format == Format::Json : !job.options.delimiter && starts_as_json(text.peek(4096));
   read_text(text, is_json ? open_json(text, skipped + 1, job) : open_csv(text, skipped + 1, job), job);
 }

@@ -165,7 +165,7 @@ TextLayout open_csv(Lookahead& text, uint64_t first_line, const ReadJob& job) {
     job.report.note("line {} is read as {}; if it is not, set header", top_line,
                     start.is_header ? "the header" : "data");
   }
-  if (!job.options.trim && std::ranges::all_of(rows, &SampleRow::is_padded) && rows.size() > 1) {
+  if (!job.options.trim && top.padded > 0 && std::ranges::none_of(rows, &SampleRow::unpadded)) {
     layout.trim = true;
     job.report.note(
         "a space follows every delimiter, so spaces around fields are dropped; to keep them, set trim to false");

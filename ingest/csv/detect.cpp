@@ -121,7 +121,9 @@ bool is_one_column(const Sample& sample, const Chunk& start, const ReadJob& job)
   const auto is_whole_value = [&](const SampleRow& row) {
     return row.width() == 1 || looks_like_value(trimmed(start.text().substr(row.begin, row.end - row.begin)));
   };
-  const auto is_prose = [](const SampleRow& row) { return row.width() == 1 || (row.is_padded && row.quoted == 0); };
+  const auto is_prose = [](const SampleRow& row) {
+    return row.width() == 1 || (row.padded + 1 == row.width() && row.quoted == 0);
+  };
   const auto wide = std::ranges::find_if(rows, [](const SampleRow& row) { return row.width() > 1; });
   if (wide == rows.end()) return false;
   return std::ranges::all_of(rows, is_whole_value) ||

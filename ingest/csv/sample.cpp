@@ -22,13 +22,16 @@ Sample::Sample(const Chunk& start, bool is_whole, Dialect chosen) : dialect(chos
     row.end = scanner.position();
     row.is_flawed = scanned.flaw != CsvScanner::Flaw::None;
     row.is_comment = text[row.begin] == '#';
-    row.is_padded = scanned.fields > 1;
+
     for (size_t i = 0; i < std::min(scanned.fields, cells.size()); ++i) {
       const bool is_quoted = cells[i].kind() == CellKind::Quoted;
       const bool is_filled = !row.cells.emplace_back(trimmed(scanner.text(cells[i]))).empty();
       row.filled += is_filled;
       row.quoted += is_quoted;
-      if (i > 0 && is_filled && text[is_quoted ? cells[i].begin - 2 : cells[i].begin] != ' ') row.is_padded = false;
+      if (i == 0 || !is_filled) continue;
+      const bool is_padded = text[is_quoted ? cells[i].begin - 2 : cells[i].begin] == ' ';
+      row.padded += is_padded;
+      row.unpadded += !is_padded && !is_quoted;
     }
     row.follows_gap = std::exchange(after_gap, row.filled == 0);
     if (row.filled == 0) continue;

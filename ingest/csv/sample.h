@@ -13,9 +13,11 @@ struct SampleRow {
   std::vector<std::string> cells;  ///< trimmed
   size_t filled = 0;               ///< cells that are not empty
   size_t quoted = 0;
+  size_t padded = 0;    ///< values with a space between them and the delimiter before
+  size_t unpadded = 0;  ///< unquoted values with none
   bool is_flawed = false;
   bool is_comment = false;  ///< it starts with #
-  bool is_padded = false;   ///< a space follows every delimiter
+
   bool follows_gap = false;
 
   size_t width() const { return cells.size(); }

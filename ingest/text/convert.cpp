@@ -147,6 +147,7 @@ class Converter {
         values[row] = owner->add(missing(row).as<std::string_view>());
       } else {
         values[row] = copies ? owner->add(text) : text;
+        result_.keeps_spaces |= is_bare && (text.starts_with(' ') || text.ends_with(' '));
       }
     }
     result_.values.set_text_owner(owner);

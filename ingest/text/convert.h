@@ -18,6 +18,7 @@ struct NullWords {
 struct ConvertedColumn {
   Vector values;
   NullWords null_words;
+  bool keeps_spaces = false;  ///< around some text that is not quoted
   bool is_undecided = false;  ///< a value needs a spelling that is still open, so the rest means nothing
 };
 

@@ -234,7 +234,15 @@ bool is_utf8(std::string_view bytes) {
 }
 
 std::string encoding_problem(std::string_view value) {
-  return shown(value) + " is not valid text in the file's encoding; if the file is not UTF-8, set encoding";
+  constexpr size_t bytes_before = 30;
+  size_t valid = 0;
+  size_t from = 0;
+  while (valid < value.size() && utf8_character_length(value.substr(valid)) > 0) {
+    valid += utf8_character_length(value.substr(valid));
+    while (from + bytes_before < valid) from += utf8_character_length(value.substr(from));
+  }
+  return shown(value.substr(from)) +
+         " is not valid text in the file's encoding; if the file is not UTF-8, set encoding";
 }
 
 }  // namespace coppice::ingest

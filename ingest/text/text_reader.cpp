@@ -23,6 +23,7 @@ struct Converted {
   CellGrid grid;
   Batch rows;
   std::vector<NullWords> null_words;
+  std::vector<std::string> spaced_columns;
   bool is_undecided = false;
 };
 
@@ -220,6 +221,7 @@ class TextReader {
       result.rows.columns.push_back(std::move(column.values));
       result.null_words[i] = std::move(column.null_words);
       result.is_undecided = column.is_undecided;
+      if (column.keeps_spaces) result.spaced_columns.push_back(plans_[i].column.name);
     }
     check_spare_fields(grid);
     release_cells(grid);
@@ -259,6 +261,7 @@ class TextReader {
       const Converted result = std::move(results[i]);
       reject_rows(chunks[i], result.grid);
       empty_rows_ += result.grid.empty_rows;
+      spaced_columns_.insert(result.spaced_columns.begin(), result.spaced_columns.end());
       nested_keys_.insert(result.grid.nested_keys.begin(), result.grid.nested_keys.end());
       for (size_t column = 0; column < plans_.size(); ++column) {
         if (null_words_[column].count == 0) null_words_[column].first = result.null_words[column].first;
@@ -309,6 +312,10 @@ class TextReader {
       report.note("{}: objects and arrays are kept as JSON text",
                   shown_columns(std::vector(nested_keys_.begin(), nested_keys_.end())));
     }
+    if (!spaced_columns_.empty() && !job_.options.trim) {
+      report.note("{}: the spaces around some values are kept; to drop them, set trim",
+                  shown_columns(std::vector(spaced_columns_.begin(), spaced_columns_.end())));
+    }
     if (empty_rows_ > 0) report.note("left out {}", counted(empty_rows_, "empty row"));
     if (ends_in_totals_) report.note("the last row looks like a row of totals, and is loaded like any other");
   }
@@ -327,6 +334,7 @@ class TextReader {
 
   std::vector<NullWords> null_words_;
   std::set<std::string> nested_keys_;
+  std::set<std::string> spaced_columns_;
   uint64_t empty_rows_ = 0;
   bool ends_in_totals_ = false;
 };

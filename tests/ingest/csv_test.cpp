@@ -110,6 +110,7 @@ TEST(Csv, NotesTellOfEveryGuessAndOfNothingElse) {
             "column \"n\": the comma is read as the decimal mark\n"
             "column \"n\": read 1 value such as \"NA\" as NULL\n"
             "left out 1 empty row\n");
+  EXPECT_THAT(load("a,n\nx ,1\n").notes, HasSubstr("column \"a\": the spaces around some values are kept"));
   EXPECT_THAT(load("a,n\nx,1\nTotal,1\n").notes, HasSubstr("row of totals"));
 }
 
@@ -140,6 +141,7 @@ TEST(Csv, Quotes) {
   EXPECT_THAT(load("id,path\n1,\"C:\\\"\n2,\"D:\\\"\n").rows, ElementsAre("1|C:\\", "2|D:\\"));
   EXPECT_THAT(load("id\ttitle\n1\t\"Heroes\" live\n2\tLow\n").rows, ElementsAre("1|\"Heroes\" live", "2|Low"));
   EXPECT_THAT(load("id,town\n1,'s-Hertogenbosch\n2,'t Zand\n").rows, ElementsAre("1|'s-Hertogenbosch", "2|'t Zand"));
+  EXPECT_THAT(load("a, b\n1, x\n2,\" y\"\n").rows, ElementsAre("1|x", "2| y"));
   EXPECT_THAT(load("a,b\n1,\"x\n", {{"quote", "none"}}).rows, ElementsAre("1|\"x"));
   EXPECT_THAT(load("a,b\n1, x \n2,\" y\"\n", {{"trim", "true"}}).rows, ElementsAre("1|x", "2| y"));
 }

@@ -68,6 +68,7 @@ TEST(Json, BadRowsAreNamedOrSkipped) {
   EXPECT_THAT(load("[{\"a\":1},\n{\"a\":2}", {{"on_error", "skip"}}).error,
               HasSubstr("line 2: the array never closes"));
   EXPECT_THAT(load("[{\"a\":1}]\n[{\"a\":2}]").error, HasSubstr("follows the end of the array"));
+  EXPECT_THAT(load("// exported\n{\"a\":1}").error, HasSubstr("JSON has no comments"));
   EXPECT_THAT(load("[1, 2]").error, StartsWith("22P04 line 1"));
 }
 
