@@ -96,11 +96,43 @@ Vector multiplied(const Vector& input, Type type, int64_t factor) {
   return convert_all<uint64_t, uint64_t>(input, type, [=](uint64_t number) { return number * factor; });
 }
 
+/// For a result in the Int64 form. Nothing where a value, perhaps one under a NULL, is out of its range.
+template <typename From, typename Convert>
+std::optional<Vector> try_narrow(const Vector& input, Type to, Convert convert) {
+  // The least BIGINT stays out, so that `convert` can give it for a value that it cannot convert.
+  const auto least = static_cast<int64_t>(std::max<Int128>(range_of(to).least, INT64_MIN + 1));
+  const auto greatest = static_cast<int64_t>(range_of(to).greatest);
+  bool fits = true;
+  Vector result = convert_all<From, int64_t>(input, to, [&](From number) {
+    const int64_t converted = convert(number);
+    fits &= converted >= least && converted <= greatest;
+    return converted;
+  });
+  return fits ? std::optional(std::move(result)) : std::nullopt;
+}
+
+Vector doubles_to_exact(const Vector& input, Type to) {
+  if (to.is_integer() && to.physical() == Physical::Int64) {
+    // Adding so much leaves no bits for a fraction, and so rounds as nearbyint does.
+    constexpr double shift = 0x1.8p52;
+    const auto nearest = [](double x) {
+      return std::abs(x) < 0x1p51 ? static_cast<int64_t>(x + shift - shift) : INT64_MIN;
+    };
+    if (auto result = try_narrow<double>(input, to, nearest)) return *result;
+  }
+  return convert_to_whole(input, to, [&](size_t row) { return double_to_exact(input.data<double>()[row], to); });
+}
+
 Vector exact_to_exact(const Vector& input, Type to) {
   const Type from = input.type();
   if (from.physical() == Physical::Int64 && holds_all_of(to, from) &&
       to.scale - from.scale <= max_narrow_decimal_digits) {
     return multiplied(input, to, static_cast<int64_t>(power_of_ten(to.scale - from.scale)));
+  }
+  if (from.physical() == Physical::Int64 && to.physical() == Physical::Int64 && to.scale <= from.scale) {
+    const auto divisor = static_cast<int64_t>(power_of_ten(from.scale - to.scale));
+    const auto divided = [=](int64_t number) { return divisor == 1 ? number : divide_rounding(number, divisor); };
+    if (auto result = try_narrow<int64_t>(input, to, divided)) return *result;
   }
   const Rescaling rescale(from, to);
   return convert_to_whole(input, to, [&](size_t row) { return rescale(whole_at(input, row)); });
@@ -182,8 +214,7 @@ Vector cast_vector(const Vector& input, Type type) {
       break;
   }
   if (from.id == TypeId::Boolean) return multiplied(input, type, 1);
-  if (from.id != TypeId::Double) return exact_to_exact(input, type);
-  return convert_to_whole(input, type, [&](size_t row) { return double_to_exact(input.data<double>()[row], type); });
+  return from.id == TypeId::Double ? doubles_to_exact(input, type) : exact_to_exact(input, type);
 }
 
 Value cast_value(const Value& value, Type type) {

@@ -86,14 +86,6 @@ ExactRange range_of(Type type) {
   }
 }
 
-Int128 divide_rounding(Int128 number, Int128 divisor) {
-  const bool narrow = number == static_cast<int64_t>(number) && divisor == static_cast<int64_t>(divisor);
-  const Int128 quotient = narrow ? static_cast<int64_t>(number) / static_cast<int64_t>(divisor) : number / divisor;
-  const Int128 remainder = number - quotient * divisor;
-  const Int128 half = divisor - divisor / 2;
-  return quotient + (remainder >= half) - (remainder <= -half);
-}
-
 double exact_to_double(Int128 unscaled, int scale) {
   constexpr Int128 exact_in_double = Int128{1} << 53;
   if (scale == 0) return static_cast<double>(unscaled);

@@ -26,8 +26,19 @@ struct ExactRange {
 
 ExactRange range_of(Type type);
 
-/// Rounds half away from zero. `divisor` is positive.
-Int128 divide_rounding(Int128 number, Int128 divisor);
+enum class Rounding : uint8_t { HalfAway, TowardZero, Down, Up };
+
+/// `divisor` is positive.
+template <typename T>
+T divide_rounding(T number, T divisor, Rounding rounding = Rounding::HalfAway) {
+  const T quotient = number / divisor;
+  const T remainder = number - quotient * divisor;
+  // The remainder at which the quotient moves on to the next number, in each direction.
+  const T half = divisor - divisor / 2;
+  const T up = rounding == Rounding::HalfAway ? half : rounding == Rounding::Up ? 1 : divisor;
+  const T down = rounding == Rounding::HalfAway ? half : rounding == Rounding::Down ? 1 : divisor;
+  return quotient + (remainder >= up) - (remainder <= -down);
+}
 
 /// The nearest double, so the conversion never reverses an order.
 double exact_to_double(Int128 unscaled, int scale);

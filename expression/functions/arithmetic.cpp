@@ -88,6 +88,12 @@ Vector exact_rows(const Invocation& call) {
   const Operand<In> b(call.arguments[1]);
   const ExactRange range = range_of(call.type);
   return compute_rows(call, [=, type = call.type](size_t row) {
+    if constexpr (operation == Multiply && sizeof(Out) > sizeof(int64_t)) {
+      // A product of two 64-bit numbers has at most 38 digits, and one instruction finds it.
+      const auto x = static_cast<int64_t>(a[row]);
+      const auto y = static_cast<int64_t>(b[row]);
+      if (x == a[row] && y == b[row]) return Out{x} * y;
+    }
     Out result = 0;
     const bool fits = apply_exactly<operation, Out>(a[row], b[row], result);
     // A decimal in the Int64 form has all the digits that its operands can give.

@@ -12,8 +12,6 @@
 namespace coppice::expression {
 namespace {
 
-enum class Rounding : uint8_t { HalfAway, TowardZero, Down, Up };
-
 /// More places, before or after the point, than any number has.
 constexpr int64_t most_places = 400;
 
@@ -37,20 +35,10 @@ std::optional<Type> bind_rounding(Exprs& arguments, size_t most_arguments) {
   return decimal_type(whole_digits(type) + 1, static_cast<int>(std::clamp<int64_t>(scale, 0, roomy_scale)));
 }
 
-/// `number` over ten to the power `digits`.
-Int128 drop_digits(Int128 number, int64_t digits, Rounding rounding) {
-  if (digits > max_decimal_digits) return 0;
-  const Int128 divisor = power_of_ten(static_cast<int>(digits));
-  const Int128 nearest = divide_rounding(number, divisor);
-  if (rounding == Rounding::HalfAway) return nearest;
-  const auto excess = static_cast<Int128>(static_cast<UInt128>(nearest) * divisor - number);
-  const bool goes_down = rounding == Rounding::Down || (rounding == Rounding::TowardZero && number > 0);
-  return goes_down ? nearest - (excess > 0) : nearest + (excess < 0);
-}
-
 Int128 round_exact(Int128 number, int scale, int64_t places, Rounding rounding, Type result) {
   places = std::clamp<int64_t>(places, -most_places, std::min<int>(scale, result.scale));
-  Int128 rounded = drop_digits(number, scale - places, rounding);
+  if (scale - places > max_decimal_digits) return 0;
+  Int128 rounded = divide_rounding(number, power_of_ten(static_cast<int>(scale - places)), rounding);
   const int64_t zeros = result.scale - places;
   if (rounded == 0) return 0;
   if (zeros > max_decimal_digits || __builtin_mul_overflow(rounded, power_of_ten(static_cast<int>(zeros)), &rounded) ||
@@ -88,6 +76,13 @@ Vector round_all(const Invocation& call, Rounding rounding) {
   if (call.type.id == TypeId::Double) {
     const Operand<double> numbers(input);
     return compute_rows(call, [&](size_t row) { return round_double(numbers[row], places(row), rounding); });
+  }
+  const bool is_narrow = input.type().physical() == Physical::Int64 && call.type.physical() == Physical::Int64;
+  const bool has_one_place = call.arguments.size() == 1 || call.arguments[1].size() == 1;
+  if (is_narrow && has_one_place && places(0) == call.type.scale && call.type.scale <= input.type().scale) {
+    const auto divisor = static_cast<int64_t>(power_of_ten(input.type().scale - call.type.scale));
+    const int64_t* numbers = input.data<int64_t>();
+    return compute_rows(call, [=](size_t row) { return divide_rounding(numbers[row], divisor, rounding); });
   }
   const auto rounded = [&](size_t row) {
     const bool is_wide = input.type().physical() == Physical::Int128;

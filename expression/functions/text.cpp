@@ -26,11 +26,12 @@ int64_t saturated(Int128 number) {
 }
 
 Text first_characters(Text text, int64_t count) {
-  return text.substr(0, utf8::offset_after(text, count));
+  const Text bytes = text.substr(0, std::max<int64_t>(count, 0));
+  return utf8::is_ascii(bytes) ? bytes : text.substr(0, utf8::offset_after(text, count));
 }
 
 Text after_characters(Text text, int64_t count) {
-  return text.substr(utf8::offset_after(text, count));
+  return text.substr(first_characters(text, count).size());
 }
 
 std::optional<Type> bind_concatenation(Exprs& arguments) {

@@ -4,6 +4,7 @@
 #include <array>
 #include <bit>
 #include <cstdint>
+#include <cstring>
 #include <string_view>
 
 // Characters of text that is known to be UTF-8. On other bytes these stay within the text, and nothing more is
@@ -14,13 +15,23 @@ inline bool is_continuation(char byte) {
   return (byte & 0xc0) == 0x80;
 }
 
+/// The top bit of each of the eight bytes from `offset`. All are clear in ASCII.
+inline uint64_t top_bits(std::string_view text, size_t offset) {
+  uint64_t word = 0;
+  std::memcpy(&word, text.data() + offset, sizeof word);
+  return word & 0x8080'8080'8080'8080;
+}
+
 inline bool is_ascii(std::string_view text) {
-  uint8_t bits = 0;
-  for (const char byte : text) bits |= static_cast<uint8_t>(byte);
-  return bits < 0x80;
+  constexpr size_t word = sizeof(uint64_t);
+  if (text.size() < word) return std::ranges::all_of(text, [](char byte) { return (byte & 0x80) == 0; });
+  uint64_t bits = top_bits(text, text.size() - word);
+  for (size_t offset = 0; offset + word < text.size(); offset += word) bits |= top_bits(text, offset);
+  return bits == 0;
 }
 
 inline int64_t length(std::string_view text) {
+  if (is_ascii(text)) return std::ssize(text);
   int64_t characters = 0;
   for (const char byte : text) characters += !is_continuation(byte);
   return characters;

@@ -142,6 +142,24 @@ TEST_F(Expression, ADoubleRoundsAsItsTextDoes) {
   }
 }
 
+TEST_F(Expression, NarrowNumbersRoundAndCastAsWideOnesDo) {
+  Random random(4);
+  const Vector decimals = random.vector(Type::decimal(12, 2), 2000, 3000);
+  const ExprPtr wide = make_cast(price, Type::decimal(30, 2));
+  const auto expect_same = [&](const ExprPtr& fast, const ExprPtr& simple) {
+    const Vector equal = evaluate_on(make_compare(NotDistinct, fast, simple), decimals);
+    for (size_t row = 0; row < equal.size(); ++row) {
+      ASSERT_TRUE(equal.value(row).is_true()) << to_sql(*fast) << " of " << to_text(decimals.value(row));
+    }
+  };
+  for (const char* name : {"round", "trunc", "floor", "ceil"})
+    expect_same(make_call(name, {price}), make_call(name, {wide}));
+  expect_same(make_call("round", {price, integer(1)}), make_call("round", {wide, integer(1)}));
+  expect_same(make_cast(price, TypeId::SmallInt), make_cast(wide, TypeId::SmallInt));
+  const ExprPtr real = make_cast(price, TypeId::Double);
+  expect_same(make_cast(real, TypeId::Integer), make_cast(real, TypeId::HugeInt));
+}
+
 bool matches_simply(std::string_view text, std::string_view pattern) {
   if (pattern.empty()) return text.empty();
   const std::string_view whole = pattern;
