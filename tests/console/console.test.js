@@ -20,7 +20,7 @@ function salesFile() {
 
 test('the console', async (suite) => {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'coppice-'));
-  const options = ['serve', '--data', `${folder}/data`, '--listen', '127.0.0.1:0', '--token', 'secret'];
+  const options = ['serve', '--data', `${folder}/data`, '--listen', '127.0.0.1:0', '--token', 'secret', '--auto-tune', 'off'];
   const server = spawn(process.env.COPPICE ?? 'build/coppice', options, { stdio: ['ignore', 'pipe', 'ignore'] });
   suite.after(async () => {
     server.kill();
@@ -109,7 +109,9 @@ test('the console', async (suite) => {
   await suite.test('draws a chart, and the plan of each path', async () => {
     await run(`CREATE INDEX by_place ON sales USING hierarchy (region, nation);
 CREATE CUBE totals ON sales DIMENSIONS (place AS (region, nation), day) MEASURES (count(*), sum(amount))`);
-    await run("SELECT nation, sum(amount) AS revenue, count(*) AS orders\nFROM sales\nWHERE day < '2026-07-01'\nGROUP BY nation ORDER BY revenue DESC");
+    for (const month of ['03', '07']) {
+      await run(`SELECT nation, sum(amount) AS revenue, count(*) AS orders\nFROM sales\nWHERE day < '2026-${month}-01'\nGROUP BY nation ORDER BY revenue DESC`);
+    }
     assert.match(await textOf('#status'), /6 rows in .*cube/);
     await page.click('#chart-tab');
     await page.waitForFunction(() => Object.values(Chart.instances)[0]?.data.datasets[1].data.length === 6);
@@ -117,13 +119,22 @@ CREATE CUBE totals ON sales DIMENSIONS (place AS (region, nation), day) MEASURES
     await page.click('#plan-tab');
     await shows('.step.cube', 'totals');
     assert.equal((await page.$$('.costs i')).length, 2);
+    assert.match(await textOf('.trail'), /all→.*nation/);
     await photograph('cube-plan');
     await run("SET bitmaps = prefer;\nEXPLAIN SELECT max(quantity) FROM sales WHERE nation IN ('Norway', 'Spain', 'Chile')");
     await shows('.step.bitmap', 'by_place');
     await photograph('bitmap-plan');
-    await page.click('#structures-tab');
-    await shows('#view', 'CREATE CUBE');
-    await photograph('structures');
+    assert.match(await textOf('.trail'), /cut, 2 bitmaps:.*'Europe'/);
+  });
+
+  await suite.test('tunes, and shows what was built for which queries', async () => {
+    await run('SELECT quantity, max(amount) FROM sales GROUP BY quantity;'.repeat(20));
+    await page.click('#tuning-tab');
+    await shows('#view', 'max(amount)');
+    await page.click('#view button');
+    await page.waitForFunction(() => document.querySelectorAll('#view table').length === 3);
+    assert.match(await textOf('#view table:nth-of-type(2)'), /auto.*CREATE CUBE/);
+    await photograph('tuning');
     await page.click('#grid-tab');
   });
 

@@ -9,7 +9,12 @@ let shown;
 
 /** @param {import('./api.js').Result} result @returns {Node[]} */
 export function chartOf({ columns, rows }) {
-  const series = columns.flatMap((column, i) => (i > 0 && isNumber(column) ? [{ label: column.name, i }] : []));
+  const series = columns.flatMap((column, i) => {
+    if (i === 0 || !isNumber(column)) return [];
+    const data = rows.map((row) => Number(row[i] ?? NaN));
+    return [{ label: column.name, data, peak: Math.max(0, ...data.filter(Number.isFinite).map(Math.abs)) }];
+  });
+  const highest = Math.max(...series.map(({ peak }) => peak));
   if (series.length === 0) return [hint('A chart needs a column of labels, and after it a column of numbers.')];
   const canvas = element('canvas');
   canvas.setAttribute('role', 'img');
@@ -20,9 +25,11 @@ export function chartOf({ columns, rows }) {
     shown?.destroy();
     Chart.defaults.color = getComputedStyle(document.body).getPropertyValue('--faint');
     Chart.defaults.borderColor = getComputedStyle(document.body).getPropertyValue('--line');
-    const datasets = series.map(({ label, i }, position) => ({
+    const datasets = series.map(({ label, data, peak }, position) => ({
       label,
-      data: rows.map((row) => Number(row[i] ?? NaN)),
+      data,
+      // A series that would be too small to see gets a scale of its own.
+      yAxisID: peak * 20 < highest ? 'small' : 'y',
       backgroundColor: colours[position % colours.length],
       borderColor: colours[position % colours.length],
       pointRadius: rows.length > 100 ? 0 : 3,
@@ -30,7 +37,12 @@ export function chartOf({ columns, rows }) {
     shown = new Chart(canvas, {
       type: kind.value === 'line' ? 'line' : 'bar',
       data: { labels: rows.map((row) => row[0] ?? 'NULL'), datasets },
-      options: { animation: false, maintainAspectRatio: false, interaction: { mode: 'index', intersect: false } },
+      options: {
+        animation: false,
+        maintainAspectRatio: false,
+        interaction: { mode: 'index', intersect: false },
+        scales: { y: {}, small: { type: 'linear', axis: 'y', position: 'right', display: 'auto', grid: { display: false } } },
+      },
     });
   };
   kind.onchange = draw;

@@ -6,6 +6,7 @@ import { Editor, lastStatement } from './editor.js';
 import { gridOf } from './grid.js';
 import { planOf } from './plan.js';
 import { acceptFiles, refreshTables } from './tables.js';
+import { tuningPage } from './tuning.js';
 
 const [runButton, cancelButton, downloadButton] = ['run', 'cancel', 'download'].map((id) => find(id, HTMLButtonElement));
 const [status, errorLine, view] = ['status', 'error', 'view'].map((id) => find(id, HTMLElement));
@@ -17,21 +18,12 @@ let last;
 /** @param {(shown: NonNullable<typeof last>) => Node[] | Promise<Node[]>} render */
 const ofResult = (render) => () => (last ? render(last) : [hint('Write a query, and press Ctrl+Enter.')]);
 
-/** @param {string} title @param {string} table @returns {Promise<Node[]>} */
-async function structuresOf(title, table) {
-  const result = await api.query(`SELECT * FROM ${table} ORDER BY uses DESC, name`);
-  return [element('h2', '', title), result.rows.length > 0 ? gridOf(result) : hint('None.')];
-}
-
 /** @type {Record<string, () => Node[] | Promise<Node[]>>} */
 const views = {
   grid: ofResult(({ result }) => [gridOf(result)]),
   chart: ofResult(({ result }) => chartOf(result)),
   plan: ofResult(async ({ sql, result }) => [planOf(/^explain\b/i.test(sql) ? result : await api.query(`EXPLAIN ${sql}`))]),
-  structures: async () => [
-    ...(await structuresOf('Indexes', 'system.indexes')),
-    ...(await structuresOf('Cubes', 'system.cubes')),
-  ],
+  tuning: () => tuningPage(() => showView('tuning'), showError),
 };
 let chosenView = 'grid';
 let viewRequests = 0;

@@ -37,14 +37,47 @@ function costsOf(text) {
   return element('div', 'costs', ...cells);
 }
 
+/** Each bitmap that is read, as a box between the operators. @param {string} method @param {string} formula */
+function cutOf(method, formula) {
+  const tokens = formula.match(/(?:'[^']*')+|\[(?:'[^']*'|[^\])])*[\])]|\w+|[^]/g) ?? [];
+  const trail = element('div', 'trail', element('span', 'faint', `${method}:`));
+  for (const token of tokens) {
+    if (/^(AND|OR|XOR|NOT|[()])$/.test(token)) trail.append(element('span', '', token));
+    else if (trail.lastElementChild?.tagName === 'B') trail.lastElementChild.append(token);
+    else if (token !== ' ') trail.append(element('b', '', token));
+  }
+  return trail;
+}
+
+/** The levels from the forest's root down to the node that is read. @param {string} levels @param {string} size */
+function descentOf(levels, size) {
+  const names = [''];
+  let depth = 0;
+  for (const token of levels.match(/'[^']*'|"[^"]*"|[^]/g) ?? []) {
+    depth += Number(token === '(') - Number(token === ')');
+    if (token === ',' && depth === 0) names.push('');
+    else names[names.length - 1] += token;
+  }
+  const steps = names.flatMap((name) => ['→', element('b', '', name)]);
+  return element('div', 'trail', element('b', '', 'all'), ...steps, element('span', 'faint', size));
+}
+
 /** @param {string} detail */
 function detailOf(detail) {
   if (detail.startsWith('costs: ')) return costsOf(detail.slice('costs: '.length));
+  const cut = /^ +([^:]*, \d+ bitmaps?): (.*)/.exec(detail);
+  if (cut) return cutOf(cut[1], cut[2]);
+  const node = /^node: \((.*)\), (.*)/.exec(detail);
+  if (node) return descentOf(node[1], node[2]);
   return element('p', '', detail);
 }
 
 /** @param {Step} step @returns {HTMLElement} */
 function pictureOf({ title, details, inputs }) {
+  // A step that only computes columns would push those that matter off the page, so its notes go to its input.
+  if (title.startsWith('Project') && inputs.length === 1) {
+    return pictureOf({ ...inputs[0], details: [...inputs[0].details, ...details] });
+  }
   const [heading, ...figures] = title.split(/ {2}(?=\((?:estimated|actual) rows)/);
   const path = /^(scan|bitmap|cube)/i.exec(heading)?.[0].toLowerCase() ?? '';
   const box = element(
