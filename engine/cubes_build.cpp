@@ -126,6 +126,20 @@ cube::FinestCells CubeBuild::collect(RowList rows, RowSign sign) const {
   return collector.finish();
 }
 
+void CubeBuild::plan_layout(cube::FinestCells& cells, const RowList& rows) {
+  RowList latest;
+  auto wanted = static_cast<uint32_t>(cube::model_batch_rows);
+  for (auto part = rows.rbegin(); part != rows.rend() && wanted > 0; ++part) {
+    const uint32_t count = std::min(wanted, part->end - part->begin);
+    latest.insert(latest.begin(), {part->segment, part->end - count, part->end, nullptr});
+    wanted -= count;
+  }
+  cube::Vocabulary batch = collect(std::move(latest), RowSign::Added).vocabulary;
+  cube::TableSize size{star_.fact->row_count()};
+  for (const storage::TableSegment& segment : star_.fact->segments) size.bytes += segment.data->stored_bytes();
+  cube::plan_layout(design_, cells, batch, size, activity_);
+}
+
 /// Adds at least one run. The layout, where there is none yet, is planned from the cells of the first.
 void CubeBuild::add_runs(const RowList& rows, RowSign sign) {
   uint64_t limit = rows_at_once(planner::count_rows(rows));
@@ -135,11 +149,7 @@ void CubeBuild::add_runs(const RowList& rows, RowSign sign) {
     const RowList taken = take_rows(after, limit);
     try {
       cube::FinestCells cells = collect(taken, sign);
-      if (runs_.empty()) {
-        cube::TableSize size{star_.fact->row_count()};
-        for (const storage::TableSegment& segment : star_.fact->segments) size.bytes += segment.data->stored_bytes();
-        cube::plan_layout(design_, cells, size, activity_);
-      }
+      if (runs_.empty()) plan_layout(cells, rows);
       runs_.push_back(cube::write_run(store_, design_, std::move(cells), sign == RowSign::Removed, activity_));
       rest = std::move(after);
       if (rest.empty()) return;

@@ -35,6 +35,7 @@ class CubeBuild {
   void check_joins() const;
   uint64_t rows_at_once(uint64_t rows) const;
   index::cube::FinestCells collect(RowList rows, planner::RowSign sign) const;
+  void plan_layout(index::cube::FinestCells& cells, const RowList& rows);
   void add_runs(const RowList& rows, planner::RowSign sign);
   void merge_from(size_t first);
   void keep_max_size();

@@ -39,11 +39,12 @@ class SizeEstimates {
     state_bytes_ = static_cast<double>(encode_page({{}, finest.states}, 0, count, design.states).size()) / count;
   }
 
-  /// Too high where the dimensions depend on each other.
+  /// Too high where the rows are too few to fill the node, or the dimensions depend on each other.
   double upper_bound(LevelSet node) const {
     double keys = 1;
-    for (const LevelSet grain : design_.grains_of(node)) keys *= cells_.vocabulary.members(grain).size();
-    return std::min(expected_distinct(keys, table_rows_), for_whole_table(cells_.finest.cells.size()));
+    for (const LevelSet grain : design_.grains_of(node))
+      keys *= for_whole_table(cells_.vocabulary.members(grain).size());
+    return std::min(keys, for_whole_table(cells_.finest.cells.size()));
   }
 
   /// By a sketch of the node's keys, as long as that has not taken more work than a few hundred million cells.
@@ -97,24 +98,23 @@ bool has_one_dimension(const Design& design, LevelSet node) {
 }
 
 /// The paper's guidelines: the dimension with the most levels goes to the bottom, where it makes the fewest spines.
-/// Among equals, those that are asked for by range go low, and those with few members high.
-void order_dimensions(Design& design, Vocabulary& vocabulary) {
+/// Among equals, those that are asked for by range go low, and those with few members in a batch high.
+void order_by_guidelines(Design& design, Vocabulary& batch) {
   const auto depth = [&](const Dimension& dimension) {
     const Type type = design.levels[levels_in(dimension.levels()).back()]->type;
     const bool ranged = type.id == TypeId::Date || type.id == TypeId::Timestamp || type.id == TypeId::Double;
-    return std::tuple(dimension.grains.size(), ranged, vocabulary.members(dimension.levels()).size(),
-                      dimension.levels());
+    return std::tuple(dimension.grains.size(), ranged, batch.members(dimension.levels()).size(), dimension.levels());
   };
   std::ranges::sort(std::span(design.dimensions).subspan(first_declared_dimension(design)), {}, depth);
 }
 
-Shape measure_shape(const Design& design, Vocabulary& vocabulary) {
+Shape measure_shape(const Design& design, Vocabulary& vocabulary, Vocabulary& batch) {
   Shape shape;
   for (const Dimension& dimension : std::span(design.dimensions).subspan(first_declared_dimension(design))) {
     DimensionShape& measured = shape.emplace_back(DimensionShape{dimension.grains});
     for (const LevelSet grain : dimension.grains) {
       const size_t members = std::max<size_t>(vocabulary.members(grain).size(), 1);
-      measured.spread.push_back(static_cast<double>(members));
+      measured.spread.push_back(std::max(static_cast<double>(batch.members(grain).size()), 1.0));
       std::vector<uint64_t>& fanout = measured.fanout.emplace_back(dimension.grains.size(), 1);
       for (size_t finer = 0; finer < fanout.size(); ++finer) {
         if (dimension.grains[finer] == grain || !includes(dimension.grains[finer], grain)) continue;
@@ -178,11 +178,29 @@ Selection apply_pruning(std::span<const Candidate> candidates, const Pruning& pr
   return selection;
 }
 
+/// The bottom dimension cannot be pruned. So where another there makes a clearly cheaper forest, that one goes there.
+void choose_bottom(Design& design, Shape& shape, std::span<const Candidate> candidates, uint64_t search_cost) {
+  const auto move_to_bottom = [](auto first, auto end) { std::rotate(first, first + 1, end); };
+  size_t best = shape.size() - 1;
+  double least = 0;
+  for (size_t bottom = shape.size(); bottom-- > 0 && shape[bottom].grains.size() > 1;) {
+    Shape tried = shape;
+    move_to_bottom(tried.begin() + bottom, tried.end());
+    const Selection selection = apply_pruning(candidates, Pruning(tried, search_cost));
+    const double cost = update_cost(tried, spines_of(tried, selection.nodes), model_batch_rows);
+    if (bottom + 1 < shape.size() && cost >= 0.9 * least) continue;
+    best = bottom;
+    least = cost;
+  }
+  move_to_bottom(shape.begin() + best, shape.end());
+  move_to_bottom(design.dimensions.begin() + first_declared_dimension(design) + best, design.dimensions.end());
+}
+
 }  // namespace
 
-void plan_layout(Design& design, FinestCells& cells, TableSize table, Activity& activity) {
-  order_dimensions(design, cells.vocabulary);
-  const Shape shape = measure_shape(design, cells.vocabulary);
+void plan_layout(Design& design, FinestCells& cells, Vocabulary& batch, TableSize table, Activity& activity) {
+  order_by_guidelines(design, batch);
+  Shape shape = measure_shape(design, cells.vocabulary, batch);
   SizeEstimates estimates(design, cells, table.rows);
   const std::vector<Candidate> all = list_candidates(design, shape, estimates, activity);
 
@@ -196,6 +214,7 @@ void plan_layout(Design& design, FinestCells& cells, TableSize table, Activity& 
          !fits(apply_pruning(all, Pruning(shape, search_cost)))) {
     search_cost *= 4;
   }
+  if (search_cost > 1) choose_bottom(design, shape, all, search_cost);
   const Pruning pruning(shape, search_cost);
   std::span<const Candidate> candidates = all;
   Selection selection = apply_pruning(candidates, pruning);

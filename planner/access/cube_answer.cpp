@@ -71,6 +71,10 @@ bool CubeAnswer::prepare() {
   return true;
 }
 
+bool CubeAnswer::refuse_missing_level() {
+  return refuse([&] { return "has no level " + expression::to_sql(*columns_.missing_level()); });
+}
+
 bool CubeAnswer::is_ready() {
   const std::string& obstacle = forest_->design->obstacle;
   if (!obstacle.empty()) return refuse([&] { return "is suspended: " + obstacle; });
@@ -93,7 +97,7 @@ bool CubeAnswer::match_aggregate() {
   const AggregateNode& asked = *request_.aggregate;
   for (const Output& group : asked.groups) {
     const ExprPtr value = columns_.over_levels(group.expr);
-    if (!value) return refuse([&] { return "has no level " + expression::to_sql(*columns_.missing_level()); });
+    if (!value) return refuse_missing_level();
     columns_.add_fields(value, fields_);
     aggregate_.groups.push_back({group.key, value, group.name.empty() ? group.expr->name : group.name});
     results_.push_back({group.key, column_of(aggregate_.groups.back()), ""});
@@ -117,10 +121,9 @@ bool CubeAnswer::match_aggregate() {
 bool CubeAnswer::match_conditions() {
   covered_ = request_.star.conditions;
   for (size_t i = 0; i < covered_.size(); ++i) {
-    ExprPtr condition = columns_.over_levels(covered_[i]);
-    if (!condition && cut_off_ragged_edges(i)) condition = columns_.over_levels(covered_[i]);
-    if (!condition) return refuse([&] { return "has no level " + expression::to_sql(*columns_.missing_level()); });
-    add_condition(condition);
+    const ExprPtr condition = columns_.over_levels(covered_[i]);
+    if (!condition && !cut_off_ragged_edges(i)) return false;
+    add_condition(condition ? condition : columns_.over_levels(covered_[i]));
   }
   return true;
 }
@@ -129,14 +132,16 @@ bool CubeAnswer::match_conditions() {
 bool CubeAnswer::cut_off_ragged_edges(size_t condition) {
   ExprPtr in_set = expression::set_on_input(*covered_[condition]);
   if (!in_set) in_set = covered_[condition];
-  if (in_set->kind != ExprKind::InSet) return false;
   const std::vector<CalendarLevel>& periods = columns_.calendar();
   const auto shortest = std::find_if(periods.rbegin(), periods.rend(), [&](const CalendarLevel& period) {
-    return same_expr(*period.input(), *in_set->children[0]);
+    return in_set->kind == ExprKind::InSet && same_expr(*period.input(), *in_set->children[0]);
   });
-  if (shortest == periods.rend()) return false;
+  if (shortest == periods.rend()) return refuse_missing_level();
   ValueSet whole = shortest->whole_periods(*in_set->set);
-  if (whole.ranges().empty()) return false;
+  if (whole.ranges().empty()) {
+    const ExprPtr& level = forest_->design->levels[shortest->level()];
+    return refuse([&] { return "has no whole period of " + expression::to_sql(*level) + " in the range"; });
+  }
   covered_[condition] = make_in_set(shortest->input(), in_set->set->intersected(whole.complement()));
   reads_.push_back({with_conditions(request_.star, covered_), RowSign::Added, "the edges of a range of time"});
   covered_[condition] = make_in_set(shortest->input(), std::move(whole));

@@ -49,6 +49,8 @@ class CubeAnswer {
   void add_costs();
   bool cells_are_groups() const;
 
+  bool refuse_missing_level();
+
   template <typename Reason>
   bool refuse(Reason reason) {
     if (request_.context.explaining) request_.notes.push_back("cube " + cube_->name + " " + reason());

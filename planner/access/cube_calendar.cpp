@@ -60,7 +60,7 @@ std::optional<CalendarLevel> CalendarLevel::of(size_t level, const expression::E
   }
   if (is_cast) return CalendarLevel(level, expr.type, TimeUnit::Day, expr.children[0]);
   const auto part = expression::as_date_part(expr);
-  if (!part || part->unit != TimeUnit::Year || !expr.type.is_integer()) return std::nullopt;
+  if (!part || part->unit != TimeUnit::Year || expr.type.physical() != Physical::Int64) return std::nullopt;
   return CalendarLevel(level, expr.type, TimeUnit::Year, part->input);
 }
 
@@ -83,9 +83,10 @@ bool CalendarLevel::decides(const expression::Expr& expr) const {
 }
 
 ExprPtr CalendarLevel::start_of(const ExprPtr& value) const {
-  if (!type_.is_integer()) return expression::make_cast(value, input_->type);
+  if (!type_.is_numeric()) return expression::make_cast(value, input_->type);
   const ExprPtr one = expression::make_constant(Value::bigint(1));
-  return expression::make_cast(expression::make_call("make_date", {value, one, one}), input_->type);
+  const ExprPtr year = expression::make_cast(value, TypeId::BigInt);
+  return expression::make_cast(expression::make_call("make_date", {year, one, one}), input_->type);
 }
 
 ValueSet CalendarLevel::whole_periods(const ValueSet& inputs) const {
