@@ -53,7 +53,7 @@ function sameValue(ours, theirs, type) {
  * @param {Answer} answer
  */
 export function expectSame(sql, ourRows, { types, rows }) {
-  if (ourRows.length !== rows.length) throw new Error(`${sql}: ${ourRows.length} rows, but DuckDB has ${rows.length}`);
+  if (ourRows.length !== rows.length) throw new Error(`${sql}: ${ourRows.length} rows, but the peer has ${rows.length}`);
   /** @param {any[]} row */
   const keyOf = (row) => row.map((value, i) => (value !== null && isInexact(types[i]) ? Number(value).toPrecision(6) : String(value))).join('\x01');
   /** @param {any[][]} unsorted */
@@ -61,6 +61,6 @@ export function expectSame(sql, ourRows, { types, rows }) {
   const theirs = sorted(rows);
   for (const [i, { row }] of sorted(ourRows).entries()) {
     if (types.every((type, column) => sameValue(row[column], theirs[i].row[column], type))) continue;
-    throw new Error(`${sql}: got ${JSON.stringify(row)}, but DuckDB has ${JSON.stringify(theirs[i].row)}`);
+    throw new Error(`${sql}: got ${JSON.stringify(row)}, but the peer has ${JSON.stringify(theirs[i].row)}`);
   }
 }

@@ -12,7 +12,7 @@ const nationsOf = {
   EUROPE: ['FRANCE', 'GERMANY', 'ROMANIA', 'RUSSIA', 'UNITED KINGDOM'],
   'MIDDLE EAST': ['EGYPT', 'IRAN', 'IRAQ', 'JORDAN', 'SAUDI ARABIA'],
 };
-const fileOf = { dates: 'date', customer: 'customer', supplier: 'supplier', part: 'part', lineorder: 'lineorder' };
+export const fileOf = { dates: 'date', customer: 'customer', supplier: 'supplier', part: 'part', lineorder: 'lineorder' };
 
 /** @param {string} name */
 export const ssbFile = (name) => path.join(benchFolder, 'ssb', name);

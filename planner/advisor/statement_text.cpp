@@ -21,6 +21,22 @@ std::string listed(const Items& items, const Text& text_of, std::string_view sep
   return text;
 }
 
+/// A literal takes its type from what it is compared or computed with. The results of a CASE have nothing of the kind,
+/// so without a cast they would be read back as another type, and no longer match the queries.
+ExprPtr with_typed_results(const ExprPtr& expr) {
+  auto typed = std::make_shared<expression::Expr>(*expr);
+  const bool chooses = expr->kind == ExprKind::Case || expr->kind == ExprKind::Coalesce;
+  for (ExprPtr& child : typed->children) {
+    if (chooses && child->kind == ExprKind::Constant && child->type.is_numeric() && child->type.id != TypeId::Integer) {
+      child = std::make_shared<expression::Expr>(
+          expression::Expr{.kind = ExprKind::Cast, .type = child->type, .children = {child}});
+    } else {
+      child = with_typed_results(child);
+    }
+  }
+  return typed;
+}
+
 /// Writes a star's expressions with the columns' present names, and with their table's where two tables share a name.
 class StarText {
  public:
@@ -76,7 +92,7 @@ class StarText {
     std::string mark = "zq";
     while (plain.find(mark) != std::string::npos) mark += 'q';
     std::string marked = write([&](const ExprPtr& expr) {
-      return expression::replace(expr, [&](const ExprPtr& part) -> ExprPtr {
+      return expression::replace(with_typed_results(expr), [&](const ExprPtr& part) -> ExprPtr {
         if (part->kind != ExprKind::Column) return nullptr;
         return expression::make_column(part->column, part->type, mark + std::to_string(part->column));
       });

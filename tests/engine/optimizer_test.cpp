@@ -4,9 +4,9 @@
 
 #include <fmt/core.h>
 
-#include "common/value_text.h"
 #include "engine/database.h"
 #include "tests/support/random.h"
+#include "tests/support/sessions.h"
 
 namespace coppice::engine {
 namespace {
@@ -25,18 +25,7 @@ class Optimizer : public testing::Test {
         "CREATE TABLE tag AS SELECT i % 7 AS id, nullif(i % 4, 1) AS n, i AS item FROM generate_series(0, 13) s(i)");
   }
 
-  std::string text_of(const std::string& sql) {
-    CollectedResult result;
-    session_.execute(sql, result);
-    const Batch rows = result.rows();
-    std::string text;
-    for (size_t row = 0; row < rows.rows; ++row) {
-      for (const Vector& column : rows.columns)
-        text += (column.is_null(row) ? "NULL" : to_text(column.value(row))) + " ";
-      text += "\n";
-    }
-    return text;
-  }
+  std::string text_of(const std::string& sql) { return testing_support::rows_of(session_, sql); }
 
   std::string plan_of(const std::string& sql) { return text_of("EXPLAIN " + sql); }
 
@@ -52,17 +41,17 @@ TEST_F(Optimizer, MakesAJoinOnAUniqueKeyALookUp) {
 
 TEST_F(Optimizer, HashesOnceTheKeyHasADuplicate) {
   const std::string sql = "SELECT count(*) FROM sale JOIN shop ON shop.id = sale.shop WHERE sale.shop = 1";
-  EXPECT_EQ(text_of(sql), "13 \n");
+  EXPECT_EQ(text_of(sql), "13");
   text_of("INSERT INTO shop VALUES (1, 1, 1)");
   EXPECT_THAT(plan_of(sql), HasSubstr("Inner join"));
-  EXPECT_EQ(text_of(sql), "26 \n");
+  EXPECT_EQ(text_of(sql), "26");
 }
 
 TEST_F(Optimizer, SkipsALookUpThatAlwaysFindsItsRowUntilOneDoesNot) {
   const std::string sql = "SELECT count(*) FROM sale JOIN shop ON shop.id = sale.item";
   EXPECT_THAT(plan_of(sql), Not(HasSubstr("where:")));
   text_of("DELETE FROM shop WHERE id = 0");
-  EXPECT_EQ(text_of(sql), "273 \n");
+  EXPECT_EQ(text_of(sql), "273");
 }
 
 TEST_F(Optimizer, MakesAnOuterJoinInnerUnderAConditionThatDropsItsPadding) {
@@ -76,8 +65,8 @@ TEST_F(Optimizer, SortsOnlyTheRowsThatALimitWants) {
 }
 
 TEST_F(Optimizer, EvaluatesWhatCanFailOnlyOnRowsThatPass) {
-  EXPECT_EQ(text_of("SELECT count(*) FROM sale WHERE 10 / item > 4 AND item <> 0"), "56 \n");
-  EXPECT_EQ(text_of("SELECT 10 / item FROM sale WHERE item + n > 17 GROUP BY 1"), "1 \n");
+  EXPECT_EQ(text_of("SELECT count(*) FROM sale WHERE 10 / item > 4 AND item <> 0"), "56");
+  EXPECT_EQ(text_of("SELECT 10 / item FROM sale WHERE item + n > 17 GROUP BY 1"), "1");
 }
 
 std::string random_condition(Random& random, std::string_view tables) {
