@@ -5,6 +5,8 @@
 #include "common/value_text.h"
 #include "engine/database_state.h"
 #include "engine/statement_runner.h"
+#include "parser/limits.h"
+#include "parser/scanned_statement.h"
 #include "storage/backup.h"
 
 namespace coppice::engine {
@@ -37,6 +39,8 @@ void Session::set_query_id(std::string id) {
 
 Outcome Session::execute(std::string_view script, ResultSink& sink, std::span<const Value> parameters) {
   if (!is_valid_utf8(script)) throw Error(sqlstate::invalid_encoding, "the SQL is not valid UTF-8");
+  // The list of statements, which may have doubled as it grew, can be many times as large as their text.
+  const auto reservation = parser::reserve_memory(std::ranges::count(script, ';'), 2 * sizeof(parser::StatementText));
   const std::vector<parser::StatementText> statements = parser::split_script(script);
   if (statements.empty()) sink.begin({});
   RunningQuery query(database_.queries, *this, query_id_);
@@ -67,6 +71,10 @@ LoadResult Session::run_load(const std::string& table, const ingest::LoadOptions
   require_full(privilege_, "load");
   if (table.empty() || !is_valid_utf8(table) || table.find('\0') != std::string::npos) {
     throw Error(sqlstate::invalid_parameter_value, "a table's name must be UTF-8 text, and not empty");
+  }
+  // SQL could never name it, not even to drop it.
+  if (quote_name(table).size() > parser::max_name_bytes) {
+    throw Error(sqlstate::program_limit_exceeded, "a name may have {} bytes at most", parser::max_name_bytes);
   }
   const std::string description = fmt::format("COPY {} FROM STDIN", quote_name(table));
   RunningQuery query(database_.queries, *this, query_id_);

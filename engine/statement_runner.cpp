@@ -47,12 +47,14 @@ class Attempt {
         context_{store_.snapshot(), query_.activity(), session_.settings().paths} {}
 
   Outcome run(const parser::StatementText& text, std::span<const Value> parameters) {
+    // The wait for a place and the parsing count too, though only binding tells which timeout holds.
+    set_timeout(database_.options.query_timeout);
     if (text.text.size() > longest_short_text) query_.admit();
     planner::BoundStatement statement = database_.plans.bind(text, parameters, *context_.snapshot);
     if (session_.privilege() != Privilege::Full && planner::writes(statement)) {
       throw Error(sqlstate::insufficient_privilege, "the read token can only run queries").at(text.start);
     }
-    if (const milliseconds limit = timeout_for(statement); limit.count() > 0) context_.activity.set_timeout(limit);
+    if (!has_default_timeout(statement)) set_timeout(milliseconds(0));
     std::visit([this](auto& bound) { this->run(bound); }, statement);
     begin({});
     Outcome outcome = query_.outcome();
@@ -67,11 +69,12 @@ class Attempt {
   }
 
  private:
-  milliseconds timeout_for(const planner::BoundStatement& statement) const {
-    const milliseconds standard = has_default_timeout(statement) ? database_.options.query_timeout : milliseconds(0);
-    const milliseconds chosen = session_.settings().timeout.value_or(standard);
-    if (session_.privilege() == Privilege::Full || standard.count() == 0) return chosen;
-    return chosen.count() == 0 ? standard : std::min(chosen, standard);
+  /// `standard` holds unless the client has chosen another. Zero means none.
+  void set_timeout(milliseconds standard) {
+    const auto or_endless = [](milliseconds limit) { return limit.count() == 0 ? milliseconds::max() : limit; };
+    const milliseconds chosen = or_endless(session_.settings().timeout.value_or(standard));
+    context_.activity.set_timeout(session_.privilege() == Privilege::Full ? chosen
+                                                                          : std::min(chosen, or_endless(standard)));
   }
 
   /// The sink hears nothing before the first row, so that an attempt which fails until then can be repeated.

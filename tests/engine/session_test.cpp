@@ -162,6 +162,7 @@ TEST_F(SessionTest, LongStatementsQueueAndShortOnesPassThem) {
   EXPECT_TRUE(session_.cancel_query(rows("SELECT id FROM system.queries WHERE state = 'running' AND id > 'a'")));
   EXPECT_TRUE(comes_to(1, 0));
   EXPECT_EQ(failure("SET timeout_ms = 1; " + endless_query), "57014");
+  EXPECT_EQ(failure("SELECT '" + std::string(100'000, 'x') + "'"), "57014");
 }
 
 TEST(DatabaseTest, AReaderCannotLiftTheTimeout) {
@@ -169,6 +170,14 @@ TEST(DatabaseTest, AReaderCannotLiftTheTimeout) {
   Session reader(database, Privilege::Read);
   EXPECT_EQ(failure_of(reader, endless_query), "57014");
   EXPECT_EQ(failure_of(reader, "SET timeout_ms = 0; " + endless_query), "57014");
+}
+
+TEST(DatabaseTest, OnlyQueriesHaveTheDefaultTimeout) {
+  Database database({.query_timeout = std::chrono::milliseconds(1)});
+  Session session(database);
+  rows_of(session, "SET timeout_ms = 0; CREATE TABLE t AS SELECT n FROM generate_series(1, 300000) AS s(n); RESET ALL");
+  EXPECT_EQ(failure_of(session, "CREATE CUBE c ON t DIMENSIONS (n) MEASURES (count(*)); CHECKPOINT"), "none");
+  EXPECT_EQ(failure_of(session, endless_query), "57014");
 }
 
 TEST(DatabaseTest, AQueryPastTheMemoryLimitFailsAndGivesItsMemoryBack) {
@@ -180,6 +189,9 @@ TEST(DatabaseTest, AQueryPastTheMemoryLimitFailsAndGivesItsMemoryBack) {
     EXPECT_EQ(failure_of(session, "SELECT count(DISTINCT n) FROM generate_series(1, 1000000000) AS s(n)"), "53200");
     EXPECT_EQ(rows_of(session, "SELECT count(DISTINCT n) FROM generate_series(1, 100000) AS s(n)"), "100000");
   }
+  std::string script;
+  for (int i = 0; i < 1'000'000; ++i) script += "a;";
+  EXPECT_EQ(failure_of(session, script), "53200");
   set_memory_limit(limit);
 }
 

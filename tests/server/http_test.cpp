@@ -33,19 +33,21 @@ TEST(HttpTest, AQueryIsTextOrJsonWithParametersAndSettings) {
 TEST(HttpTest, EachWrongRequestIsRefusedAndTheConnectionGoesOn) {
   const TestServer server;
   TestClient client(server.address());
-  const std::vector<std::array<std::string, 3>> cases{{"POST /v1/query", "SELEC 1", "400 42601"},
-                                                      {"POST /v1/query", "", "400 42601"},
-                                                      {"POST /v1/query", "SELECT '\xff'", "400 22021"},
-                                                      {"POST /v1/query", "{\"sql\": ", "400 22P02"},
-                                                      {"POST /v1/query?format=xml", "SELECT 1", "400 22023"},
-                                                      {"POST /v1/query?formt=csv", "SELECT 1", "400 22023"},
-                                                      {"POST /v1/query?id=%zz", "SELECT 1", "400 22023"},
-                                                      {"POST /v1/query?timeout_ms=1", endless_query, "400 57014"},
-                                                      {"POST /v1/tables/t/rows?delimitr=x", "", "400 22023"},
-                                                      {"POST /v1/tables/%00/rows", "", "400 22023"},
-                                                      {"DELETE /v1/queries/none", "", "404 42704"},
-                                                      {"GET /v1/query", "", "405 08P01"},
-                                                      {"GET /v2", "", "404 42704"}};
+  const std::vector<std::array<std::string, 3>> cases{
+      {"POST /v1/query", "SELEC 1", "400 42601"},
+      {"POST /v1/query", "", "400 42601"},
+      {"POST /v1/query", "SELECT '\xff'", "400 22021"},
+      {"POST /v1/query", "{\"sql\": ", "400 22P02"},
+      {"POST /v1/query?format=xml", "SELECT 1", "400 22023"},
+      {"POST /v1/query?formt=csv", "SELECT 1", "400 22023"},
+      {"POST /v1/query?id=%zz", "SELECT 1", "400 22023"},
+      {"POST /v1/query?timeout_ms=1", endless_query, "400 57014"},
+      {"POST /v1/tables/t/rows?delimitr=x", "", "400 22023"},
+      {"POST /v1/tables/%00/rows", "", "400 22023"},
+      {"POST /v1/tables/" + std::string(2000, 't') + "/rows", "", "400 54000"},
+      {"DELETE /v1/queries/none", "", "404 42704"},
+      {"GET /v1/query", "", "405 08P01"},
+      {"GET /v2", "", "404 42704"}};
   for (const auto& [line, body, verdict] : cases) EXPECT_EQ(client.request(line, body).verdict(), verdict) << line;
   EXPECT_EQ(client.request("GET /health").body, "{\"status\":\"ok\"}\n");
 }
