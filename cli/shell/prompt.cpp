@@ -87,6 +87,7 @@ class Prompt {
       const bool was_interrupted = count < 0 && errno == EINTR;
       std::fputs(was_interrupted ? "^C\n" : "\n", stderr);
       if (!was_interrupted) return;
+      remember(script_.pending.substr(0, script_.pending.rfind('\n')));
       script_ = {};
       el_reset(editor_.get());
     }

@@ -130,7 +130,7 @@ CREATE CUBE totals ON sales DIMENSIONS (place AS (region, nation), day) MEASURES
   await suite.test('tunes, and shows what was built for which queries', async () => {
     await run('SELECT quantity, max(amount) FROM sales GROUP BY quantity;'.repeat(20));
     await page.click('#tuning-tab');
-    await shows('#view', 'max(amount)');
+    await shows('#view .tuning', 'max(amount)');
     await page.click('#view button');
     await page.waitForFunction(() => document.querySelectorAll('#view table').length === 3);
     assert.match(await textOf('#view table:nth-of-type(2)'), /auto.*CREATE CUBE/);
