@@ -103,7 +103,7 @@ void CubeBuild::check_joins() const {
 uint64_t CubeBuild::rows_at_once(uint64_t rows) const {
   const size_t cell_bytes = 64 + 24 * design_.levels.size() + 48 * design_.states.size();
   const uint64_t cells =
-      std::max<uint64_t>(std::min(memory_limit() / 3, size_t{4} << 30) / cell_bytes, least_rows_at_once);
+      std::max<uint64_t>(std::min(memory_limit() / 3, size_t{8} << 30) / cell_bytes, least_rows_at_once);
   if (rows <= cells) return cells;
   double combinations = 1;
   for (const cube::Dimension& dimension : design_.dimensions) {

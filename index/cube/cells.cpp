@@ -49,31 +49,6 @@ Cells concatenate(std::span<const Cells> parts) {
   return result;
 }
 
-size_t seek(const std::vector<Codes>& keys, size_t first, size_t end, Rows key) {
-  const auto is_below = [&](size_t cell) {
-    for (size_t i = 0; i < key.size(); ++i) {
-      if (keys[i][cell] != key[i]) return keys[i][cell] < key[i];
-    }
-    return false;
-  };
-  for (size_t step = 1; first + step < end; step *= 4) {
-    if (!is_below(first + step - 1)) {
-      end = first + step - 1;
-      break;
-    }
-    first += step;
-  }
-  while (first < end) {
-    const size_t middle = (first + end) / 2;
-    if (is_below(middle)) {
-      first = middle + 1;
-    } else {
-      end = middle;
-    }
-  }
-  return first;
-}
-
 NodeCells roll_up(const NodeCells& finer, LevelSet node, const Design& design, Vocabulary& vocabulary) {
   NodeCells result{node, design.grains_of(node), {}};
   std::vector<Codes> coarsened(result.grains.size());

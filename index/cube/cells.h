@@ -26,7 +26,31 @@ struct Cells {
 Cells concatenate(std::span<const Cells> parts);
 
 /// The first cell from `first` on whose key is not below `key`, in sorted `keys`. It is fastest where that is near.
-size_t seek(const std::vector<Codes>& keys, size_t first, size_t end, Rows key);
+template <typename Column>
+size_t seek(const std::vector<Column>& keys, size_t first, size_t end, Rows key) {
+  const auto is_below = [&](size_t cell) {
+    for (size_t i = 0; i < key.size(); ++i) {
+      if (const uint32_t code = keys[i][cell]; code != key[i]) return code < key[i];
+    }
+    return false;
+  };
+  for (size_t step = 1; first + step < end; step *= 4) {
+    if (!is_below(first + step - 1)) {
+      end = first + step - 1;
+      break;
+    }
+    first += step;
+  }
+  while (first < end) {
+    const size_t middle = (first + end) / 2;
+    if (is_below(middle)) {
+      first = middle + 1;
+    } else {
+      end = middle;
+    }
+  }
+  return first;
+}
 
 /// The cells of a node in any order, perhaps with repeated keys, and what their keys stand for.
 struct NodeCells {

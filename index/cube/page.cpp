@@ -1,7 +1,8 @@
 #include "index/cube/page.h"
 
 #include <algorithm>
-#include <cstring>
+#include <numeric>
+#include <tuple>
 
 #include "common/error.h"
 
@@ -38,47 +39,60 @@ void write_integers(ByteWriter& out, const T* values, size_t count) {
   out.raw(bytes.data(), count * width);
 }
 
-template <typename T>
-void read_integers(ByteReader& in, T* values, size_t count) {
-  const auto least = static_cast<Distance<T>>(in.fixed<T>());
+template <typename Unsigned>
+PackedNumbers<Unsigned> read_integers(ByteReader& in, size_t count) {
+  const auto least = in.fixed<Unsigned>();
   const auto width = in.fixed<uint8_t>();
-  if (width > sizeof(T)) throw Error(sqlstate::data_corrupted, "a cube page has numbers of {} bytes", width);
-  const char* bytes = in.raw(count * width).data();
-  const Distance<T> mask = width == 0 ? 0 : ~Distance<T>{0} >> (8 * (sizeof(Distance<T>) - width));
-  for (size_t i = 0; i < count; ++i) {
-    Distance<T> distance;
-    std::memcpy(&distance, bytes + i * width, sizeof distance);
-    values[i] = static_cast<T>(least + (distance & mask));
+  if (width > sizeof least) throw Error(sqlstate::data_corrupted, "a cube page has numbers of {} bytes", width);
+  const Unsigned mask = width == 0 ? 0 : ~Unsigned{0} >> (8 * (sizeof least - width));
+  return {in.raw(count * width).data(), width, least, mask};
+}
+
+/// Returns the rows too.
+std::pair<std::vector<PackedNumbers<uint32_t>>, size_t> read_packed_codes(ByteReader& in) {
+  const uint64_t width = in.count();
+  const uint64_t count = in.count();
+  // The rows are distinct, so all but one take at least a byte.
+  if (width > max_levels || count > in.remaining() + 1) {
+    throw Error(sqlstate::data_corrupted, "a cube claims {} keys of {} columns", count, width);
   }
+  std::vector<PackedNumbers<uint32_t>> columns(width);
+  for (auto& column : columns) column = read_integers<uint32_t>(in, count);
+  return {std::move(columns), count};
+}
+
+void append_codes(const PackedNumbers<uint32_t>& packed, size_t count, Codes& codes) {
+  const size_t first = codes.size();
+  codes.resize(first + count);
+  for (size_t i = 0; i < count; ++i) codes[first + i] = packed[i];
+}
+
+/// A double goes as its bits.
+template <typename T>
+std::vector<T> integers_of(const Vector& values) {
+  std::vector<T> integers(values.size());
+  std::memcpy(integers.data(), values.data<char>(), integers.size() * sizeof(T));
+  return integers;
 }
 
 template <typename T>
-void write_nullable(ByteWriter& out, const Vector& values) {
-  const uint8_t* nulls = values.nulls();
-  const bool has_null = nulls && std::find(nulls, nulls + values.size(), 1) != nulls + values.size();
+void write_nullable(ByteWriter& out, std::vector<T> integers, const uint8_t* nulls) {
+  const bool has_null = nulls && std::find(nulls, nulls + integers.size(), 1) != nulls + integers.size();
   out.fixed<uint8_t>(has_null);
-  if (!has_null) return write_integers(out, values.data<T>(), values.size());
-  out.raw(nulls, values.size());
-  std::vector<T> cleaned(values.size());
-  for (size_t i = 0; i < values.size(); ++i) cleaned[i] = nulls[i] ? 0 : values.data<T>()[i];
-  write_integers(out, cleaned.data(), cleaned.size());
-}
-
-template <typename T>
-Vector read_nullable(ByteReader& in, Type type, size_t count) {
-  Vector values(type, count);
-  if (in.fixed<uint8_t>() != 0) std::memcpy(values.mutable_nulls(), in.raw(count).data(), count);
-  read_integers(in, values.mutable_data<T>(), count);
-  return values;
-}
-
-/// A count is stored as the rows that it leaves out, which are mostly none. The same turns it back.
-Vector rows_less(const Vector& rows, const Vector& counts) {
-  Vector result(TypeId::BigInt, rows.size());
-  for (size_t i = 0; i < rows.size(); ++i) {
-    result.mutable_data<int64_t>()[i] = rows.data<int64_t>()[i] - counts.data<int64_t>()[i];
+  if (has_null) {
+    out.raw(nulls, integers.size());
+    for (size_t i = 0; i < integers.size(); ++i) integers[i] = nulls[i] ? 0 : integers[i];
   }
-  return result;
+  write_integers(out, integers.data(), integers.size());
+}
+
+template <typename Read>
+void fill(char* out, Rows cells, Read read) {
+  for (const uint32_t cell : cells) {
+    const auto value = read(cell);
+    std::memcpy(out, &value, sizeof value);
+    out += sizeof value;
+  }
 }
 
 }  // namespace
@@ -98,47 +112,92 @@ size_t page_size(const Cells& cells, size_t first) {
 
 std::string encode_page(const Cells& cells, size_t first, size_t count, const std::vector<State>& states) {
   ByteWriter out;
-  out.count(count);
   write_code_columns(out, cells.keys, first, count);
   const Batch page = cells.states.slice(first, count);
   for (size_t i = 0; i < states.size(); ++i) {
     const Vector& column = page.columns[i];
-    if (states[i].kind == StateKind::Count) {
-      write_nullable<int64_t>(out, rows_less(page.columns[0], column));
-    } else if (states[i].type.physical() == Physical::Int64) {
-      write_nullable<int64_t>(out, column);
-    } else if (states[i].type.physical() == Physical::Int128) {
-      write_nullable<Int128>(out, column);
-    } else {
+    if (states[i].type.physical() == Physical::Text) {
       out.vector(column);
+    } else if (states[i].type.physical() == Physical::Int128) {
+      write_nullable(out, integers_of<Int128>(column), column.nulls());
+    } else {
+      std::vector<int64_t> integers = integers_of<int64_t>(column);
+      // A count is stored as the rows that it leaves out, which are mostly none.
+      for (size_t cell = 0; states[i].kind == StateKind::Count && cell < count; ++cell) {
+        integers[cell] = page.columns[0].data<int64_t>()[cell] - integers[cell];
+      }
+      write_nullable(out, std::move(integers), column.nulls());
     }
   }
   return out.take();
 }
 
-Cells decode_page(const storage::PartBytes& page, const std::vector<State>& states) {
-  ByteReader in(page.view());
-  const uint64_t count = in.count();
-  if (count > page_cells) throw Error(sqlstate::data_corrupted, "a cube page claims {} cells", count);
-  Cells cells{read_code_columns(in), {{}, count}};
-  std::vector<Vector>& columns = cells.states.columns;
-  columns.reserve(states.size());
-  for (const State& state : states) {
-    if (state.kind == StateKind::Count) {
-      columns.push_back(rows_less(columns[0], read_nullable<int64_t>(in, state.type, count)));
-    } else if (state.type.physical() == Physical::Int64) {
-      columns.push_back(read_nullable<int64_t>(in, state.type, count));
-    } else if (state.type.physical() == Physical::Int128) {
-      columns.push_back(read_nullable<Int128>(in, state.type, count));
+Page::Page(storage::PartBytes bytes, const std::vector<State>& states)
+    : bytes_(std::move(bytes)), states_(states.size()) {
+  ByteReader in(bytes_.view());
+  std::tie(keys_, size_) = read_packed_codes(in);
+  for (size_t i = 0; i < states.size(); ++i) {
+    StateColumn& column = states_[i];
+    if (states[i].type.physical() == Physical::Text) {
+      column.text = in.vector();
+      if (column.text.size() == size_ && column.text.type() == states[i].type) continue;
+      throw Error(sqlstate::data_corrupted, "a cube page does not have the cube's columns");
+    }
+    if (in.fixed<uint8_t>() != 0) column.nulls = reinterpret_cast<const uint8_t*>(in.raw(size_).data());
+    if (states[i].type.physical() == Physical::Int128) {
+      column.wide = read_integers<UInt128>(in, size_);
     } else {
-      columns.push_back(in.vector());
+      column.narrow = read_integers<uint64_t>(in, size_);
     }
   }
-  const bool whole = std::ranges::all_of(cells.keys, [&](const Codes& key) { return key.size() == count; }) &&
-                     std::ranges::equal(columns, states, [&](const Vector& column, const State& state) {
-                       return column.size() == count && column.type() == state.type;
-                     });
-  if (!whole) throw Error(sqlstate::data_corrupted, "a cube page does not have the cube's columns");
+}
+
+size_t Page::bytes() const {
+  size_t total = bytes_.size + keys_.size() * sizeof keys_[0];
+  for (const StateColumn& column : states_) total += sizeof column + column.text.bytes();
+  return total;
+}
+
+Vector Page::read_state(const State& state, size_t position, std::span<const Selection> selections, size_t count) {
+  if (state.type.physical() == Physical::Text) {
+    std::vector<Vector> parts;
+    for (const auto& [page, cells] : selections) parts.push_back(page->states_[position].text.gather(cells));
+    return concatenate(state.type, parts);
+  }
+  Vector result(state.type, count);
+  size_t first = 0;
+  for (const auto& [page, cells] : selections) {
+    const StateColumn& column = page->states_[position];
+    const PackedNumbers<uint64_t> rows = page->states_[0].narrow;
+    char* out = result.mutable_data<char>() + first * state.type.width();
+    if (state.type.physical() == Physical::Int128) {
+      fill(out, cells, [numbers = column.wide](uint32_t cell) { return numbers[cell]; });
+    } else if (state.kind == StateKind::Count) {
+      fill(out, cells, [rows, left_out = column.narrow](uint32_t cell) { return rows[cell] - left_out[cell]; });
+    } else {
+      fill(out, cells, [numbers = column.narrow](uint32_t cell) { return numbers[cell]; });
+    }
+    if (column.nulls) {
+      uint8_t* nulls = result.mutable_nulls() + first;
+      for (const uint32_t cell : cells) *nulls++ = column.nulls[cell];
+    }
+    first += cells.size();
+  }
+  return result;
+}
+
+Cells unpack(std::span<const std::shared_ptr<const Page>> pages, const std::vector<State>& states) {
+  Cells cells{std::vector<Codes>(pages.front()->keys().size()), {}};
+  std::vector<Page::Selection> all;
+  for (const auto& page : pages) {
+    all.push_back({page, std::vector<uint32_t>(page->size())});
+    std::iota(all.back().cells.begin(), all.back().cells.end(), 0U);
+    for (size_t i = 0; i < cells.keys.size(); ++i) append_codes(page->keys().at(i), page->size(), cells.keys[i]);
+    cells.states.rows += page->size();
+  }
+  for (size_t i = 0; i < states.size(); ++i) {
+    cells.states.columns.push_back(Page::read_state(states[i], i, all, cells.size()));
+  }
   return cells;
 }
 
@@ -149,15 +208,9 @@ void write_code_columns(ByteWriter& out, const std::vector<Codes>& columns, size
 }
 
 std::vector<Codes> read_code_columns(ByteReader& in) {
-  const uint64_t width = in.count();
-  const uint64_t count = in.count();
-  // The rows are distinct, so all but one take at least a byte.
-  if (width > max_levels || count > in.remaining() + 1) {
-    throw Error(sqlstate::data_corrupted, "a cube claims {} keys of {} columns", count, width);
-  }
-  std::vector<Codes> columns;
-  columns.reserve(width);
-  while (columns.size() < width) read_integers(in, columns.emplace_back(count).data(), count);
+  const auto [packed, count] = read_packed_codes(in);
+  std::vector<Codes> columns(packed.size());
+  for (size_t i = 0; i < packed.size(); ++i) append_codes(packed[i], count, columns[i]);
   return columns;
 }
 

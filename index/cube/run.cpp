@@ -5,7 +5,6 @@
 
 #include "common/bytes.h"
 #include "common/error.h"
-#include "index/cube/page.h"
 
 namespace coppice::index::cube {
 namespace {
@@ -124,9 +123,9 @@ std::shared_ptr<const SpineDirectory> Run::directory(const StoredNode& node, Act
   });
 }
 
-std::shared_ptr<const Cells> Run::page(const StoredNode& node, size_t index, Activity& activity) const {
-  return file_->get<Cells>(node.first_page + index, activity,
-                           [&](const storage::PartBytes& part) { return decode_page(part, design_->states); });
+std::shared_ptr<const Page> Run::page(const StoredNode& node, size_t index, Activity& activity) const {
+  return file_->get<Page>(node.first_page + index, activity,
+                          [&](const storage::PartBytes& part) { return Page(part, design_->states); });
 }
 
 std::shared_ptr<const Forest> Forest::of(const storage::Structure& cube) {

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "common/activity.h"
-#include "index/cube/cells.h"
+#include "index/cube/page.h"
 #include "storage/part_file.h"
 #include "storage/structure.h"
 
@@ -77,7 +77,7 @@ class Run {
   Vector dictionary(size_t level, Activity& activity) const;
   std::shared_ptr<const MemberIndex> members(LevelSet grain, Activity& activity) const;
   std::shared_ptr<const SpineDirectory> directory(const StoredNode& node, Activity& activity) const;
-  std::shared_ptr<const Cells> page(const StoredNode& node, size_t index, Activity& activity) const;
+  std::shared_ptr<const Page> page(const StoredNode& node, size_t index, Activity& activity) const;
 
  private:
   storage::PartFilePtr file_;

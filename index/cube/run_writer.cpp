@@ -158,11 +158,12 @@ class NodeReader {
   void fill(Activity& activity) {
     constexpr size_t pages_at_once = 32;
     if (taken_ < cells_.size() || !has_unread_pages()) return;
-    std::vector<Cells> pages;
+    const std::vector<State>& states = run_.design().states;
+    std::vector<std::shared_ptr<const Page>> pages;
     for (; has_unread_pages() && pages.size() < pages_at_once; ++next_page_) {
-      pages.push_back(decode_page(run_.file()->read(node_.first_page + next_page_, activity), run_.design().states));
+      pages.push_back(std::make_shared<const Page>(run_.file()->read(node_.first_page + next_page_, activity), states));
     }
-    cells_ = concatenate(pages);
+    cells_ = unpack(pages, states);
     taken_ = 0;
     const std::vector<LevelSet> grains = run_.design().grains_of(node_.levels);
     for (size_t i = 0; i < grains.size(); ++i) cells_.keys[i] = gather(renumbering_.at(grains[i]), cells_.keys[i]);

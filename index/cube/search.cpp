@@ -80,68 +80,67 @@ Ranges passing_members(const MemberIndex& index, std::vector<PathFilter>& filter
   return ranges_of(members);
 }
 
-void load_key(const std::vector<Codes>& keys, size_t cell, std::vector<uint32_t>& key) {
+template <typename Column>
+void load_key(const std::vector<Column>& keys, size_t cell, std::vector<uint32_t>& key) {
   for (size_t i = 0; i < key.size(); ++i) key[i] = keys[i][cell];
 }
 
 }  // namespace
 
-/// Gathers the chosen cells of several pages into batches of values.
+/// Turns the chosen cells of several pages into batches of values.
 class Search::Output {
  public:
   Output(const Search& search, LevelSet levels, const std::vector<size_t>& states, Activity& activity)
-      : states_(states), state_parts_(states.size()) {
+      : design_(search.run_.design()), states_(states) {
     for (const size_t level : levels_in(levels)) {
       size_t column = 0;
       while (!includes(search.columns_[column].grain, only_level(level))) ++column;
       const KeyRanges& key = search.columns_[column];
-      levels_.push_back({column,
-                         &key.index->members.paths[position_in(key.grain, level)],
-                         search.run_.dictionary(level, activity),
-                         {}});
+      levels_.push_back({column, key.index->members.paths[position_in(key.grain, level)].data(),
+                         search.run_.dictionary(level, activity)});
     }
   }
 
-  size_t size() const { return size_; }
+  bool empty() const { return size_ == 0; }
 
-  void add(const Cells& page, Rows selected) {
-    if (selected.empty()) return;
-    for (Level& level : levels_) {
-      level.codes.resize(size_ + selected.size());
-      const uint32_t* members = page.keys[level.column].data();
-      const uint32_t* code_of_member = level.code_of_member->data();
-      for (size_t i = 0; i < selected.size(); ++i) level.codes[size_ + i] = code_of_member[members[selected[i]]];
-    }
-    const bool is_stretch = selected.back() - selected.front() + 1 == selected.size();
-    for (size_t i = 0; i < states_.size(); ++i) {
-      const Vector& column = page.states.columns[states_[i]];
-      state_parts_[i].push_back(is_stretch ? column.slice(selected.front(), selected.size()) : column.gather(selected));
-    }
-    size_ += selected.size();
+  /// The pages are held until then, so there must not be too many.
+  bool is_full() const { return size_ >= batch_rows || selections_.size() >= 128; }
+
+  void add(Page::Selection selection) {
+    size_ += selection.cells.size();
+    if (!selection.cells.empty()) selections_.push_back(std::move(selection));
   }
 
   Batch take() {
     Batch batch{{}, std::exchange(size_, 0)};
     batch.columns.reserve(levels_.size() + states_.size());
-    for (const Level& level : levels_) batch.columns.push_back(level.dictionary.gather(level.codes));
-    for (std::vector<Vector>& parts : state_parts_) {
-      batch.columns.push_back(concatenate(parts.front().type(), parts));
-      parts.clear();
+    std::vector<uint32_t> codes(batch.rows);
+    for (const Level& level : levels_) {
+      uint32_t* code = codes.data();
+      for (const auto& [page, cells] : selections_) {
+        const PackedNumbers<uint32_t> members = page->keys()[level.column];
+        for (const uint32_t cell : cells) *code++ = level.code_of_member[members[cell]];
+      }
+      batch.columns.push_back(level.dictionary.gather(codes));
     }
+    for (const size_t state : states_) {
+      batch.columns.push_back(Page::read_state(design_.states[state], state, selections_, batch.rows));
+    }
+    selections_.clear();
     return batch;
   }
 
  private:
   struct Level {
     size_t column;
-    const Codes* code_of_member;
+    const uint32_t* code_of_member;
     Vector dictionary;
-    std::vector<uint32_t> codes;
   };
 
+  const Design& design_;
   const std::vector<size_t>& states_;
   std::vector<Level> levels_;
-  std::vector<std::vector<Vector>> state_parts_;
+  std::vector<Page::Selection> selections_;
   size_t size_ = 0;
 };
 
@@ -213,12 +212,11 @@ bool Search::advance(Key& key) const {
 }
 
 /// Lists the cells that are asked for from `key` on. Returns whether a later page may have more.
-bool Search::select_in_page(const Cells& page, Key& key, std::vector<uint32_t>& selected) const {
-  selected.clear();
-  for (size_t cell = seek(page.keys, 0, page.size(), key); cell < page.size();) {
-    load_key(page.keys, cell, key);
+bool Search::select_in_page(const Page& page, Key& key, std::vector<uint32_t>& selected) const {
+  for (size_t cell = seek(page.keys(), 0, page.size(), key); cell < page.size();) {
+    load_key(page.keys(), cell, key);
     if (!advance(key)) return false;
-    if (const size_t next = seek(page.keys, cell, page.size(), key); next != cell) {
+    if (const size_t next = seek(page.keys(), cell, page.size(), key); next != cell) {
       cell = next;
       continue;
     }
@@ -226,7 +224,7 @@ bool Search::select_in_page(const Cells& page, Key& key, std::vector<uint32_t>& 
     if (narrowed_end_ > 0) {
       uint32_t& last = key[narrowed_end_ - 1];
       last = static_cast<uint32_t>(first_range_reaching(columns_[narrowed_end_ - 1].ranges, last)->last + 1);
-      end = seek(page.keys, cell + 1, page.size(), Rows(key).first(narrowed_end_));
+      end = seek(page.keys(), cell + 1, page.size(), Rows(key).first(narrowed_end_));
     }
     selected.resize(selected.size() + end - cell);
     std::iota(selected.end() - static_cast<ptrdiff_t>(end - cell), selected.end(), static_cast<uint32_t>(cell));
@@ -242,7 +240,6 @@ Search::Outcome Search::read(LevelSet levels, const std::vector<size_t>& states,
   const std::vector<Codes>& first_keys = directory->first_keys.at(node_.position_in_spine);
   Output output(*this, levels, states, activity);
   Key key(columns_.size());
-  std::vector<uint32_t> selected;
   for (size_t page = 0; page < node_.page_count; ++page) {
     load_key(first_keys, page, key);
     if (!advance(key)) break;
@@ -252,15 +249,15 @@ Search::Outcome Search::read(LevelSet levels, const std::vector<size_t>& states,
       page = seek(first_keys, page + 1, node_.page_count, key) - 1;
       --key.back();
     }
-    const auto cells = run_.page(node_, page, activity);
+    Page::Selection selection{run_.page(node_, page, activity), {}};
     if (++outcome.pages % 16 == 0) activity.check();
-    const bool goes_on = select_in_page(*cells, key, selected);
-    output.add(*cells, selected);
+    const bool goes_on = select_in_page(*selection.page, key, selection.cells);
+    output.add(std::move(selection));
     if (!goes_on) break;
-    if (output.size() >= batch_rows) outcome.wants_more = sink.consume(0, output.take());
+    if (output.is_full()) outcome.wants_more = sink.consume(0, output.take());
     if (!outcome.wants_more) return outcome;
   }
-  if (output.size() > 0) outcome.wants_more = sink.consume(0, output.take());
+  if (!output.empty()) outcome.wants_more = sink.consume(0, output.take());
   return outcome;
 }
 

@@ -55,7 +55,7 @@ class Search {
   using Key = std::vector<uint32_t>;
 
   bool advance(Key& key) const;
-  bool select_in_page(const Cells& page, Key& key, std::vector<uint32_t>& selected) const;
+  bool select_in_page(const Page& page, Key& key, std::vector<uint32_t>& selected) const;
 
   const Run& run_;
   const StoredNode& node_;

@@ -227,7 +227,7 @@ TEST_F(CubeRun, StoredBytesThatEndEarlyAreRefused) {
   const std::string summary = run.summary().serialize();
   for (size_t size = 0; size < summary.size(); ++size) EXPECT_THROW(RunSummary::parse(summary.substr(0, size)), Error);
   storage::PartBytes page = run.file()->read(run.summary().nodes[0].first_page, activity_);
-  while (page.size-- > 0) EXPECT_THROW(decode_page(page, design_.states), Error);
+  while (page.size-- > 0) EXPECT_THROW(Page(page, design_.states), Error);
   EXPECT_THROW(Design::parse("\x02" + design.substr(1)), Error) << "a later format";
 }
 
