@@ -1,10 +1,12 @@
 // Functions that take dates, timestamps and intervals apart, and put them together.
+#include <algorithm>
 #include <array>
 #include <cmath>
 
 #include "common/names.h"
 #include "expression/build.h"
 #include "expression/coercion.h"
+#include "expression/evaluator.h"
 #include "expression/functions/compiled_argument.h"
 #include "expression/functions/families.h"
 #include "expression/functions/row_by_row.h"
@@ -126,9 +128,7 @@ int64_t part_of_clock(int64_t microseconds, TimeUnit unit) {
   return unit == Minute ? microseconds / microseconds_per_minute % 60 : microseconds % microseconds_per_minute;
 }
 
-int64_t part_of_timestamp(int64_t timestamp, TimeUnit unit) {
-  if (unit <= Hour) return part_of_clock(floor_remainder(timestamp, microseconds_per_day), unit);
-  const int64_t day = day_of_timestamp(timestamp);
+[[gnu::always_inline]] inline int64_t part_of_day(int64_t day, TimeUnit unit) {
   switch (unit) {
     case Day:
       return civil_from_days(day).day;
@@ -152,11 +152,24 @@ int64_t part_of_timestamp(int64_t timestamp, TimeUnit unit) {
       return iso_weekday_of(day);
     case DayOfYear:
       return day_of_year(day);
-    case IsoYear:
-      return iso_year_of(day);
     default:
-      return timestamp;
+      return iso_year_of(day);
   }
+}
+
+int64_t part_of_timestamp(int64_t timestamp, TimeUnit unit) {
+  if (unit <= Hour) return part_of_clock(floor_remainder(timestamp, microseconds_per_day), unit);
+  return unit == Epoch ? timestamp : part_of_day(day_of_timestamp(timestamp), unit);
+}
+
+/// The units that reports group by get a loop each, with no branch in it.
+template <TimeUnit unit>
+Vector parts_of_days(const Vector& times, Type type) {
+  const Vector days = cast_vector(times, TypeId::Date);
+  Vector result(type, days.size());
+  std::transform(days.data<int64_t>(), days.data<int64_t>() + days.size(), result.mutable_data<int64_t>(),
+                 [](int64_t day) { return part_of_day(day, unit); });
+  return result;
 }
 
 Int128 part_of_interval(Interval span, TimeUnit unit) {
@@ -175,6 +188,12 @@ Vector date_part(const Invocation& call) {
   UnitArgument name(call);
   const Vector& input = call.arguments[1];
   const bool of_interval = input.type().id == TypeId::Interval;
+  if (name.constant() && !of_interval && call.type.id != TypeId::Double) {
+    if (name.constant()->unit == Year) return parts_of_days<Year>(input, call.type);
+    if (name.constant()->unit == Quarter) return parts_of_days<Quarter>(input, call.type);
+    if (name.constant()->unit == Month) return parts_of_days<Month>(input, call.type);
+    if (name.constant()->unit == Day) return parts_of_days<Day>(input, call.type);
+  }
   const Times times(input);
   const auto part = [&](size_t row, TimeUnit unit) -> Int128 {
     return of_interval ? part_of_interval(unpack_interval(Operand<Int128>(input)[row]), unit)

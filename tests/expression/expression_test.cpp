@@ -124,6 +124,21 @@ TEST_F(Expression, ASetMovesFromAFunctionOfTimeToItsInput) {
   }
 }
 
+TEST_F(Expression, AConstantUnitGivesWhatAComputedOneGives) {
+  Random random(5);
+  for (const Type type : {TypeId::Date, TypeId::Timestamp}) {
+    const Vector times = random.vector(type, 500, 100'000 * (type.id == TypeId::Date ? 1 : microseconds_per_day));
+    const ExprPtr input = make_column(1, type, "time");
+    for (const char* unit : {"year", "quarter", "month", "day"}) {
+      const Vector equal = evaluate_on(make_compare(NotDistinct, make_call("date_part", {text(unit), input}),
+                                                    make_call("date_part", {make_call("lower", {text(unit)}), input})),
+                                       times);
+      for (size_t row = 0; row < equal.size(); ++row)
+        ASSERT_TRUE(equal.value(row).is_true()) << unit << " " << to_text(times.value(row));
+    }
+  }
+}
+
 TEST_F(Expression, ADoubleRoundsAsItsTextDoes) {
   Random random(2);
   const Type exact = Type::decimal(12, 4);
