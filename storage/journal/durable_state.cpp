@@ -44,7 +44,9 @@ void DurableState::open() {
     if (std::ranges::any_of(names, is_ours)) {
       throw Error(sqlstate::data_corrupted, "{} holds data but no manifest; is it an unfinished copy?", files.path());
     }
-    return replace_manifest(no_log);
+    // Without a log, so that a crash here cannot leave one that no manifest names.
+    stage_manifest(no_log);
+    return install_manifest();
   }
 
   Recovered state = recover(folder_);
@@ -102,31 +104,35 @@ void DurableState::write_manifest() {
   if (folder_->files->is_durable() && !(log_ && log_->is_empty())) start_log();
 }
 
-void DurableState::replace_manifest(uint64_t log_number) {
-  FileSystem& files = *folder_->files;
+void DurableState::stage_manifest(uint64_t log_number) {
   const std::string bytes = manifest_bytes(*folder_, *snapshot_, log_number);
-  try {
-    const std::unique_ptr<WritableFile> file = files.create(next_manifest_name);
-    file->append(bytes);
-    file->sync();
-    files.sync_names();
-  } catch (...) {
-    files.remove(next_manifest_name);
-    if (log_number != no_log) files.remove(log_name(log_number));
-    throw;
-  }
+  const std::unique_ptr<WritableFile> file = folder_->files->create(next_manifest_name);
+  file->append(bytes);
+  file->sync();
+  folder_->files->sync_names();
+  manifest_size_ = bytes.size();
+}
+
+void DurableState::install_manifest() {
   // From here until the sync, either manifest may be the one that lasts. They agree while neither log grows.
   log_.reset();
-  files.rename(next_manifest_name, manifest_name);
-  files.sync_names();
-  manifest_size_ = bytes.size();
+  folder_->files->rename(next_manifest_name, manifest_name);
+  folder_->files->sync_names();
 }
 
 void DurableState::start_log() {
   const uint64_t number = folder_->next_number++;
+  std::unique_ptr<LogWriter> log;
+  try {
+    log = std::make_unique<LogWriter>(*folder_->files, number);
+    stage_manifest(number);
+  } catch (...) {
+    folder_->files->remove(next_manifest_name);
+    folder_->files->remove(log_name(number));
+    throw;
+  }
   logs_.push_back(number);
-  auto log = std::make_unique<LogWriter>(*folder_->files, number);
-  replace_manifest(number);
+  install_manifest();
   log_ = std::move(log);
   release_doubtful();
 }

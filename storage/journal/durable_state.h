@@ -29,7 +29,8 @@ class DurableState {
  private:
   void open();
   static void set_aside_unreadable(Snapshot& snapshot);
-  void replace_manifest(uint64_t log_number);
+  void stage_manifest(uint64_t log_number);
+  void install_manifest();
   void start_log();
   void try_start_log() noexcept;
   void release_doubtful();

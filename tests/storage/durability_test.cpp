@@ -154,10 +154,15 @@ TEST(Faults, InWritingAManifest) {
     const Files files = start->after_kill();
     Store store(files, {});
     insert(store, 100, 1);
+    const std::vector<std::string> names = files->list();
     files->fail_after(calls);
     failure_of([&] { store.write_manifest(); });
     has_failed = files->has_failed();
     files->heal();
+    // The new log takes three calls and the staged manifest four. Until the rename, a failure leaves neither.
+    if (calls < 7) {
+      ASSERT_EQ(files->list(), names);
+    }
     for (int round = 0; round < 2; ++round) {
       ASSERT_NO_FATAL_FAILURE(expect_to_recover(files, {contents_of(*store.snapshot())}, random));
       insert(store, 200, 1);
