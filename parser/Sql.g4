@@ -122,7 +122,7 @@ joinedTable : tablePrimary join* ;
 join
   : cross='CROSS' 'JOIN' tablePrimary
   | natural='NATURAL' joinKind 'JOIN' tablePrimary
-  | joinKind 'JOIN' tablePrimary ('ON' expression | 'USING' nameList)
+  | joinKind 'JOIN' joinedTable ('ON' expression | 'USING' nameList)
   ;
 joinKind : ('INNER' | outer=('LEFT' | 'RIGHT' | 'FULL') 'OUTER'?)? ;
 tablePrimary

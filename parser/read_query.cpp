@@ -189,8 +189,9 @@ ast::FromItem TreeReader::joined_table(Grammar::JoinedTableContext* rule) {
 
 ast::Join TreeReader::join(Grammar::JoinContext* rule) {
   using enum ast::Join::Kind;
-  ast::Join result{Inner, position_of(rule), table_primary(rule->tablePrimary()), rule->natural != nullptr,
-                   read_names(rule->nameList())};
+  ast::Join result{Inner, position_of(rule),
+                   rule->joinedTable() ? joined_table(rule->joinedTable()) : table_primary(rule->tablePrimary()),
+                   rule->natural != nullptr, read_names(rule->nameList())};
   if (!rule->cross && rule->joinKind()->outer) {
     const Token& side = token_of(rule->joinKind()->outer);
     result.kind = side.is("LEFT") ? Left : side.is("RIGHT") ? Right : Full;

@@ -59,6 +59,7 @@ constexpr Feature foreign_clauses[] = {
     {"ARRAY, [", "arrays"},
     {"->, ->>, @>, <@, &&", "JSON and array operators"},
     {"&, |, #, <<, >>", "bitwise operators"},
+    {". *", "table.* inside an expression"},
     {"=>", "named arguments"},
     {"= ANY (, <> ALL (", "arrays; write IN with a list or a subquery"},
 };
@@ -102,6 +103,9 @@ std::string_view feature_of_statement(std::span<const Token> tokens, size_t fail
   const Token& token = tokens[failed];
   if (first.is("COPY") && token.is("TO")) return "COPY TO";
   if (first.is("SELECT") && token.is("INTO")) return "SELECT INTO; write CREATE TABLE AS";
+  if (token.is("AS") &&
+      std::ranges::any_of(tokens.first(failed), [](const Token& earlier) { return earlier.is("TRY_CAST"); }))
+    return "TRY_CAST";
   if (first.is("ALTER") && token.is(",")) return "several changes in one ALTER TABLE";
   if (first.is("ALTER") && token.is("ALTER")) return "ALTER COLUMN";
   if (first.is("CREATE") && token.is("LIKE")) return "CREATE TABLE LIKE";

@@ -95,12 +95,19 @@ Exprs bind_arguments(Scope& scope, const ast::Expr& call) {
   return arguments;
 }
 
+ExprPtr bind_coalesce(Scope& scope, const ast::Expr& call) {
+  return make_coalesce(bind_lazy_operands(scope, call.operands, [](Exprs before) {
+    for (ExprPtr& operand : before) operand = make_is_null(operand);
+    return make_and(std::move(before));
+  }));
+}
+
 ExprPtr bind_scalar_call(Scope& scope, const ast::Expr& call) {
   const std::string& name = call.name;
   if (name == "grouping") return add_grouping(scope, call);
+  if (name == "coalesce" || (name == "ifnull" && call.operands.size() == 2)) return bind_coalesce(scope, call);
   Exprs arguments = bind_arguments(scope, call);
   if (name == "generate_series") return add_series(scope, std::move(arguments));
-  if (name == "coalesce" || (name == "ifnull" && arguments.size() == 2)) return make_coalesce(std::move(arguments));
   const bool is_date = is_among(date_functions, name);
   if (is_date || is_among(timestamp_functions, name)) {
     if (!arguments.empty()) throw Error(sqlstate::undefined_function, "function {} takes no argument", name);

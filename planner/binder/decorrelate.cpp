@@ -22,11 +22,6 @@ bool has_sort(const Plan& plan) {
   return plan.as<SortNode>() || std::ranges::any_of(plan.inputs, [](const PlanPtr& input) { return has_sort(*input); });
 }
 
-bool is_single_row_aggregate(const Plan& plan) {
-  const auto* aggregate = plan.as<AggregateNode>();
-  return aggregate && aggregate->groups.empty() && aggregate->grouping_sets.empty();
-}
-
 class Lifter {
  public:
   Lifter(Binder& binder, const Exprs& outer) : binder_(binder), outer_(outer) {}
@@ -184,29 +179,78 @@ class Lifter {
   const Exprs& outer_;
 };
 
-/// An aggregate without groups has a row even for no input. So the join is a left one, a missing count is 0, and
-/// `outputs`, which were computed from the aggregate's results, are computed after it.
-PlanPtr join_single_row(PlanPtr left, PlanPtr aggregate, Exprs conditions, std::vector<Output> outputs) {
+/// Yields `kept`, then `added`.
+PlanPtr extend(PlanPtr input, const Exprs& kept, std::vector<Output> added) {
+  ProjectNode project;
+  for (const ExprPtr& column : kept) project.columns.push_back({column->column, column, column->name});
+  std::ranges::move(added, std::back_inserter(project.columns));
+  return make_plan(std::move(project), std::move(input));
+}
+
+/// Joins, and then computes `outputs` for the rows where `condition`, if there is one, is true.
+PlanPtr join_then_compute(PlanPtr left, PlanPtr right, JoinNode join, std::vector<Output> outputs,
+                          const ExprPtr& condition) {
+  const Exprs kept = output_columns(*left);
+  for (Output& output : outputs) {
+    if (condition) output.expr = make_case({condition, output.expr}, nullptr);
+  }
+  return extend(make_plan(std::move(join), std::move(left), std::move(right)), kept, std::move(outputs));
+}
+
+/// An aggregate without groups has a row even for no input. After a left join its counts must be 0 there, not NULL.
+void count_missing_rows_as_none(const AggregateNode& aggregate, std::vector<Output>& outputs) {
   Exprs counts;
-  for (const AggregateOutput& output : aggregate->as<AggregateNode>()->aggregates) {
+  for (const AggregateOutput& output : aggregate.aggregates) {
     const AggregateKind kind = output.call.kind;
     if (kind == AggregateKind::CountRows || kind == AggregateKind::Count || kind == AggregateKind::ApproxCountDistinct)
       counts.push_back(column_of(output));
   }
-  ProjectNode project;
-  for (const ExprPtr& column : output_columns(*left)) project.columns.push_back({column->column, column, column->name});
   for (Output& output : outputs) {
     output.expr = replace(output.expr, [&](const ExprPtr& expr) -> ExprPtr {
       const bool is_count = expr->kind == ExprKind::Column && contains(counts, expr->column);
       return is_count ? make_coalesce({expr, make_constant(Value::bigint(0))}) : nullptr;
     });
-    project.columns.push_back(std::move(output));
   }
-  PlanPtr join = make_plan(JoinNode{JoinKind::Left, std::move(conditions)}, std::move(left), std::move(aggregate));
-  return make_plan(std::move(project), std::move(join));
+}
+
+/// Takes `left` where it succeeds, and otherwise gives null.
+PlanPtr join_lifted(Binder& binder, PlanPtr& left, PlanPtr right, JoinNode join, const Exprs& correlated,
+                    const ExprPtr& guard) {
+  const auto* project = right->as<ProjectNode>();
+  const bool has_one_row =
+      project && is_single_row_aggregate(*right->inputs[0]) && join.kind != JoinKind::Mark && join.conditions.empty();
+  // After the join, a value can read outer columns, and cannot fail on a row that nothing matches.
+  const bool computes_later =
+      has_one_row || (project && join.kind == JoinKind::Single && project->columns[0].expr->kind != ExprKind::Column);
+  std::vector<Output> outputs;
+  if (computes_later) {
+    outputs = project->columns;
+    right = PlanPtr(std::move(right->inputs[0]));
+  }
+
+  Lifter lifter(binder, correlated);
+  const std::optional<Exprs> lifted = has_one_row ? lifter.lift_through(right) : lifter.lift(right);
+  if (!lifted || !lifter.has_equality(*lifted)) return nullptr;
+  join.conditions.insert(join.conditions.begin(), lifted->begin(), lifted->end());
+  if (has_one_row) {
+    count_missing_rows_as_none(*right->as<AggregateNode>(), outputs);
+    join.kind = JoinKind::Left;
+    return join_then_compute(std::move(left), std::move(right), std::move(join), std::move(outputs), guard);
+  }
+  if (guard && join.kind == JoinKind::Single) join.conditions.push_back(guard);
+  if (!computes_later) return make_plan(std::move(join), std::move(left), std::move(right));
+  const Output matched{binder.new_key(), make_constant(Value::boolean(true)), "matched"};
+  const Exprs kept = output_columns(*right);
+  return join_then_compute(std::move(left), extend(std::move(right), kept, {matched}), std::move(join),
+                           std::move(outputs), column_of(matched));
 }
 
 }  // namespace
+
+bool is_single_row_aggregate(const Plan& plan) {
+  const auto* aggregate = plan.as<AggregateNode>();
+  return aggregate && aggregate->groups.empty() && aggregate->grouping_sets.empty();
+}
 
 Exprs correlated_columns(const Plan& left, Plan& right) {
   Exprs read = columns_read(right);
@@ -216,25 +260,27 @@ Exprs correlated_columns(const Plan& left, Plan& right) {
   return read;
 }
 
-PlanPtr join_correlated(Binder& binder, PlanPtr left, PlanPtr right, JoinNode join) {
+PlanPtr join_correlated(Binder& binder, PlanPtr left, PlanPtr right, JoinNode join, const ExprPtr& guard) {
   if (join.kind == JoinKind::Mark && !join.test) {
     while (right->as<ProjectNode>() || right->as<SortNode>()) right = PlanPtr(std::move(right->inputs[0]));
   }
   Exprs correlated = correlated_columns(*left, *right);
-  if (correlated.empty()) return make_plan(std::move(join), std::move(left), std::move(right));
-
-  Lifter lifter(binder, correlated);
-  PlanPtr attempt = clone(*right);
-  auto* project = attempt->as<ProjectNode>();
-  const bool has_one_row =
-      project && is_single_row_aggregate(*attempt->inputs[0]) && join.kind != JoinKind::Mark && join.conditions.empty();
-  std::optional<Exprs> lifted = has_one_row ? lifter.lift_through(attempt->inputs[0]) : lifter.lift(attempt);
-  if (!lifted || !lifter.has_equality(*lifted))
-    return make_plan(ApplyNode{std::move(join), std::move(correlated)}, std::move(left), std::move(right));
-  if (has_one_row)
-    return join_single_row(std::move(left), std::move(attempt->inputs[0]), std::move(*lifted), project->columns);
-  join.conditions.insert(join.conditions.begin(), lifted->begin(), lifted->end());
-  return make_plan(std::move(join), std::move(left), std::move(attempt));
+  if (correlated.empty()) {
+    if (!guard) return make_plan(std::move(join), std::move(left), std::move(right));
+  } else if (PlanPtr joined = join_lifted(binder, left, clone(*right), join, correlated, guard)) {
+    return joined;
+  }
+  if (guard) {
+    // A limit of 0 never starts its input.
+    const Output limit{binder.new_key(),
+                       make_case({guard, make_constant(Value::bigint(INT64_MAX))}, make_constant(Value::bigint(0))),
+                       "needed_rows"};
+    const Exprs kept = output_columns(*left);
+    left = extend(std::move(left), kept, {limit});
+    right = make_plan(LimitNode{column_of(limit)}, std::move(right));
+    correlated.push_back(column_of(limit));
+  }
+  return make_plan(ApplyNode{std::move(join), std::move(correlated)}, std::move(left), std::move(right));
 }
 
 }  // namespace coppice::planner::binder

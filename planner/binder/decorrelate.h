@@ -4,6 +4,9 @@
 
 namespace coppice::planner::binder {
 
+/// Whether it is an aggregate without groups.
+bool is_single_row_aggregate(const Plan& plan);
+
 /// The columns of `left` that `right` reads.
 Exprs correlated_columns(const Plan& left, Plan& right);
 
@@ -11,7 +14,7 @@ Exprs correlated_columns(const Plan& left, Plan& right);
 /// the conditions that read them can be lifted out of it and hold an equality. Otherwise it is an ApplyNode.
 ///
 /// The result yields what the join would, and perhaps more. For a correlated `right`, `join` is of a kind that an
-/// ApplyNode takes.
-PlanPtr join_correlated(Binder& binder, PlanPtr left, PlanPtr right, JoinNode join);
+/// ApplyNode takes. `guard` is as Subquery::guard.
+PlanPtr join_correlated(Binder& binder, PlanPtr left, PlanPtr right, JoinNode join, const ExprPtr& guard = nullptr);
 
 }  // namespace coppice::planner::binder

@@ -113,16 +113,30 @@ ExprPtr bind_comparison(Scope& scope, const ast::Expr& expr) {
   return compare_rows(expr.comparison, left, bind_row(scope, expr.operands[1]));
 }
 
+/// Makes the first operands of a simple CASE into those of a searched one.
+Exprs searched_branches(Exprs operands, Kind kind) {
+  if (kind == Kind::Case || operands.empty()) return operands;
+  Exprs branches(operands.begin() + 1, operands.end());
+  for (size_t i = 0; i < branches.size(); i += 2)
+    branches[i] = make_compare(Comparison::Equal, operands[0], branches[i]);
+  return branches;
+}
+
+/// The condition under which a CASE evaluates what follows `branches`.
+ExprPtr reaches_next(Exprs branches) {
+  for (size_t i = 1; i < branches.size(); i += 2) branches[i] = make_constant(Value::boolean(false));
+  const bool is_result = branches.size() % 2 == 1;
+  if (is_result) branches.push_back(make_constant(Value::boolean(true)));
+  return make_case(std::move(branches), make_constant(Value::boolean(!is_result)));
+}
+
 ExprPtr bind_case(Scope& scope, const ast::Expr& expr) {
-  Exprs branches = bind_operands(scope, expr.operands);
-  ExprPtr otherwise = std::move(branches.back());
-  branches.pop_back();
-  if (expr.kind == Kind::SimpleCase) {
-    const ExprPtr operand = branches.front();
-    branches.erase(branches.begin());
-    for (size_t i = 0; i < branches.size(); i += 2) branches[i] = make_compare(Comparison::Equal, operand, branches[i]);
-  }
-  return make_case(std::move(branches), std::move(otherwise));
+  Exprs operands = bind_lazy_operands(scope, expr.operands, [&](Exprs before) {
+    return reaches_next(searched_branches(std::move(before), expr.kind));
+  });
+  ExprPtr otherwise = std::move(operands.back());
+  operands.pop_back();
+  return make_case(searched_branches(std::move(operands), expr.kind), std::move(otherwise));
 }
 
 ExprPtr bind_cast(Scope& scope, const ast::Expr& expr) {

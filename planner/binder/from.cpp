@@ -130,6 +130,7 @@ bool subqueries_read(Scope& scope, const Plan& side) {
   const std::vector<ColumnKey> keys = output_keys(side);
   return std::ranges::any_of(scope.subqueries, [&](const Subquery& subquery) {
     Exprs read = columns_read(*subquery.plan);
+    if (subquery.guard) read.push_back(subquery.guard);
     if (subquery.test) read.push_back(subquery.test);
     return std::ranges::any_of(columns_of(read),
                                [&](const ExprPtr& column) { return std::ranges::count(keys, column->column) > 0; });

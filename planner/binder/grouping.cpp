@@ -104,6 +104,7 @@ void Grouping::set_input(PlanPtr input) {
   }
   for (Subquery& subquery : scope_.subqueries) {
     if (subquery.test) subquery.test = rewrite(subquery.test);
+    if (subquery.guard) subquery.guard = rewrite(subquery.guard);
     replace_in_plan(*subquery.plan, [&](const ExprPtr& expr) { return replacement(expr); });
   }
 }

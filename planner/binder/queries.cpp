@@ -22,9 +22,7 @@ size_t depth_of(const Plan& plan) {
 }
 
 bool has_volatile(Plan& plan) {
-  bool found = false;
-  for_each_expr(plan, [&](ExprPtr& expr) { found = found || is_volatile(*expr); });
-  return found || std::ranges::any_of(plan.inputs, [](const PlanPtr& input) { return has_volatile(*input); });
+  return std::ranges::any_of(exprs_in(plan), [](const ExprPtr& expr) { return is_volatile(*expr); });
 }
 
 NamedColumns new_columns(Binder& binder, std::span<const Field> fields) {

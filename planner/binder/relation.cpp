@@ -89,10 +89,14 @@ void rename_columns(NamedColumns& columns, const ast::Names& names, std::string_
   for (size_t i = 0; i < names.size(); ++i) columns[i].name = names[i].text;
 }
 
-Exprs columns_read(Plan& plan) {
+Exprs exprs_in(Plan& plan) {
   Exprs exprs;
   collect_exprs(plan, exprs);
-  return expression::columns_of(exprs);
+  return exprs;
+}
+
+Exprs columns_read(Plan& plan) {
+  return expression::columns_of(exprs_in(plan));
 }
 
 }  // namespace coppice::planner::binder

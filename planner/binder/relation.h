@@ -48,6 +48,9 @@ PlanPtr first_rows(Binder& binder, PlanPtr input, Exprs partition, std::vector<e
 /// Gives the first columns these names. Throws where there are too many for `owner`.
 void rename_columns(NamedColumns& columns, const ast::Names& names, std::string_view owner);
 
+/// The expressions of all the nodes of `plan`.
+Exprs exprs_in(Plan& plan);
+
 /// The Column expressions in all of `plan`, each once.
 Exprs columns_read(Plan& plan);
 

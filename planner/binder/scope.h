@@ -27,6 +27,9 @@ struct Subquery {
   JoinKind kind = JoinKind::Single;
   ExprPtr test;            ///< as JoinNode::test
   bool is_shared = false;  ///< whether other clauses can reach its column through an alias
+
+  /// For one in a branch of a CASE: the condition under which its result is looked at. For other rows it must not fail.
+  ExprPtr guard;
 };
 
 struct Window {

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "expression/build.h"
 #include "planner/binder/decorrelate.h"
+#include "planner/binder/expressions.h"
 
 namespace coppice::planner::binder {
 namespace {
@@ -27,10 +29,11 @@ PlanPtr join_one(Scope& scope, PlanPtr input, const ExprPtr& column) {
   if (waiting == scope.subqueries.end()) return input;
   Subquery subquery = std::move(*waiting);
   scope.subqueries.erase(waiting);
+  if (subquery.guard) input = join_subqueries(scope, std::move(input), {subquery.guard});
   if (subquery.test) input = join_subqueries(scope, std::move(input), {subquery.test});
   if (subquery.kind == JoinKind::Inner) input = join_subqueries(scope, std::move(input), columns_read(*subquery.plan));
   JoinNode join{subquery.kind, {}, subquery.kind == JoinKind::Mark ? subquery.column : nullptr, subquery.test};
-  return join_correlated(scope.binder, std::move(input), std::move(subquery.plan), std::move(join));
+  return join_correlated(scope.binder, std::move(input), std::move(subquery.plan), std::move(join), subquery.guard);
 }
 
 PlanPtr filter_by_subquery(Scope& scope, PlanPtr input, const ExprPtr& term) {
@@ -47,12 +50,43 @@ PlanPtr filter_by_subquery(Scope& scope, PlanPtr input, const ExprPtr& term) {
   return plan;
 }
 
+bool can_fail(const Subquery& subquery) {
+  Plan& plan = *subquery.plan;
+  const bool has_one_row = plan.as<ProjectNode>() && is_single_row_aggregate(*plan.inputs[0]);
+  const auto fails = [](const ExprPtr& expr) { return expression::can_fail(*expr); };
+  return subquery.kind != JoinKind::Inner &&
+         ((subquery.kind == JoinKind::Single && !has_one_row) || std::ranges::any_of(exprs_in(plan), fails));
+}
+
 }  // namespace
 
 ExprPtr add_subquery(Scope& scope, Subquery subquery) {
   check_plan_depth(scope.subqueries.size() + 1);
   subquery.is_shared = scope.clause.windows;
   return scope.subqueries.emplace_back(std::move(subquery)).column;
+}
+
+Exprs bind_lazy_operands(Scope& scope, std::span<const ast::Expr> operands,
+                         const std::function<ExprPtr(Exprs)>& is_reached) {
+  Exprs bound;
+  bound.reserve(operands.size());
+  for (const ast::Expr& operand : operands) {
+    const size_t earlier = scope.subqueries.size();
+    ExprPtr expr = bind_operand(scope, operand);
+    for (Subquery& subquery : std::span(scope.subqueries).subspan(earlier)) {
+      // One inside an aggregate's argument is evaluated for every row, and the operand does not read its column.
+      scope.binder.charge(*expr);
+      const Exprs read = expression::columns_of({expr});
+      if (std::ranges::count(read, subquery.column->column, &expression::Expr::column) == 0 || !can_fail(subquery))
+        continue;
+      const ExprPtr guard = is_reached(bound);
+      scope.binder.charge(*guard);
+      if (guard->kind == ExprKind::Constant || expression::is_volatile(*guard)) continue;
+      subquery.guard = subquery.guard ? expression::make_case({guard, subquery.guard}, nullptr) : guard;
+    }
+    bound.push_back(std::move(expr));
+  }
+  return bound;
 }
 
 PlanPtr join_subqueries(Scope& scope, PlanPtr input, const Exprs& exprs) {

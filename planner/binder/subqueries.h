@@ -8,6 +8,11 @@ namespace coppice::planner::binder {
 /// Keeps `subquery` until a node needs it, and returns its column.
 ExprPtr add_subquery(Scope& scope, Subquery subquery);
 
+/// Binds operands of which each is evaluated only for some rows, as those of a CASE are. `is_reached` gives the
+/// condition for the next operand from those before it. It is asked only for one that holds a subquery.
+Exprs bind_lazy_operands(Scope& scope, std::span<const ast::Expr> operands,
+                         const std::function<ExprPtr(Exprs)>& is_reached);
+
 /// Joins to `input` those of the scope's waiting subqueries whose results `exprs` read.
 PlanPtr join_subqueries(Scope& scope, PlanPtr input, const Exprs& exprs);
 

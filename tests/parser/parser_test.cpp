@@ -187,6 +187,14 @@ TEST(Queries, IntersectBindsMoreTightlyThanUnion) {
   EXPECT_FALSE(query.operands[2].limit);
 }
 
+TEST(Queries, AJoinBeforeTheOnOfAnotherIsItsRightSide) {
+  const auto query = std::get<ast::Query>(parse("SELECT 1 FROM a LEFT JOIN b JOIN c ON x ON y JOIN d ON z"));
+  const std::vector<ast::Join>& joins = query.select->from.at(0).joins;
+  ASSERT_EQ(joins.size(), 2);
+  EXPECT_EQ(joins[0].condition->name, "y");
+  EXPECT_EQ(joins[0].right.joins.at(0).condition->name, "x");
+}
+
 TEST(Statements, ACubeHasDimensionsOfStepsOfLevels) {
   const auto cube = std::get<ast::CreateCube>(
       parse("CREATE CUBE c ON sales JOIN store ON store_id = id DIMENSIONS (period AS (year, FORK(month, week), day), "
@@ -230,6 +238,8 @@ TEST(Errors, NameTheFeatureOfAnotherSystem) {
       {"SELECT a = ANY ('{1}')", "arrays"},
       {"SELECT a ->> 'b'", "JSON"},
       {"SELECT a::jsonb", "jsonb"},
+      {"SELECT try_cast(a AS INT)", "TRY_CAST"},
+      {"SELECT count(t.*) FROM t", "table.*"},
       {"FROM t", "starts with FROM"},
       {"CREATE TABLE t (a INT UNIQUE)", "UNIQUE"},
       {"CREATE TABLE t (a INT, CHECK (a > 0))", "CHECK"},

@@ -201,6 +201,8 @@ TEST_F(Binder, TurnsSubqueriesThatCorrelateByEqualityIntoJoins) {
       {"id = 1 OR EXISTS (SELECT 1 FROM stores WHERE id = store)", "mark "},
       {"amount > ALL (SELECT size FROM stores WHERE id = store)", "mark "},
       {"amount > (SELECT avg(size) FROM stores)", "single "},
+      {"amount > (SELECT size * store FROM stores WHERE id = store)", "single "},
+      {"amount > coalesce(id, (SELECT size FROM stores WHERE id = store))", "single "},
       {"amount > (SELECT size FROM stores WHERE id = store)", "single "},
       {"amount > (SELECT size FROM stores WHERE id = store ORDER BY city LIMIT 1)", "single "},
       {"amount > (SELECT count(*) + store FROM stores WHERE id = store + 1)", "left "},
