@@ -9,6 +9,10 @@
 
 #include "common/memory.h"
 #include "common/parallel.h"
+#include "common/simd.h"
+// clang-format off
+#include <hwy/targets.h>
+// clang-format on
 
 namespace coppice::cli {
 namespace {
@@ -31,6 +35,13 @@ size_t available_memory() {
     }
   }
   return bytes;
+}
+
+void limit_instruction_sets(const Arguments& arguments) {
+  const std::string widest = arguments.text("simd");
+  if (widest == "auto") return;
+  if (widest != "avx2" && widest != "off") arguments.refuse("simd", "auto, avx2 or off");
+  hwy::DisableTargets(~(HWY_STATIC_TARGET | (widest == "avx2" ? HWY_AVX2 : 0)));
 }
 
 /// Each connection and each segment takes a descriptor.
@@ -59,6 +70,7 @@ std::vector<Option> resource_options() {
       {"threads", "N", "Threads that work on one query. Default: all that the cgroup allows."},
       {"memory-limit", "SIZE", "For caches and running work together. Default: 75% of what the cgroup allows."},
       {"cache-size", "SIZE", "For column blocks, bitmaps and cube pages. Default: half of the memory limit."},
+      {"simd", "auto|avx2|off", "The widest vector instructions that kernels may use.", "auto"},
       {"auto-tune", "on|off", "Build indexes and cubes for the queries that repeat. Off leaves that to TUNE.", "on"},
       {"tune-budget", "SIZE", "For those of each table. Default: half of its size, and at least 64MB."}};
 }
@@ -69,6 +81,7 @@ engine::DatabaseOptions claim_resources(const Arguments& arguments) {
   const size_t cache = arguments.has("cache-size") ? arguments.size("cache-size") : limit / 2;
   if (cache > limit) arguments.refuse("cache-size", "within the memory limit");
   if (arguments.has("threads")) set_worker_count(arguments.count("threads", 1, 1024));
+  limit_instruction_sets(arguments);
   set_memory_limit(limit);
   keep_freed_memory(limit);
   allow_many_open_files();
