@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "engine/maintenance.h"
+#include "storage/backup.h"
 #include "storage/part_file.h"
 #include "tests/engine/folders.h"
 #include "tests/support/faulty_folder.h"
@@ -94,6 +95,38 @@ TEST_F(MaintenanceTest, DamagedStructuresAreSetAsideAndRebuilt) {
   EXPECT_TRUE(every_path_serves());
   database_.reset();
   EXPECT_THAT(problems_in(folder_.path()), IsEmpty());
+}
+
+TEST_F(MaintenanceTest, ARebuildSurvivesAFaultAtEachFileOperation) {
+  run("DELETE FROM sale WHERE amount > 2000; UPDATE shop SET city = 'city1' WHERE id = 0");
+  const std::string expected = rows_by(AccessPath::Scan, *database_, query_);
+  const auto start = std::make_shared<FaultyFolder>();
+  storage::BackupReceiver receiver(start);
+  Session(*database_).backup([&](std::string_view piece) { receiver.write(piece); });
+  receiver.finish();
+
+  Random random(1);
+  SCOPED_TRACE(random.trace());
+  bool has_failed = true;
+  for (size_t calls = 0; has_failed; ++calls) {
+    SCOPED_TRACE(calls);
+    const auto files = start->after_kill();
+    storage::Store store(files, {});
+    Activity activity;
+    files->fail_after(calls);
+    const std::string state = state_of([&] { Maintenance(store, {.background = false}).checkpoint(activity); });
+    ASSERT_THAT(state, testing::AnyOf("none", "53100", "58030", "XX001"));  // the last for an unreadable run
+    has_failed = files->has_failed();
+
+    const auto left = files->after_power_cut(random, 0.5);
+    const ScratchFolder copy;
+    for (const std::string& name : left->list()) copy.write(name, left->bytes_of(name));
+    ASSERT_THAT(problems_in(copy.path()), IsEmpty());
+    Database reopened({.directory = copy.path()});
+    for (const AccessPath path : all_access_paths) {
+      ASSERT_THAT(rows_by(path, reopened, query_), testing::AnyOf(expected, has_failed ? "!" + expected : expected));
+    }
+  }
 }
 
 TEST(Maintenance, ReportsAFailureAndTriesAgain) {
