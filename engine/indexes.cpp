@@ -106,8 +106,7 @@ bool refresh_index(storage::Store& store, storage::StructureBuild& build, const 
   const index::IndexSource source{*build.snapshot(), build.table(), old.joins};
   const index::IndexPtr index = index::Index::of(old);
   Structure next = old;
-  bool keeps_design =
-      is_current && !old.files.empty() && build.table().row_count() <= index->design().rows * most_growth;
+  bool keeps_design = is_current && build.table().row_count() <= index->design().rows * most_growth;
   if (keeps_design) {
     index::build_missing_files(store, source, index->design(), next, activity);
     // Rows on which a key fails are outliers in any design.

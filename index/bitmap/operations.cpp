@@ -157,8 +157,8 @@ Bitmap probe(const Bitmap& positions, const Bitmap& other, bool wanted) {
 Translation choose_translation(const BitmapInfo& shorter, const BitmapInfo& longer) {
   // The paper's tuning variables, for the fills that end inside a longer segment and the literals that are not taken a
   // word at a time. They are set from bench/bitmaps.
-  constexpr double gamma = 0.5;
-  constexpr double tau = 0.5;
+  constexpr double gamma = 0.9;
+  constexpr double tau = 0.8;
   const double factor = static_cast<double>(segment_length(longer.codec)) / segment_length(shorter.codec);
   const double down = factor * longer.literals + longer.fills + shorter.atoms();
   const double up = gamma * factor * shorter.fills + tau * shorter.literals + longer.atoms();

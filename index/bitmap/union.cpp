@@ -46,8 +46,9 @@ UnionStrategy choose_union_strategy(std::span<const BitmapInfo> operands, uint32
   const auto count = static_cast<double>(operands.size());
   const double merged = time_to_start_merge * (count - 1) + time_to_merge_atom * atoms * std::log2(count);
   if (has_plain || in_place <= merged) return {.time = in_place};
-  return {operands.size() <= 3 ? Method::Accumulating : Method::Reentrant,
-          mixes_lengths ? Order::WeightedSize : Order::Size,
+  const bool accumulates = operands.size() <= 3;
+  const Order mixed_order = accumulates ? Order::LongestSegment : Order::WeightedSize;
+  return {accumulates ? Method::Accumulating : Method::Reentrant, mixes_lengths ? mixed_order : Order::Size,
           operands.size() == 2 ? Translation::Dynamic : Translation::Up, merged};
 }
 

@@ -33,8 +33,8 @@ std::vector<const CellSet*> frequent_sets(std::span<const CellSet> queries) {
   return sets;
 }
 
-// Gives the members codes from the `size` that start at `first`. The most frequent set that tells members apart has its
-// smaller side put into the upper half, with as few others as there is room to keep out.
+// Gives the members codes from the `size` that start at `first`. The most frequent set that tells members apart goes
+// into the upper half, or else its complement does, with as few others as there is room to keep out.
 void assign_block(std::span<Member> members, uint32_t first, uint32_t size, std::vector<uint32_t>& codes) {
   uint64_t differing = 0;
   for (const Member& member : members) differing |= member.sets ^ members.front().sets;
@@ -45,12 +45,12 @@ void assign_block(std::span<Member> members, uint32_t first, uint32_t size, std:
   }
   const uint64_t set = std::bit_floor(differing);
   const size_t inside = std::ranges::count_if(members, [&](const Member& member) { return (member.sets & set) != 0; });
-  const bool upper_is_inside = inside * 2 <= members.size();
+  const uint32_t half = size / 2;
+  const bool upper_is_inside = inside <= half;
   // Members of other frequent sets come first, so that those of none are the ones to fill up the upper half.
   std::ranges::stable_sort(members, {}, [&](const Member& member) {
     return std::pair{((member.sets & set) != 0) == upper_is_inside, ~member.sets};
   });
-  const uint32_t half = size / 2;
   const size_t lower = std::min<size_t>(upper_is_inside ? members.size() - inside : inside, half - reserved);
   assign_block(members.first(lower), first, half, codes);
   assign_block(members.subspan(lower), first + half, half, codes);

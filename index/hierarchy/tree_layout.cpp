@@ -11,20 +11,29 @@ namespace {
 // better bitmap would never be fetched while worse ones are cached.
 constexpr double time_of_uncached_byte = 0.05;
 
-Formula union_of(const std::vector<CutTerm>& terms, const Figures& figures) {
-  Formula all;
-  for (const CutTerm& term : terms) {
-    Formula whole = term.node == 0 ? Formula::constant(true) : figures.read(Tree::bitmap_of(term.node));
-    all |= std::move(whole) & ~union_of(term.minus, figures);
-  }
-  return all;
-}
+/// Turns a cut into a formula, and tells from the terms that have rows what kind of cut it is.
+class CutReading {
+ public:
+  explicit CutReading(const Figures& figures) : figures_(figures) {}
 
-std::string_view name_of(const Cut& cut) {
-  const size_t exclusive = std::ranges::count_if(cut.terms, [](const CutTerm& term) { return !term.minus.empty(); });
-  if (exclusive == 0) return "inclusive cut";
-  return exclusive == cut.terms.size() ? "exclusive cut" : "hybrid cut";
-}
+  Formula union_of(const std::vector<CutTerm>& terms, bool is_outermost) {
+    Formula all;
+    for (const CutTerm& term : terms) {
+      Formula whole = term.node == 0 ? Formula::constant(true) : figures_.read(Tree::bitmap_of(term.node));
+      Formula excluded = union_of(term.minus, false);
+      if (is_outermost && !whole.is(false)) (excluded.is(false) ? includes_ : excludes_) = true;
+      all |= std::move(whole) & ~std::move(excluded);
+    }
+    return all;
+  }
+
+  std::string_view name() const { return !excludes_ ? "inclusive cut" : includes_ ? "hybrid cut" : "exclusive cut"; }
+
+ private:
+  const Figures& figures_;
+  bool includes_ = false;
+  bool excludes_ = false;
+};
 
 }  // namespace
 
@@ -57,7 +66,8 @@ Retrieval TreeLayout::retrieve(const CellSet& cells, const Figures& figures) con
                       is_cached};
     });
   }
-  return {union_of(cut.terms, figures), figures.share_of(cells), name_of(cut)};
+  CutReading reading(figures);
+  return {reading.union_of(cut.terms, true), figures.share_of(cells), reading.name()};
 }
 
 std::string TreeLayout::describe() const {

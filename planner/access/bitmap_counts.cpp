@@ -7,7 +7,6 @@
 #include "common/vector_builder.h"
 #include "expression/build.h"
 #include "index/evaluation.h"
-#include "index/key_lookup.h"
 #include "planner/access/access_path.h"
 #include "planner/access/bitmap_filter.h"
 
@@ -130,43 +129,19 @@ double time_of_groups(const Key& key, double rows) {
   return group_count(key) * (time_to_plan_group + paths + index::evaluation_time(sample) + counting);
 }
 
-// The dimension that `condition` does nothing but inner-join.
-const Dimension* dimension_joined_by(const Star& star, const expression::Expr& condition) {
-  if (condition.kind != expression::ExprKind::InSet || !condition.set->has_every_value()) return nullptr;
-  const expression::Expr& tested = *condition.children[0];
-  const Dimension* dimension = tested.kind == expression::ExprKind::Column ? star.dimension_of(tested.column) : nullptr;
-  return dimension && dimension->join.dimension_column == storage::column_of(tested.column) ? dimension : nullptr;
-}
-
-bool drops_no_row(const Dimension& dimension, const BitmapCounts& counts, Activity& activity) {
-  const index::KeyLookup& lookup = index::key_lookup(*dimension.table, dimension.join.dimension_column, activity);
-  return std::ranges::all_of(counts.table->segments, [&](const storage::TableSegment& segment) {
-    return !all_cover(counts.indexes, *segment.data) ||
-           lookup.finds_all(*segment.data, dimension.join.fact_column, activity);
-  });
-}
-
 // Returns the time that the filter takes, or nothing where bitmaps do not settle every condition.
 std::optional<double> add_conditions(const PathRequest& request, const UsableIndexes& usable, BitmapCounts& counts) {
   double time = time_to_count_row * request.costs.rows();
-  std::vector<const Dimension*> joined;
   for (const ExprPtr& condition : request.star.conditions) {
     std::vector<BitmapFilter> filters = usable.filters_for(condition, UsableIndexes::Coarser::Excluded);
     const auto exact = std::ranges::find_if(filters, &BitmapFilter::is_exact);
-    if (exact == filters.end()) {
-      joined.push_back(dimension_joined_by(request.star, *condition));
-      if (!joined.back()) return std::nullopt;
-      continue;
-    }
+    if (exact == filters.end()) return std::nullopt;
     time += exact->time;
     counts.filter &= std::move(exact->possible);
     add_indexes(counts.indexes, exact->indexes);
     counts.lines.insert(counts.lines.end(), exact->lines.begin(), exact->lines.end());
   }
-  const auto is_idle = [&](const Dimension* dimension) {
-    return drops_no_row(*dimension, counts, request.context.activity);
-  };
-  if (counts.indexes.empty() || !std::ranges::all_of(joined, is_idle)) return std::nullopt;
+  if (counts.indexes.empty()) return std::nullopt;
   return time;
 }
 

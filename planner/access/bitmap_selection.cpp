@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "index/evaluation.h"
-#include "index/workload.h"
 #include "planner/access/access_path.h"
 #include "planner/access/bitmap_filter.h"
 
@@ -180,7 +179,6 @@ std::optional<BitmapOffer> offer_bitmap_selection(const PathRequest& request) {
   const bool explaining = request.context.explaining;
   // Chosen rows can be deleted ones, of which bitmaps know nothing.
   if (star.rows || star.conditions.empty()) return std::nullopt;
-  if (!explaining) index::Workload::of(*star.fact).record(star.conditions);
   const UsableIndexes usable(star, request.context, explaining ? &request.notes : nullptr);
   if (usable.keys().empty()) return std::nullopt;
   FilterChoice choice(request, usable);
