@@ -7,7 +7,8 @@ COPY scripts/install-packages scripts/packages.txt scripts/
 RUN scripts/install-packages build package
 COPY . .
 ARG CXXFLAGS=""
-ENV CCACHE_BASEDIR=/src
+# With these a compiler cache can be shared with builds outside the image.
+ENV CCACHE_BASEDIR=/src LANG=C.UTF-8
 RUN cmake -S . -B build -G Ninja -DCOPPICE_TESTS=OFF \
  && cmake --build build -j "$(nproc)" --target coppice \
  && cpack --config build/CPackConfig.cmake

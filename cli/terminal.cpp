@@ -51,9 +51,9 @@ std::string shortened(std::string_view text, size_t width) {
   if (display_width(text) <= width) return std::string(text);
   std::string_view rest = text;
   for (size_t used = 1;;) {
-    const char* end = rest.data();
+    const size_t length = text.size() - rest.size();
     used += width_of(proto::take_code_point(rest));
-    if (used > width) return std::string(text.data(), end) + "…";
+    if (used > width) return std::string(text.substr(0, length)) + "…";
   }
 }
 

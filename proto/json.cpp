@@ -87,8 +87,8 @@ Json parse_json(std::string_view text) {
   }
   TreeBuilder builder;
   // Not nlohmann::json::sax_parse, which also instantiates the readers of five binary formats.
-  auto input = nlohmann::detail::input_adapter(text.data(), text.data() + text.size());
-  nlohmann::detail::parser<nlohmann::json, decltype(input)>(std::move(input)).sax_parse(&builder);
+  using Input = nlohmann::detail::iterator_input_adapter<const char*>;
+  nlohmann::detail::parser<nlohmann::json, Input>(Input(text.begin(), text.end())).sax_parse(&builder);
   return builder.take();
 }
 

@@ -25,9 +25,9 @@ char* write_escape(unsigned char byte, char* out) {
 std::string replace_invalid_utf8(std::string_view bytes) {
   std::string text;
   while (!bytes.empty()) {
-    const char* start = bytes.data();
+    const char* start = bytes.begin();
     const bool valid = take_code_point(bytes) >= 0;
-    text += valid ? std::string_view(start, bytes.data()) : "\uFFFD";
+    text += valid ? std::string_view(start, bytes.begin()) : "\uFFFD";
   }
   return text;
 }

@@ -39,12 +39,12 @@ int take_code_point(std::string_view& bytes) {
 std::string printable(std::string_view bytes, std::string_view kept) {
   std::string text;
   while (!bytes.empty()) {
-    const char* start = bytes.data();
+    const char* start = bytes.begin();
     const int code = take_code_point(bytes);
     if (is_control(code) && kept.find(*start) == std::string_view::npos) {
       text += escape_of(code, *start);
     } else {
-      text.append(start, bytes.data());
+      text.append(start, bytes.begin());
     }
   }
   return text;

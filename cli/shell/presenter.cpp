@@ -103,9 +103,9 @@ std::string point_at(std::string_view statement, Position place, uint64_t first_
   std::string_view rest = statement.substr(0, statement.find('\n'));
   if (rest.ends_with('\r')) rest.remove_suffix(1);
   const auto take = [&](uint64_t characters) {
-    const char* start = rest.data();
+    const auto* start = rest.begin();
     for (; characters > 0 && !rest.empty(); --characters) proto::take_code_point(rest);
-    std::string text(start, rest.data());
+    std::string text(start, rest.begin());
     std::ranges::replace(text, '\t', ' ');
     return proto::printable(text);
   };
