@@ -61,6 +61,10 @@ Vector extreme(const Invocation& call, int direction) {
   return result;
 }
 
+ExprPtr expand_if(const Exprs& arguments) {
+  return arguments.size() == 3 ? make_case({arguments[0], arguments[1]}, arguments[2]) : nullptr;
+}
+
 }  // namespace
 
 Functions conditional_functions() {
@@ -77,6 +81,7 @@ Functions conditional_functions() {
        .kernel = [](const Invocation& call) { return extreme(call, -1); },
        .bind = bind_to_shared_type,
        .strict = false},
+      {.name = "if", .expand = expand_if},
       {.name = "ifnull",
        .expand = [](const Exprs& arguments) { return arguments.size() == 2 ? make_coalesce(arguments) : nullptr; }},
   };

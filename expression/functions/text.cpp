@@ -78,6 +78,31 @@ Vector concat_with_separator(const Invocation& call) {
   });
 }
 
+/// `%s` takes the next argument, and `%%` is a percent sign.
+Text format_row(TextWriter& out, Text pattern, std::span<const Vector> arguments, size_t row) {
+  for (size_t mark = 0; (mark = pattern.find('%')) != nowhere; pattern.remove_prefix(mark + 2)) {
+    out.append(pattern.substr(0, mark));
+    if (pattern.substr(mark, 2) == "%%") {
+      out.append('%');
+      continue;
+    }
+    if (pattern.substr(mark, 2) != "%s") throw Error(sqlstate::feature_not_supported, "format supports only %s and %%");
+    if (arguments.empty()) throw Error(sqlstate::invalid_parameter_value, "format has more %s than arguments");
+    if (const Operand<Text> values(arguments[0]); !values.is_null(row)) out.append(values[row]);
+    arguments = arguments.subspan(1);
+  }
+  out.append(pattern);
+  return out.finish();
+}
+
+Vector format(const Invocation& call) {
+  const Operand<Text> patterns(call.arguments[0]);
+  return compute_text_rows(call, [&](TextWriter& out, size_t row) -> std::optional<Text> {
+    if (patterns.is_null(row)) return std::nullopt;
+    return format_row(out, patterns[row], call.arguments.subspan(1), row);
+  });
+}
+
 int64_t octet_length(Text text) {
   return std::ssize(text);
 }
@@ -252,6 +277,7 @@ Functions text_functions() {
       {.name = "||", .kernel = row_by_row<concatenation>, .bind = bind_concatenation},
       {.name = "concat", .kernel = concat, .bind = bind_as_texts<1>, .strict = false},
       {.name = "concat_ws", .kernel = concat_with_separator, .bind = bind_as_texts<2>, .strict = false},
+      {.name = "format", .kernel = format, .can_fail = on_some_input, .bind = bind_as_texts<1>, .strict = false},
       {"length", {varchar}, integer, row_by_row<utf8::length>},
       {"octet_length", {varchar}, integer, row_by_row<octet_length>},
       {"lower", {varchar}, varchar, row_by_row<recased<append_lower_case>>},
