@@ -1,5 +1,7 @@
 #include "common/memory.h"
 
+#include <sys/mman.h>
+
 #include <algorithm>
 #include <atomic>
 #include <cstdlib>
@@ -53,6 +55,14 @@ bool reclaim_to_limit() {
               bytes, limit >> 20);
 }
 
+/// Sorts, joins and large hash tables reach all over their arrays, and on small pages spend much of their time on page
+/// faults and on misses of the TLB. This is only advice, so its failure does not matter.
+void prefer_huge_pages(void* memory, size_t bytes) {
+  constexpr size_t huge_page = size_t{2} << 20;
+  if (bytes < 2 * huge_page || std::align(huge_page, huge_page, memory, bytes) == nullptr) return;
+  madvise(memory, bytes / huge_page * huge_page, MADV_HUGEPAGE);
+}
+
 }  // namespace
 
 void set_memory_limit(size_t bytes) {
@@ -86,6 +96,7 @@ void* allocate_tracked(size_t bytes) {
     in_use -= static_cast<int64_t>(bytes);
     refuse(bytes);
   }
+  prefer_huge_pages(memory, bytes);
   return memory;
 }
 
