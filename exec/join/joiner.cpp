@@ -1,5 +1,7 @@
 #include "exec/join/joiner.h"
 
+#include <algorithm>
+
 #include "common/error.h"
 #include "exec/rows/delivery.h"
 #include "exec/rows/reorder.h"
@@ -8,8 +10,29 @@ namespace coppice::exec {
 
 using planner::JoinKind;
 
+namespace {
+
+/// For each right column, the position of a left column that has the very same value in every match, or else SIZE_MAX.
+std::vector<size_t> twins_of(const expression::Exprs& conditions, const Sides& sides) {
+  std::vector<size_t> twins(sides.right.size(), SIZE_MAX);
+  const auto position_in = [](const std::vector<expression::ColumnKey>& side,
+                              const expression::ExprPtr& expr) -> size_t {
+    return expr->kind == expression::ExprKind::Column ? std::ranges::find(side, expr->column) - side.begin() : SIZE_MAX;
+  };
+  for (const expression::ExprPtr& condition : conditions) {
+    const auto apart = compare_sides(condition, sides);
+    // Equal doubles may differ in the sign of zero.
+    if (!apart || apart->comparison != expression::Comparison::Equal || apart->left->type == TypeId::Double) continue;
+    const size_t right = position_in(sides.right, apart->right);
+    if (right < twins.size()) twins[right] = position_in(sides.left, apart->left);
+  }
+  return twins;
+}
+
+}  // namespace
+
 Joiner::Joiner(const planner::JoinNode& node, const Sides& sides, Batch right, Sink& sink, const Activity& activity)
-    : kind_(node.kind), sink_(sink), activity_(activity) {
+    : kind_(node.kind), sink_(sink), activity_(activity), twins_(twins_of(node.conditions, sides)) {
   if (kind_ == JoinKind::Right || kind_ == JoinKind::Full) matched_.assign(right.rows, 0);
   if (kind_ == JoinKind::Mark) {
     marker_.emplace(node, sides, std::move(right), activity);
@@ -93,8 +116,15 @@ bool Joiner::yield_every_left_row(size_t worker, const Batch& left) {
 bool Joiner::yield_pairs(size_t worker, const Batch& left, const Pairs& pairs) {
   Batch joined = is_every_row(pairs.left, left.rows) ? left : left.gather(pairs.left);
   const bool is_padded = kind_ != JoinKind::Inner && kind_ != JoinKind::Right;
-  for (const Vector& column : matcher_->right().columns) {
-    joined.columns.push_back(is_padded ? column.gather_or_null(pairs.right) : column.gather(pairs.right));
+  for (size_t position = 0; position < twins_.size(); ++position) {
+    const Vector& column = matcher_->right().columns[position];
+    if (is_padded) {
+      joined.columns.push_back(column.gather_or_null(pairs.right));
+    } else {
+      const size_t twin = twins_[position];
+      joined.columns.push_back(twin == SIZE_MAX ? column.gather(pairs.right)
+                                                : joined.columns[twin].retyped(column.type()));
+    }
   }
   return wanted_ && sink_.consume(worker, joined);
 }

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <atomic>
 #include <optional>
 #include <span>
+#include <vector>
 
 #include "exec/join/marker.h"
 #include "exec/join/matcher.h"
@@ -32,6 +34,7 @@ class Joiner final : public Sink {
   planner::JoinKind kind_;
   Sink& sink_;
   const Activity& activity_;
+  std::vector<size_t> twins_;  // for each right column, a left column to copy in its place
   std::optional<Matcher> matcher_;
   std::optional<Marker> marker_;
   Buffer<uint8_t> matched_;  // for each right row, where those without a match are yielded

@@ -8,13 +8,18 @@ namespace {
 
 template <typename T>
 uint64_t quick_hash(T value) {
-  if constexpr (std::is_same_v<T, std::string_view>) {
-    if (value.size() <= ShortText::capacity) {
-      const ShortText text(value);
-      return combine_hashes(hash_of(static_cast<int64_t>(text.high)), hash_of(static_cast<int64_t>(text.low)));
-    }
-  }
   return hash_of(value);
+}
+
+/// Text of 4 to 16 bytes is covered by four overlapping loads, with no branch on its length.
+[[gnu::always_inline]] inline uint64_t quick_hash(std::string_view text) {
+  const size_t size = text.size();
+  if (size > 16) return hash_of(text);
+  if (size < 4) return hash_of(static_cast<int64_t>(load_bytes(text.data(), size) | size << 32));
+  const auto at = [&](size_t place) { return load_bytes(text.data() + place, 4); };
+  const size_t inner = size / 8 * 4;
+  const uint64_t middle = hash_of(static_cast<int64_t>(at(inner) | at(size - 4 - inner) << 32));
+  return hash_of(static_cast<int64_t>((middle + size * null_hash) ^ (at(0) | at(size - 4) << 32)));
 }
 
 template <typename T, bool first_column>

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
@@ -30,12 +31,17 @@ struct ShortText {
   static constexpr int length_shift = 56;
 
   explicit ShortText(std::string_view text) : high(uint64_t{text.size()} << length_shift) {
-    if (text.size() <= 8) {
+    if (text.size() < 4) {
       low = load_bytes(text.data(), text.size());
-    } else {
-      low = load_bytes(text.data(), 8);
-      high |= load_bytes(text.data() + text.size() - 8, 8) >> (16 - text.size()) * 8;
+      return;
     }
+    // A load that would pass the end is moved back and shifted, so mixed lengths cost no wrongly guessed branch.
+    const auto four_bytes_at = [&](size_t place) {
+      const size_t from = std::min(place, text.size() - 4);
+      return load_bytes(text.data() + from, 4) >> std::min<size_t>(place - from, 4) * 8;
+    };
+    low = load_bytes(text.data(), 4) | four_bytes_at(4) << 32;
+    high |= four_bytes_at(8) | four_bytes_at(12) << 32;
   }
 
   uint64_t low;

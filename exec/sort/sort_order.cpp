@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <limits>
+#include <utility>
 #include <vector>
 
 #include "exec/rows/short_text.h"
@@ -18,6 +19,7 @@ using Entries = std::span<KeyedRow>;
 using Word [[gnu::may_alias]] = uint64_t;
 
 constexpr size_t text_step = 7;
+constexpr size_t lookahead = 24;
 
 /// Past so long a common prefix, comparing whole texts is quicker, and keeps the recursion shallow.
 constexpr size_t longest_radix_prefix = 12 * text_step;
@@ -32,6 +34,7 @@ struct Field {
   bool descending = false;
   uint64_t low = 0;
   uint64_t high = 0;
+  bool is_in_order = false;  ///< whether the rows come sorted by these bits
 
   int bits() const { return static_cast<int>(std::bit_width(high - low)); }
 
@@ -66,6 +69,12 @@ struct Level {
   const Vector* text = nullptr;
   bool descending = false;
 
+  [[gnu::always_inline]] void prefetch(size_t row) const {
+    if (text) __builtin_prefetch(text->data<std::string_view>() + row);
+    for (const Field& field : fields)
+      __builtin_prefetch(field.column->data<char>() + row * field.column->type().width());
+  }
+
   std::string_view text_of(const KeyedRow& entry) const {
     return text->is_null(entry.row) ? std::string_view() : text->data<std::string_view>()[entry.row];
   }
@@ -75,21 +84,28 @@ void measure(Field& field, size_t rows, const Activity& activity) {
   struct Range {
     uint64_t low = std::numeric_limits<uint64_t>::max();
     uint64_t high = 0;
+    bool is_in_order = true;
   };
   std::vector<Range> ranges(stretch_count(rows));
   const uint8_t* skipped = field.rows_without_value();
+  const uint64_t flip = field.descending ? ~uint64_t{0} : 0;
   for_each_stretch(rows, activity, [&](size_t first, size_t end) {
     field.with_reader([&](auto read) {
       Range range;
+      uint64_t previous = first == 0 ? 0 : read(first - 1) ^ flip;
       for (size_t row = first; row < end; ++row) {
-        if (skipped == nullptr || skipped[row] == 0)
-          range = {std::min(range.low, read(row)), std::max(range.high, read(row))};
+        if (skipped != nullptr && skipped[row] != 0) continue;
+        const uint64_t value = read(row);
+        range.low = std::min(range.low, value);
+        range.high = std::max(range.high, value);
+        range.is_in_order &= std::exchange(previous, value ^ flip) <= (value ^ flip);
       }
       ranges[first / stretch_rows] = range;
     });
   });
   field.high = std::ranges::max(ranges, {}, &Range::high).high;
   field.low = std::min(std::ranges::min(ranges, {}, &Range::low).low, field.high);
+  field.is_in_order = skipped == nullptr && std::ranges::all_of(ranges, &Range::is_in_order);
 }
 
 void append_field(const Field& field, Entries entries) {
@@ -120,9 +136,15 @@ class Sorter {
   Sorter(const Batch& rows, std::span<const SortColumn> columns, const Activity& activity)
       : activity_(activity), entries_(rows.rows), scratch_(rows.rows) {
     for (const SortColumn& column : columns) add_column(rows.columns[column.position], column);
+    // The sort is stable, so last keys by which the rows come sorted, as by a time or a serial number, need no bits.
+    while (!levels_.empty() && !levels_.back().text && levels_.back().fields.back().is_in_order) {
+      levels_.back().fields.pop_back();
+      if (levels_.back().fields.empty()) levels_.pop_back();
+    }
   }
 
   Buffer<uint32_t> run() {
+    if (levels_.empty()) return consecutive_rows(0, entries_.size());
     for_each_stretch(entries_.size(), activity_, [&](size_t first, size_t end) {
       for (size_t row = first; row < end; ++row) entries_[row].row = static_cast<uint32_t>(row);
     });
@@ -190,9 +212,16 @@ class Sorter {
 
   void break_ties(Entries entries, size_t depth, size_t offset) {
     const Level& level = levels_[depth];
-    for (size_t first = 0, end = 0; first < entries.size(); first = end) {
+    const Level& next = levels_[level.text ? depth : depth + 1];
+    for (size_t first = 0, end = 0, fetched = 1; first < entries.size(); first = end) {
       const uint64_t key = entries[first].key;
       while (end < entries.size() && entries[end].key == key) ++end;
+      // Short runs of ties would each wait for memory alone.
+      for (fetched = std::max(fetched, end); fetched < std::min(end + lookahead, entries.size()); ++fetched) {
+        if (entries[fetched].key != entries[fetched - 1].key) continue;
+        next.prefetch(entries[fetched - 1].row);
+        next.prefetch(entries[fetched].row);
+      }
       if (end - first == 1) continue;
       const bool text_goes_on =
           level.text && offset < longest_radix_prefix && ((level.descending ? ~key : key) & 0xff) > text_step;

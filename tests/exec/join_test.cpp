@@ -162,7 +162,7 @@ TEST(Join, FindsEveryMatchAmongManyRows) {
         ++count[key];
         keys.mutable_data<int64_t>()[row] = (static_cast<int64_t>(key) - 1000) * spacing;
       }
-      return Input({keys});
+      return Input({keys, keys});
     };
     const Input left = make_input(counts[0]);
     const Input right = make_input(counts[1]);
@@ -170,7 +170,7 @@ TEST(Join, FindsEveryMatchAmongManyRows) {
     const Batch joined = collect(*planner::make_plan(node, left.plan(), right.plan()));
 
     const auto* keys = joined.columns[0].data<int64_t>();
-    EXPECT_TRUE(std::equal(keys, keys + joined.rows, joined.columns[1].data<int64_t>()));
+    EXPECT_TRUE(std::equal(keys, keys + joined.rows, joined.columns[3].data<int64_t>()));
     std::vector<int64_t> missing(rows);
     for (size_t key = 0; key < rows; ++key) missing[key] = counts[0][key] * counts[1][key];
     for (size_t row = 0; row < joined.rows; ++row) --missing[keys[row] / spacing + 1000];

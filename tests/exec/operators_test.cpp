@@ -55,6 +55,10 @@ TEST(Sort, WholeAndTopAgreeWithASimpleSort) {
                                   : random.vector(random.pick(key_types()), rows, random.pick({3, 20'000}),
                                                   random.pick({0.0, 0.2}), random.pick({0.0, 0.1}));
     }
+    if (random.chance(0.3)) {
+      const Input last({vectors.back()});
+      vectors.back() = vectors.back().gather(simple_order(last, {{last.columns[0], random.chance(0.5)}}));
+    }
     const Input input(vectors, random.pick<size_t>({10, 200}));
     SortNode node;
     for (const ExprPtr& column : input.columns) node.keys.push_back({column, random.chance(0.5), random.chance(0.5)});
@@ -120,6 +124,19 @@ TEST(SetOperation, AgreesWithSortedMultisets) {
     expect_same_rows_in_any_order(run_in_parallel(*make_plan(node, left.plan(), right.plan())),
                                   simple_set_operation(node, table_of(left.rows), table_of(right.rows)));
   }
+}
+
+TEST(SetOperation, TellsTextsOfEveryLengthApartByAnyByte) {
+  Row texts;
+  for (size_t size = 0; size < 20; ++size) {
+    texts.push_back(Value::text(std::string(size, '\0')));
+    for (size_t place = 0; place < size; ++place)
+      texts.push_back(Value::text(std::string(size, '\0').replace(place, 1, "x")));
+  }
+  const Input left({Vector::of(TypeId::Varchar, texts)}, 1);
+  const Input right({Vector::of(TypeId::Varchar, texts)});
+  const SetNode node{SetNode::Kind::Intersect, false, {new_column(TypeId::Varchar)}};
+  expect_same_rows_in_any_order(run_in_parallel(*make_plan(node, left.plan(), right.plan())), table_of(left.rows));
 }
 
 TEST(Streaming, FilterProjectAndLimitKeepTheOrderAndStopEarly) {
