@@ -20,6 +20,9 @@ using planner::RowSign;
 constexpr uint64_t run_size_ratio = 4;
 constexpr size_t max_runs = 6;
 
+// A new run may fill one of so many parts of the cache.
+constexpr size_t cache_parts = 32;
+
 constexpr uint32_t least_rows_at_once = storage::block_rows;
 
 /// Takes rows off the back of `rest`, which is in reverse order, until about `limit` are taken.
@@ -116,7 +119,7 @@ uint64_t CubeBuild::rows_at_once(uint64_t rows) const {
 
 cube::FinestCells CubeBuild::collect(RowList rows, RowSign sign) const {
   planner::Context context{snapshot_, activity_};
-  const planner::CubeColumns columns(design_, cube_.joins, context);
+  const planner::CubeColumns columns(design_, cube_.joins, star_.conditions, context);
   planner::Star star = star_;
   star.rows = std::move(rows);
   cube::CellCollector collector(design_);
@@ -190,6 +193,8 @@ storage::Structure CubeBuild::finish() {
   for (const planner::Dimension& dimension : star_.dimensions) {
     cube_.dimension_versions.push_back(dimension.table->version);
   }
+  // A page costs more to read than most queries cost to answer, and the run that a new one replaces was in use.
+  if (!runs_.empty()) runs_.back().preload(store_.cache().budget() / cache_parts, activity_);
   cube_.files.clear();
   for (const cube::Run& run : runs_) cube_.files.emplace(cube_.files.size(), run.file());
   return std::move(cube_);

@@ -128,6 +128,19 @@ std::shared_ptr<const Page> Run::page(const StoredNode& node, size_t index, Acti
                           [&](const storage::PartBytes& part) { return Page(part, design_->states); });
 }
 
+void Run::preload(uint64_t bytes, Activity& activity) const {
+  std::vector<StoredNode> nodes = summary_.nodes;
+  std::ranges::sort(nodes, {}, &StoredNode::bytes);
+  for (const StoredNode& node : nodes) {
+    if (node.bytes > bytes) return;
+    bytes -= node.bytes;
+    activity.check();
+    for (const LevelSet grain : design_->grains_of(node.levels)) members(grain, activity);
+    directory(node, activity);
+    for (size_t index = 0; index < node.page_count; ++index) page(node, index, activity);
+  }
+}
+
 std::shared_ptr<const Forest> Forest::of(const storage::Structure& cube) {
   return cube.memo.get<Forest>(0, [&] {
     Forest forest{std::make_unique<const Design>(Design::parse(cube.design)), {}};

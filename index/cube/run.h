@@ -79,6 +79,9 @@ class Run {
   std::shared_ptr<const SpineDirectory> directory(const StoredNode& node, Activity& activity) const;
   std::shared_ptr<const Page> page(const StoredNode& node, size_t index, Activity& activity) const;
 
+  /// Reads its smallest nodes into the cache, up to about `bytes`.
+  void preload(uint64_t bytes, Activity& activity) const;
+
  private:
   storage::PartFilePtr file_;
   const Design* design_;

@@ -62,7 +62,7 @@ CubeAnswer::CubeAnswer(const PathRequest& request, const storage::StructurePtr& 
     : request_(request),
       cube_(cube),
       forest_(cube::Forest::of(*cube)),
-      columns_(*forest_->design, cube->joins, request.context) {}
+      columns_(*forest_->design, cube->joins, request.star.conditions, request.context) {}
 
 bool CubeAnswer::prepare() {
   if (!is_ready() || !match_aggregate() || !match_conditions() || !account_for_changes() || !choose_nodes())
@@ -109,6 +109,7 @@ bool CubeAnswer::match_aggregate() {
     results_.push_back({output.key, std::move(value), request_.context.explaining ? to_sql(output.call) : ""});
   }
   aggregate_.aggregates = std::move(rewriter.partials());
+  uses_ = std::move(rewriter.uses());
   for (const AggregateOutput& partial : aggregate_.aggregates) {
     for (const ExprPtr& argument : partial.call.arguments) columns_.add_fields(argument, fields_);
   }
@@ -293,7 +294,7 @@ PlanPtr CubeAnswer::take_plan() {
   std::vector<PlanPtr> parts;
   parts.push_back(make_plan(SourceNode{source_, "", columns_.columns(fields_)}));
   for (const TableRead& read : reads_) {
-    parts.push_back(cells_of_rows(read.star, read.sign, columns_, fields_, request_.context));
+    parts.push_back(cells_of_rows(read.star, read.sign, columns_, fields_, request_.context, uses_));
     if (request_.context.explaining) parts.back()->notes.emplace_back(read.purpose);
   }
   PlanPtr cells = all_cells(std::move(parts), columns_, fields_);

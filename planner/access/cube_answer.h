@@ -67,6 +67,7 @@ class CubeAnswer {
   Exprs residual_;  // conditions on cells that no filter settles
   AggregateNode aggregate_;
   std::vector<Output> results_;
+  std::vector<MeasureUse> uses_;
   CellFields fields_;
   std::vector<TableRead> reads_;
   bool has_removed_rows_ = false;

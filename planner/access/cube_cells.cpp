@@ -2,7 +2,6 @@
 
 #include "expression/build.h"
 #include "planner/access/access_path.h"
-#include "planner/access/cube_measures.h"
 
 namespace coppice::planner {
 namespace {
@@ -20,6 +19,19 @@ ExprPtr add_call(AggregateNode& aggregate, AggregateKind kind, Exprs arguments, 
   }
   aggregate.aggregates.push_back({context.new_key(), std::move(call)});
   return column_of(aggregate.aggregates.back());
+}
+
+/// The argument of a state, but NULL on the rows where the query would not compute it and it might fail.
+ExprPtr guarded(const ExprPtr& argument, std::span<const MeasureUse> uses) {
+  Exprs guards;
+  for (const MeasureUse& use : uses) {
+    if (!argument || !same_expr(*use.argument, *argument)) continue;
+    if (!use.guard) return argument;
+    guards.push_back(use.guard);
+  }
+  if (guards.empty()) return argument;
+  return expression::make_case({expression::make_or(std::move(guards)), argument},
+                               make_constant(Value::null(argument->type)));
 }
 
 ExprPtr state_of_rows(const cube::State& state, const storage::Table& fact, AggregateNode& aggregate,
@@ -57,7 +69,8 @@ ExprPtr is_positive(const ExprPtr& count) {
 
 }  // namespace
 
-PlanPtr cells_of_rows(Star star, RowSign sign, const CubeColumns& columns, const CellFields& fields, Context& context) {
+PlanPtr cells_of_rows(Star star, RowSign sign, const CubeColumns& columns, const CellFields& fields, Context& context,
+                      std::span<const MeasureUse> uses) {
   AggregateNode aggregate;
   ProjectNode project;
   for (const size_t level : cube::levels_in(fields.levels)) {
@@ -66,7 +79,8 @@ PlanPtr cells_of_rows(Star star, RowSign sign, const CubeColumns& columns, const
     project.columns.push_back(output_as(column, column));
   }
   for (const size_t position : fields.states) {
-    const cube::State& state = columns.design().states[position];
+    cube::State state = columns.design().states[position];
+    state.argument = guarded(state.argument, uses);
     ExprPtr value = make_constant(Value::null(state.type));
     if (sign == RowSign::Added || state.subtracts()) value = state_of_rows(state, *star.fact, aggregate, context);
     if (sign == RowSign::Removed && state.subtracts()) value = make_call("-", {value});

@@ -1,9 +1,10 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
-#include "planner/access/cube_columns.h"
+#include "planner/access/cube_measures.h"
 
 // Plans that yield cells, as `columns.columns(fields)`. Builds store them, and queries add them to the stored ones.
 namespace coppice::planner {
@@ -13,8 +14,10 @@ enum class RowSign : uint8_t {
   Removed,  ///< counts and sums are negated, and any state that does not subtract is NULL
 };
 
-/// The cells that the rows of `star` make. Without a level there is always one, which may have no row.
-PlanPtr cells_of_rows(Star star, RowSign sign, const CubeColumns& columns, const CellFields& fields, Context& context);
+/// The cells that the rows of `star` make. Without a level there is always one, which may have no row. A measure
+/// with `uses` is computed only on the rows where one of them would compute it.
+PlanPtr cells_of_rows(Star star, RowSign sign, const CubeColumns& columns, const CellFields& fields, Context& context,
+                      std::span<const MeasureUse> uses = {});
 
 /// The cells of all the `parts`.
 PlanPtr all_cells(std::vector<PlanPtr> parts, const CubeColumns& columns, const CellFields& fields);

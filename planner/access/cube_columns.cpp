@@ -5,6 +5,7 @@
 
 #include "expression/build.h"
 #include "expression/calls.h"
+#include "expression/simplify.h"
 
 namespace coppice::planner {
 
@@ -16,9 +17,11 @@ CellFields CellFields::all_of(const cube::Design& design) {
   return fields;
 }
 
-CubeColumns::CubeColumns(const cube::Design& design, const std::vector<storage::StarJoin>& joins, Context& context)
+CubeColumns::CubeColumns(const cube::Design& design, const std::vector<storage::StarJoin>& joins,
+                         const Exprs& conditions, Context& context)
     : design_(design),
       joins_(joins),
+      conditions_(conditions),
       calendar_(CalendarLevel::among(design.levels)),
       first_key_(context.next_key),
       named_(context.explaining),
@@ -99,19 +102,34 @@ ExprPtr CubeColumns::from_join(const expression::Expr& expr) const {
   const expression::Expr& key = asks_for_null ? *expr.children[0] : expr;
   if (key.kind != ExprKind::Column) return nullptr;
   for (size_t join = 0; join < joins_.size(); ++join) {
-    if (key.column != storage::star_key(joins_[join], joins_[join].dimension_column)) continue;
-    if (asks_for_null) {
+    const storage::ColumnId fact_column = joins_[join].fact_column;
+    const ColumnKey dimension_key = storage::star_key(joins_[join], joins_[join].dimension_column);
+    if (key.column == dimension_key && asks_for_null) {
       std::vector<Value> unmatched;
       if (expr.set->has_every_value()) unmatched.push_back(Value::boolean(false));
       if (expr.set->has_null()) unmatched.push_back(Value::boolean(true));
       return expression::make_in_set(level(join), ValueSet::of(TypeId::Boolean, unmatched));
     }
-    for (size_t position = 0; position < design_.levels.size(); ++position) {
-      const expression::Expr& stored = *design_.levels[position];
-      if (stored.kind != ExprKind::Column || stored.column != storage::star_key(joins_[join].fact_column)) continue;
+    if (key.column == dimension_key) {
+      const ExprPtr stored = level_of_column(storage::star_key(fact_column));
+      if (!stored) return nullptr;
       return expression::make_case({level(join), expression::make_constant(Value::null(key.type))},
-                                   expression::make_cast(level(position), key.type));
+                                   expression::make_cast(stored, key.type));
     }
+    if (asks_for_null || key.column != storage::star_key(fact_column)) continue;
+    const auto needs_a_match = [&](const ExprPtr& condition) {
+      return rejects_nulls(condition, [&](ColumnKey column) { return storage::joined_through(column) == fact_column; });
+    };
+    const ExprPtr stored = level_of_column(dimension_key);
+    if (stored && std::ranges::any_of(conditions_, needs_a_match)) return expression::make_cast(stored, key.type);
+  }
+  return nullptr;
+}
+
+ExprPtr CubeColumns::level_of_column(ColumnKey column) const {
+  for (size_t position = 0; position < design_.levels.size(); ++position) {
+    const expression::Expr& stored = *design_.levels[position];
+    if (stored.kind == ExprKind::Column && stored.column == column) return level(position);
   }
   return nullptr;
 }

@@ -24,8 +24,9 @@ struct CellFields {
 /// node that yields cells gives them these keys.
 class CubeColumns {
  public:
-  /// The design must outlive this object. `joins` are the cube's.
-  CubeColumns(const cube::Design& design, const std::vector<storage::StarJoin>& joins, Context& context);
+  /// `joins` are the cube's, and `conditions` those on the rows asked for. All three must outlive this object.
+  CubeColumns(const cube::Design& design, const std::vector<storage::StarJoin>& joins, const Exprs& conditions,
+              Context& context);
 
   const cube::Design& design() const { return design_; }
   const std::vector<CalendarLevel>& calendar() const { return calendar_; }
@@ -47,10 +48,12 @@ class CubeColumns {
  private:
   ExprPtr from_one_level(const ExprPtr& expr) const;
   ExprPtr from_join(const expression::Expr& expr) const;
+  ExprPtr level_of_column(ColumnKey column) const;
   ExprPtr from_calendar(const ExprPtr& expr) const;
 
   const cube::Design& design_;
   const std::vector<storage::StarJoin>& joins_;
+  const Exprs& conditions_;
   std::vector<CalendarLevel> calendar_;
   ColumnKey first_key_;
   bool named_;

@@ -68,6 +68,13 @@ ExprPtr filtered_argument(const AggregateCall& call) {
   return call.filter ? make_case({call.filter, argument}, make_constant(Value::null(argument->type))) : argument;
 }
 
+/// Whether the CASE gives its child at `branch`.
+ExprPtr takes_branch(const expression::Expr& choice, size_t branch) {
+  Exprs branches(choice.children.begin(), choice.children.end() - 1);
+  for (size_t i = 1; i < branches.size(); i += 2) branches[i] = make_constant(Value::boolean(i == branch));
+  return make_case(std::move(branches), make_constant(Value::boolean(branch + 1 == choice.children.size())));
+}
+
 }  // namespace
 
 bool can_roll_up(AggregateKind kind) {
@@ -181,7 +188,7 @@ ExprPtr MeasureRewriter::variance(AggregateKind kind, const ExprPtr& argument) {
 }
 
 /// The state of one cell for `argument`, as an expression of the cube's columns.
-ExprPtr MeasureRewriter::in_cell(StateKind kind, const ExprPtr& argument) const {
+ExprPtr MeasureRewriter::in_cell(StateKind kind, const ExprPtr& argument, const ExprPtr& guard) {
   if (kind == StateKind::Count && is_never_null(*argument, fact_)) return columns_.state(0);
   const std::vector<cube::State>& states = columns_.design().states;
   for (size_t i = 1; i < states.size(); ++i) {
@@ -189,13 +196,15 @@ ExprPtr MeasureRewriter::in_cell(StateKind kind, const ExprPtr& argument) const 
     // A sketch is of hashes, which depend on the type.
     const bool matches = kind == StateKind::Sketch ? same_expr(*states[i].argument, *argument)
                                                    : same_operands(states[i].argument, argument);
-    if (matches && states[i].type == type_of(kind, argument)) return columns_.state(i);
+    if (!matches || states[i].type != type_of(kind, argument)) continue;
+    if (can_fail(*states[i].argument)) uses_.push_back({states[i].argument, guard});
+    return columns_.state(i);
   }
   if (const ExprPtr value = columns_.over_levels(argument)) return from_level(kind, value);
-  if (argument->kind == ExprKind::Case) return from_branches(kind, *argument);
+  if (argument->kind == ExprKind::Case) return from_branches(kind, *argument, guard);
   const ExprPtr input = widened_input(*argument);
   if (!input || kind == StateKind::Sketch || kind == StateKind::Deviations) return nullptr;
-  const ExprPtr state = in_cell(kind, input);
+  const ExprPtr state = in_cell(kind, input, guard);
   return state ? make_cast(state, type_of(kind, argument)) : nullptr;
 }
 
@@ -213,13 +222,14 @@ ExprPtr MeasureRewriter::from_level(StateKind kind, const ExprPtr& value) const 
 }
 
 /// Where the levels alone pick the branch, all the rows of a cell take the same one.
-ExprPtr MeasureRewriter::from_branches(StateKind kind, const expression::Expr& choice) const {
+ExprPtr MeasureRewriter::from_branches(StateKind kind, const expression::Expr& choice, const ExprPtr& guard) {
   Exprs branches;
   for (size_t i = 0; i < choice.children.size(); ++i) {
     const ExprPtr& child = choice.children[i];
     ExprPtr rewritten;
     if (i % 2 == 1 || i + 1 == choice.children.size()) {
-      rewritten = in_cell(kind, child);
+      const ExprPtr taken = takes_branch(choice, i);
+      rewritten = in_cell(kind, child, guard ? expression::make_and({guard, taken}) : taken);
     } else if (rewritten = columns_.over_levels(child); !rewritten) {
       rewritten = columns_.over_levels(expression::make_and(expression::normalize_filter(child)));
     }

@@ -18,6 +18,12 @@ void add_measure(cube::Design& design, const expression::AggregateCall& measure)
 /// Whether no row of `fact` can make `expr` NULL.
 bool is_never_null(const expression::Expr& expr, const storage::Table& fact);
 
+/// A place where a query reads a measure that can fail, such as `a / b`.
+struct MeasureUse {
+  ExprPtr argument;  ///< of the stored states
+  ExprPtr guard;     ///< over the star: the rows on which the query computes it; null for all
+};
+
 /// Turns aggregates over rows into aggregates over cells.
 class MeasureRewriter {
  public:
@@ -30,6 +36,8 @@ class MeasureRewriter {
   /// The aggregates over cells that the calls so far need.
   std::vector<AggregateOutput>& partials() { return partials_; }
 
+  std::vector<MeasureUse>& uses() { return uses_; }
+
   /// After rewrite gave null, and while explaining: what the cube lacks, such as "has no measure sum(tax)".
   const std::string& refusal() const { return refusal_; }
 
@@ -39,14 +47,15 @@ class MeasureRewriter {
   ExprPtr over_distinct_levels(const expression::AggregateCall& call, const ExprPtr& argument);
   ExprPtr variance(expression::AggregateKind kind, const ExprPtr& argument);
 
-  ExprPtr in_cell(cube::StateKind kind, const ExprPtr& argument) const;
+  ExprPtr in_cell(cube::StateKind kind, const ExprPtr& argument, const ExprPtr& guard = nullptr);
   ExprPtr from_level(cube::StateKind kind, const ExprPtr& value) const;
-  ExprPtr from_branches(cube::StateKind kind, const expression::Expr& choice) const;
+  ExprPtr from_branches(cube::StateKind kind, const expression::Expr& choice, const ExprPtr& guard);
 
   const CubeColumns& columns_;
   const storage::Table& fact_;
   Context& context_;
   std::vector<AggregateOutput> partials_;
+  std::vector<MeasureUse> uses_;
   std::string refusal_;
 };
 

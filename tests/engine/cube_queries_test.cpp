@@ -220,6 +220,14 @@ TEST_F(CubeQueries, AJoinedKeyComesFromTheFactColumn) {
       "19|190; NULL|190");
 }
 
+TEST_F(CubeQueries, AFactColumnComesFromTheJoinedKeyOnlyInAnInnerJoin) {
+  run("CREATE CUBE ON event JOIN shop ON shop_id = id DIMENSIONS (id) MEASURES (count(*))");
+  EXPECT_EQ(
+      from_cube_alone("SELECT shop_id, count(*) FROM event JOIN shop ON shop_id = id WHERE shop_id > 18 GROUP BY 1"),
+      "19|190");
+  refusal("SELECT shop_id, count(*) FROM event LEFT JOIN shop ON shop_id = id WHERE id IS NULL GROUP BY 1");
+}
+
 TEST_F(CubeQueries, CoarserPeriodsComeFromAStoredOne) {
   for (const std::string column : {"moment", "day"}) {
     for (const std::string& level : {"date_trunc('day', " + column + ")", "date_trunc('month', " + column + ")",
@@ -282,6 +290,15 @@ TEST_F(CubeQueries, OnlyADeletedExtremeMakesCellsBeReadAgain) {
   run("DELETE FROM event WHERE a = 12 AND channel = 2");
   EXPECT_THAT(from_cube(sql), HasSubstr("2|1|11|"));
   EXPECT_THAT(explain(sql), HasSubstr("cells that lost a row"));
+}
+
+TEST_F(CubeQueries, ANewRowFailsOnlyQueriesThatWouldComputeIt) {
+  run(R"(CREATE CUBE ON event DIMENSIONS (channel) MEASURES (sum(b / a));
+         INSERT INTO event (channel, a, b) VALUES (1, 0, 5), (2, 1, 5); DELETE FROM event WHERE visitor = 7)");
+  from_cube(
+      "SELECT avg(b / a) FILTER (WHERE channel = 2), sum(CASE WHEN channel < 3 THEN 0 ELSE b / a END) FROM event");
+  from_cube("SELECT sum(b / a) FROM event WHERE channel = 2");
+  EXPECT_THAT(error_of("SELECT sum(b / a) FILTER (WHERE channel < 2) FROM event"), HasSubstr("division by zero"));
 }
 
 TEST_F(CubeQueries, TheCheapestCubeAnswers) {
