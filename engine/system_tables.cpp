@@ -7,6 +7,7 @@
 #include "engine/cubes.h"
 #include "engine/database_state.h"
 #include "engine/indexes.h"
+#include "engine/pg_catalog.h"
 #include "engine/row_collector.h"
 #include "engine/tuning/listings.h"
 
@@ -207,8 +208,9 @@ const std::vector<Definition>& definitions() {
 
 std::vector<planner::SystemTable> system_table_list() {
   std::vector<planner::SystemTable> tables;
-  tables.reserve(definitions().size());
+  tables.reserve(definitions().size() + pg_catalog_tables().size());
   for (const Definition& definition : definitions()) tables.push_back(definition.table);
+  for (const CatalogTable& listed : pg_catalog_tables()) tables.push_back(listed.table);
   return tables;
 }
 
@@ -219,6 +221,11 @@ void fill_system_tables(planner::Plan& plan, const SystemView& view) {
   for (const Definition& definition : definitions()) {
     if (definition.table.name != node->system_table) continue;
     node->source = std::make_shared<FixedRows>(node->system_table, definition.rows(view));
+  }
+  for (const CatalogTable& listed : pg_catalog_tables()) {
+    if (listed.table.name != node->system_table) continue;
+    Batch rows = listed.rows(view.snapshot, [&](const storage::View& stored) { return columns_of(stored, view); });
+    node->source = std::make_shared<FixedRows>(node->system_table, std::move(rows));
   }
 }
 

@@ -22,6 +22,7 @@ statement
   : withClause? (queryBody | insert | update | remove)
   | explain | createTable | createView | createIndex | createCube | drop | alterTable | truncate | copy
   | checkpoint | tune | set | resetSetting | show | describe
+  | transaction | declare | fetch | close | discard
   ;
 
 // Statements
@@ -69,15 +70,33 @@ remove : 'DELETE' 'FROM' qualifiedName alias? ('USING' fromList)? where? ;
 assignments : 'SET' assignment (',' assignment)* ;
 assignment : (name | nameList) '=' expression ;
 
-copy : 'COPY' qualifiedName nameList? 'FROM' STRING 'WITH'? (optionList | bareOption*) ;
+copy
+  : 'COPY' (qualifiedName nameList? ('FROM' (STRING | 'STDIN') | out='TO' 'STDOUT') | subquery out='TO' 'STDOUT')
+    'WITH'? (optionList | bareOption*)
+  ;
 bareOption : (name | 'NULL') ('AS'? STRING)? ;
 
 checkpoint : 'CHECKPOINT' ;
 tune : 'TUNE' qualifiedName? ('WITH' optionList)? ;
 set : 'SET' 'SESSION'? ('TIME' 'ZONE' | qualifiedName ('TO' | '=')) optionValue (',' optionValue)* ;
 resetSetting : 'RESET' ('ALL' | qualifiedName) ;
-show : 'SHOW' ('ALL' | qualifiedName) ;
+show : 'SHOW' ('ALL' | 'TRANSACTION' isolation='ISOLATION' 'LEVEL' | 'TIME' zone='ZONE' | qualifiedName) ;
 describe : ('DESCRIBE' | 'DESC') (qualifiedName | query) ;
+
+transaction
+  : (begin='BEGIN' ('WORK' | 'TRANSACTION')? | begin='START' 'TRANSACTION') (transactionMode (','? transactionMode)*)?
+  | 'SET' (defaults='SESSION' 'CHARACTERISTICS' 'AS')? 'TRANSACTION' transactionMode (','? transactionMode)*
+  | ('COMMIT' | 'END' | 'ROLLBACK' | 'ABORT') ('WORK' | 'TRANSACTION')?
+  ;
+transactionMode
+  : 'ISOLATION' 'LEVEL' (first='SERIALIZABLE' | first='REPEATABLE' second='READ'
+                        | first='READ' second=('COMMITTED' | 'UNCOMMITTED'))
+  | 'READ' access=('ONLY' | 'WRITE')
+  ;
+declare : 'DECLARE' name ('NO' 'SCROLL')? 'CURSOR' (hold=('WITH' | 'WITHOUT') 'HOLD')? 'FOR' query ;
+fetch : ('FETCH' | 'MOVE') ('NEXT' | 'FORWARD'? (NUMBER | all='ALL')?) ('FROM' | 'IN')? name ;
+close : ('CLOSE' | 'DEALLOCATE' 'PREPARE'?) ('ALL' | name) ;
+discard : 'DISCARD' 'ALL' ;
 
 ifExists : 'IF' 'EXISTS' ;
 ifNotExists : 'IF' 'NOT' 'EXISTS' ;
@@ -150,7 +169,7 @@ test
 comparison
   : left=membership (op=('=' | '<>' | '!=' | '<' | '<=' | '>' | '>=') (right=membership | quantified))?
   ;
-quantified : kind=('ANY' | 'SOME' | 'ALL') (subquery | '(' 'ARRAY' '[' expressions ']' ')') ;
+quantified : kind=('ANY' | 'SOME' | 'ALL') (subquery | '(' value ')') ;
 membership
   : operand=value
     ( negated='NOT'?
@@ -163,8 +182,10 @@ membership
 
 value
   : operand=primary
+  | left=value op='[' index=expression ']'
   | left=value op='::' typeName
   | op=('+' | '-') right=value
+  | left=value op='COLLATE' collation=qualifiedName
   | left=value op='AT' 'TIME' 'ZONE' right=value
   | left=value op='^' right=value
   | left=value op=('*' | '/' | '%') right=value
@@ -181,6 +202,7 @@ primary
   | column=qualifiedName
   | '(' bracketed=expressions ')'
   | QUERY_OPEN query ')'
+  | array='ARRAY' ('[' expressions? ']' | subquery)
   | 'EXISTS' subquery
   | caseExpression
   ;
@@ -206,7 +228,8 @@ functionCall
   ;
 
 typeName
-  : name second=('PRECISION' | 'VARYING')? ('(' NUMBER (',' NUMBER)? ')')? (zone=('WITH' | 'WITHOUT') 'TIME' 'ZONE')?
+  : (schema=WORD '.')? name second=('PRECISION' | 'VARYING')? ('(' NUMBER (',' NUMBER)? ')')?
+    (zone=('WITH' | 'WITHOUT') 'TIME' 'ZONE')? (array='[' ']')?
   ;
 
 intervalUnit
@@ -223,14 +246,17 @@ functionName : WORD | QUOTED_NAME | 'LEFT' | 'RIGHT' | unreserved ;
 label : name | reserved ;
 
 unreserved
-  : 'ADD' | 'ALTER' | 'ANALYZE' | 'AT' | 'BY' | 'CASCADE' | 'CHECKPOINT' | 'COLUMN' | 'CONFLICT' | 'COPY' | 'CUBE'
-  | 'CURRENT' | 'DAY' | 'DAYS' | 'DELETE' | 'DESCRIBE' | 'DIMENSIONS' | 'DO' | 'DROP' | 'ESCAPE' | 'EXPLAIN' | 'FILTER'
-  | 'FIRST' | 'FOLLOWING' | 'GROUPING' | 'GROUPS' | 'HOUR' | 'HOURS' | 'IF' | 'INDEX' | 'INSERT' | 'INTERVAL' | 'KEY'
-  | 'LAST' | 'MATERIALIZED' | 'MEASURES' | 'MINUTE' | 'MINUTES' | 'MONTH' | 'MONTHS' | 'NEXT' | 'NOTHING' | 'NULLS'
-  | 'ONLY' | 'OVER' | 'OVERLAY' | 'PARTITION' | 'PLACING' | 'PRECEDING' | 'PRECISION' | 'RANGE' | 'RENAME' | 'REPLACE'
-  | 'RESET' | 'RESTRICT' | 'ROW' | 'ROWS' | 'SECOND' | 'SECONDS' | 'SESSION' | 'SET' | 'SETS' | 'SHOW' | 'SIMILAR'
-  | 'TIME' | 'TO' | 'TRUNCATE' | 'TUNE' | 'UNBOUNDED' | 'UNKNOWN' | 'UPDATE' | 'VALUES' | 'VARYING' | 'VIEW' | 'WEEK'
-  | 'WEEKS' | 'WITHIN' | 'WITHOUT' | 'YEAR' | 'YEARS' | 'ZONE'
+  : 'ABORT' | 'ADD' | 'ALTER' | 'ANALYZE' | 'AT' | 'BEGIN' | 'BY' | 'CASCADE' | 'CHARACTERISTICS' | 'CHECKPOINT'
+  | 'CLOSE' | 'COLLATE' | 'COLUMN' | 'COMMIT' | 'COMMITTED' | 'CONFLICT' | 'COPY' | 'CUBE' | 'CURRENT' | 'CURSOR'
+  | 'DAY' | 'DAYS' | 'DEALLOCATE' | 'DECLARE' | 'DELETE' | 'DESCRIBE' | 'DIMENSIONS' | 'DISCARD' | 'DO' | 'DROP'
+  | 'ESCAPE' | 'EXPLAIN' | 'FILTER' | 'FIRST' | 'FOLLOWING' | 'FORWARD' | 'GROUPING' | 'GROUPS' | 'HOLD' | 'HOUR'
+  | 'HOURS' | 'IF' | 'INDEX' | 'INSERT' | 'INTERVAL' | 'ISOLATION' | 'KEY' | 'LAST' | 'LEVEL' | 'MATERIALIZED'
+  | 'MEASURES' | 'MINUTE' | 'MINUTES' | 'MONTH' | 'MONTHS' | 'MOVE' | 'NEXT' | 'NO' | 'NOTHING' | 'NULLS' | 'ONLY'
+  | 'OVER' | 'OVERLAY' | 'PARTITION' | 'PLACING' | 'PRECEDING' | 'PRECISION' | 'PREPARE' | 'RANGE' | 'READ' | 'RENAME'
+  | 'REPEATABLE' | 'REPLACE' | 'RESET' | 'RESTRICT' | 'ROLLBACK' | 'ROW' | 'ROWS' | 'SCROLL' | 'SECOND' | 'SECONDS'
+  | 'SERIALIZABLE' | 'SESSION' | 'SET' | 'SETS' | 'SHOW' | 'SIMILAR' | 'START' | 'STDIN' | 'STDOUT' | 'TIME' | 'TO'
+  | 'TRANSACTION' | 'TRUNCATE' | 'TUNE' | 'UNBOUNDED' | 'UNCOMMITTED' | 'UNKNOWN' | 'UPDATE' | 'VALUES' | 'VARYING'
+  | 'VIEW' | 'WEEK' | 'WEEKS' | 'WITHIN' | 'WITHOUT' | 'WORK' | 'WRITE' | 'YEAR' | 'YEARS' | 'ZONE'
   ;
 
 reserved

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "common/error.h"
+#include "common/names.h"
 #include "common/type.h"
 #include "expression/expr.h"
 
@@ -24,12 +25,17 @@ struct TableName {
   std::string schema;  ///< empty where none was written
   std::string name;
   Position position;
+
+  /// PostgreSQL calls the schema of the user's tables public, and DuckDB main.
+  bool has_user_schema() const { return schema.empty() || same_name(schema, "public") || same_name(schema, "main"); }
 };
 
 struct TypeName {
   Type type;
-  bool any_scale = false;   ///< a bare NUMERIC
-  uint32_t max_length = 0;  ///< of VARCHAR(n)
+  bool any_scale = false;      ///< a bare NUMERIC
+  uint32_t max_length = 0;     ///< of VARCHAR(n)
+  bool is_array = false;       ///< of that type
+  bool is_identifier = false;  ///< regclass or the like
 };
 
 struct Query;
@@ -61,10 +67,13 @@ struct Expr {
     Interval,    ///< a literal quantity of the unit `name`
     Call,        ///< `name` in lower case, and `clauses` where it has any
     Row,
-    Subquery,  ///< `query`
-    Exists,    ///< `query`
-    Any,       ///< value, then the list unless there is a `query`; `comparison`. IN is = ANY.
-    All,       ///< as Any
+    Array,      ///< its elements, or `query`
+    Subscript,  ///< array, index
+    Subquery,   ///< `query`
+    Exists,     ///< `query`
+    Any,  ///< value, then the list unless there is a `query`; `comparison`. IN is = ANY. With `name` "array", the list
+          ///< is one array.
+    All,  ///< as Any
   };
 
   Kind kind = Kind::Null;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <initializer_list>
+#include <utility>
 
 namespace coppice::parser {
 namespace {
@@ -13,7 +14,13 @@ class Grouper {
   explicit Grouper(std::span<const Token> tokens) : tokens_(tokens) {}
 
   std::vector<GrammarToken> run() {
-    for (size_t i = 0; i < tokens_.size(); i += out_.back().tokens.size()) {
+    for (size_t i = 0, skipped = 0; i < tokens_.size(); i += out_.back().tokens.size() + std::exchange(skipped, 0)) {
+      if (is(i, {"OPERATOR"}) && is(i + 1, {"("}) && is(i + 2, {"pg_catalog"}) && is(i + 3, {"."}) &&
+          is(i + 5, {")"})) {
+        out_.push_back({tokens_.subspan(i + 4, 1)});
+        skipped = 5;
+        continue;
+      }
       if (is(i, {"("})) {
         open(i);
         continue;

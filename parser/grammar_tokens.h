@@ -26,6 +26,7 @@ struct GrammarToken {
 /// what its bracket opens, and go down through every level of precedence for each value of a long list.
 ///
 /// A plain literal is a number, a string, a parameter, NULL, TRUE, FALSE, or DATE or TIMESTAMP with a string.
+/// OPERATOR(pg_catalog.x) arrives as x.
 std::vector<GrammarToken> grammar_tokens(std::span<const Token> tokens);
 
 }  // namespace coppice::parser

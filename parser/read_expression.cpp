@@ -68,7 +68,11 @@ Expr cast(Expr operand, Grammar::TypeNameContext* rule) {
     if (failure != std::errc() || end != text.end())
       throw Error(sqlstate::syntax_error, "{:.40} cannot be the size of a type", text).at(position_of(rule));
   }
-  return cast(std::move(operand), name, modifiers, position_of(rule));
+  if (rule->schema && !token_of(rule->schema).is("pg_catalog"))
+    throw Error(sqlstate::undefined_object, "no type {}.{}", token_of(rule->schema).text, name).at(position_of(rule));
+  Expr result = cast(std::move(operand), name, modifiers, position_of(rule));
+  result.type.is_array = rule->array != nullptr;
+  return result;
 }
 
 ast::Exprs literal_list(const PlacedToken& list) {
@@ -96,9 +100,16 @@ Comparison comparison_of(std::string_view symbol) {
   return symbol == ">=" ? Comparison::GreaterOrEqual : Comparison::NotEqual;
 }
 
+/// Text compares by its bytes, which is what these three ask for.
+void check_collation(const ast::Name& name) {
+  if (same_name(name.text, "default") || same_name(name.text, "C") || same_name(name.text, "POSIX")) return;
+  throw not_supported(fmt::format("COLLATE \"{}\"; text compares by its bytes", name.text)).at(name.position);
+}
+
 /// These are written without brackets, and a column of the same name needs quotes.
 bool is_bare_function(const Token& token) {
-  return token.is("current_date") || token.is("current_timestamp") || token.is("localtimestamp");
+  return token.is("current_date") || token.is("current_timestamp") || token.is("localtimestamp") ||
+         token.is("current_schema");
 }
 
 }  // namespace
@@ -133,7 +144,11 @@ Expr read_column(Grammar::QualifiedNameContext* rule) {
 }
 
 ast::TypeName read_type(Grammar::TypeNameContext* rule) {
-  return cast({}, rule).type;
+  const Expr named = cast({}, rule);
+  if (named.type.is_array || named.type.is_identifier)
+    throw not_supported(named.type.is_array ? "arrays as columns" : "the type " + named.name + " for a column")
+        .at(named.position);
+  return named.type;
 }
 
 std::string read_option_value(Grammar::OptionValueContext* rule) {
@@ -203,8 +218,12 @@ Expr TreeReader::comparison(Grammar::ComparisonContext* rule) {
 
   Grammar::QuantifiedContext* quantified = rule->quantified();
   result.kind = token_of(quantified->kind).is("ALL") ? Kind::All : Kind::Any;
-  if (quantified->subquery()) result.query = shared_query(quantified->subquery()->query());
-  return with_operands(std::move(result), expressions(quantified->expressions()));
+  if (quantified->subquery()) {
+    result.query = shared_query(quantified->subquery()->query());
+    return result;
+  }
+  result.name = "array";
+  return with_operand(std::move(result), value(quantified->value()));
 }
 
 Expr TreeReader::membership(Grammar::MembershipContext* rule) {
@@ -238,6 +257,13 @@ Expr TreeReader::in(Expr operand, Grammar::MembershipContext* rule) {
 Expr TreeReader::value(Grammar::ValueContext* rule) {
   const Nesting nesting(depth_, 1, position_of(rule));
   if (rule->operand) return primary(rule->operand);
+  if (rule->index)
+    return with_operand(with_operand(node(Kind::Subscript, placed(rule->op).position), value(rule->left)),
+                        expression(rule->index));
+  if (rule->collation) {
+    check_collation(read_name(rule->collation->parts.back()));
+    return value(rule->left);
+  }
   if (!rule->right) return cast(value(rule->left), rule->typeName());
 
   if (token_of(rule->op).is("AT")) {
@@ -276,7 +302,10 @@ Expr TreeReader::primary(Grammar::PrimaryContext* rule) {
   if (auto* call = rule->keywordCall()) return keyword_call(call);
   if (auto* choice = rule->caseExpression()) return case_expression(choice);
 
+  if (rule->array && !rule->subquery())
+    return with_operands(node(Kind::Array, position), expressions(rule->expressions()));
   Expr result = node(rule->subquery() ? Kind::Exists : Kind::Subquery, position);
+  if (rule->array) result.kind = Kind::Array;
   result.query = shared_query(rule->subquery() ? rule->subquery()->query() : rule->query());
   return result;
 }

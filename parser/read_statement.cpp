@@ -98,11 +98,11 @@ ast::Statement read_create_table(Grammar::CreateTableContext* rule) {
 
 ast::CreateView read_create_view(Grammar::CreateViewContext* rule) {
   Grammar::QueryContext* query = rule->query();
-  const std::span<const Token> tokens(&token_of(query->start), &placed(query->stop).tokens.back() + 1);
+  const std::span<const Token> tokens = tokens_of(query);
   if (std::ranges::find(tokens, TokenKind::Parameter, &Token::kind) != tokens.end())
     throw Error(sqlstate::undefined_parameter, "a view cannot have parameters").at(position_of(query));
   return {read_table_name(rule->qualifiedName()), rule->replace != nullptr, read_names(rule->nameList()),
-          TreeReader().query(query), std::string(tokens.front().text.begin(), tokens.back().text.end())};
+          TreeReader().query(query), text_of(query)};
 }
 
 ast::StructureDefinition read_structure(Grammar::NameContext* name, bool if_not_exists, Grammar::StarContext* star,
@@ -208,20 +208,21 @@ ast::Change read_change(Grammar::WithClauseContext* with, Rule* rule, Grammar::A
           reader.from_list(rule->fromList()), reader.where(rule->where())};
 }
 
-ast::Copy read_copy(Grammar::CopyContext* rule) {
-  ast::Copy result{read_table_name(rule->qualifiedName()), read_names(rule->nameList()),
-                   unquoted(token_of(rule->STRING()->getSymbol())), read_options(rule->optionList())};
+ast::Statement read_copy(Grammar::CopyContext* rule) {
+  ast::Options options = read_options(rule->optionList());
   for (Grammar::BareOptionContext* option : rule->bareOption()) {
     const ast::Name name = read_name(option);
     if (option->STRING()) {
-      add_option(name, unquoted(token_of(option->stop)), result.options);
-    } else if (same_name(name.text, "csv")) {
-      add_option({"format", name.position}, "csv", result.options);
+      add_option(name, unquoted(token_of(option->stop)), options);
+    } else if (same_name(name.text, "csv") || same_name(name.text, "binary")) {
+      add_option({"format", name.position}, lower_case(name.text), options);
     } else {
-      add_option(name, "true", result.options);
+      add_option(name, "true", options);
     }
   }
-  return result;
+  if (!rule->STRING()) return read_stream_copy(rule, std::move(options));
+  return ast::Copy{read_table_name(rule->qualifiedName()), read_names(rule->nameList()),
+                   unquoted(token_of(rule->STRING()->getSymbol())), std::move(options)};
 }
 
 ast::Tune read_tune(Grammar::TuneContext* rule) {
@@ -248,6 +249,8 @@ ast::Setting read_set(Grammar::SetContext* rule) {
 
 ast::Statement read_show(Grammar::ShowContext* rule) {
   std::string name = read_setting_name(rule->qualifiedName());
+  if (rule->isolation) name = "transaction_isolation";
+  if (rule->zone) name = "timezone";
   if (name == "tables") return ast::ShowTables{};
   return ast::Setting{ast::Setting::Kind::Show, std::move(name)};
 }
@@ -280,7 +283,8 @@ ast::Statement read_statement(Grammar::StatementContext* rule) {
     return ast::Setting{ast::Setting::Kind::Reset, read_setting_name(reset->qualifiedName())};
   if (auto* show = rule->show()) return read_show(show);
   if (auto* describe = rule->describe()) return read_describe(describe);
-  return ast::Checkpoint{};
+  if (rule->checkpoint()) return ast::Checkpoint{};
+  return read_session_command(rule);
 }
 
 }  // namespace coppice::parser

@@ -47,9 +47,9 @@ Value number_value(std::string_view text) {
   throw Error(sqlstate::numeric_out_of_range, "{:.40} is out of range for DOUBLE", text);
 }
 
-const Value& parameter_value(std::string_view text, std::span<const Value> parameters) {
-  size_t number = 0;
-  std::from_chars(text.data() + 1, text.data() + text.size(), number);
+const Value& parameter_value(const Token& token, std::span<const Value> parameters) {
+  const std::string_view text = token.text;
+  const size_t number = parameter_number(token);
   if (number == 0 || number > parameters.size())
     throw Error(sqlstate::undefined_parameter, "there is no parameter {:.20}; {} given", text, parameters.size());
   return parameters[number - 1];
@@ -58,7 +58,7 @@ const Value& parameter_value(std::string_view text, std::span<const Value> param
 Value literal_value(const Token& token, std::span<const Value> parameters) {
   if (token.kind == TokenKind::Number) return number_value(token.text);
   if (token.kind == TokenKind::String) return Value::text(unquoted(token));
-  return parameter_value(token.text, parameters);
+  return parameter_value(token, parameters);
 }
 
 [[noreturn]] void refuse_unclosed(const Token& token) {
@@ -104,6 +104,23 @@ ScannedStatement scan_statement(const StatementText& statement, std::span<const 
   constexpr size_t tree_bytes_per_token = 300;
   scanned.reservation = reserve_memory(scanned.tokens.size(), tree_bytes_per_token);
   return scanned;
+}
+
+size_t parameter_number(const Token& token) {
+  size_t number = 0;
+  std::from_chars(token.text.begin() + 1, token.text.end(), number);
+  return number <= max_tokens ? number : 0;
+}
+
+size_t parameter_count(std::string_view text) {
+  constexpr size_t most_parameters = 65'535;
+  size_t count = 0;
+  Scanner scanner(text);
+  while (const std::optional<Token> token = scanner.next()) {
+    if (token->kind == TokenKind::Parameter) count = std::max(count, parameter_number(*token));
+  }
+  if (count <= most_parameters) return count;
+  throw Error(sqlstate::program_limit_exceeded, "a prepared statement may have {} parameters at most", most_parameters);
 }
 
 std::string shape_of(const ScannedStatement& statement) {

@@ -29,6 +29,12 @@ struct ScannedStatement {
 /// Throws on bytes that are not UTF-8, an unclosed quote, a malformed literal or a missing parameter.
 ScannedStatement scan_statement(const StatementText& statement, std::span<const Value> parameters);
 
+/// The n of `$n`, or 0 where it is too large.
+size_t parameter_number(const Token& token);
+
+/// The highest such number in `text`.
+size_t parameter_count(std::string_view text);
+
 /// Bytes that are equal for two statements exactly where they differ in nothing but space, comments and the values of
 /// literals of the same types.
 std::string shape_of(const ScannedStatement& statement);

@@ -8,6 +8,7 @@
 
 #include "parser/ast.h"
 #include "parser/scanned_statement.h"
+#include "parser/session_command.h"
 
 namespace coppice::parser::ast {
 
@@ -167,7 +168,7 @@ struct Describe {
 
 using Statement =
     std::variant<Query, Explain, CreateTable, CreateTableAs, CreateView, Drop, AlterTable, Truncate, Insert, Change,
-                 Copy, CreateIndex, CreateCube, Checkpoint, Tune, Setting, ShowTables, Describe>;
+                 Copy, CreateIndex, CreateCube, Checkpoint, Tune, Setting, ShowTables, Describe, SessionCommand>;
 
 }  // namespace coppice::parser::ast
 

@@ -18,17 +18,17 @@ struct Feature {
 
 /// These count only at the start of a statement.
 constexpr Feature foreign_statements[] = {
-    {"BEGIN, START TRANSACTION, COMMIT, END, ROLLBACK, ABORT, SAVEPOINT, RELEASE, SET TRANSACTION, SET LOCAL, "
-     "SET SESSION CHARACTERISTICS",
-     "transactions; each statement commits by itself"},
-    {"DECLARE, FETCH, MOVE, CLOSE", "cursors"},
-    {"PREPARE, EXECUTE, DEALLOCATE", "prepared statements in SQL; send parameters with the query"},
+    {"SAVEPOINT, RELEASE, ROLLBACK TO", "savepoints"},
+    {"FETCH BACKWARD, FETCH PRIOR, FETCH ABSOLUTE, FETCH RELATIVE, FETCH FIRST, FETCH LAST, MOVE BACKWARD, MOVE PRIOR, "
+     "MOVE ABSOLUTE, MOVE RELATIVE, MOVE FIRST, MOVE LAST",
+     "cursors that stand still or move backwards"},
+    {"PREPARE, EXECUTE", "prepared statements in SQL; send parameters with the query"},
     {"GRANT, REVOKE, SET ROLE, CREATE ROLE, CREATE USER, DROP ROLE, DROP USER, ALTER ROLE, ALTER USER",
      "roles and privileges"},
     {"CREATE TEMP, CREATE TEMPORARY, CREATE UNLOGGED", "temporary or unlogged tables"},
     {"CREATE MATERIALIZED, DROP MATERIALIZED, REFRESH", "materialized views; CREATE CUBE keeps aggregates fresh"},
     {"CREATE UNIQUE", "unique indexes; declare a PRIMARY KEY"},
-    {"COPY (", "COPY TO"},
+
     {"FROM", "a query that starts with FROM; write SELECT * before it"},
     {"MERGE, VACUUM, ANALYZE, REINDEX, CLUSTER, COMMENT, LOCK, LISTEN, UNLISTEN, NOTIFY, DISCARD, CALL, DO, PRAGMA, "
      "USE, "
@@ -36,12 +36,13 @@ constexpr Feature foreign_statements[] = {
      "DROP SEQUENCE, CREATE FUNCTION, CREATE OR REPLACE FUNCTION, DROP FUNCTION, CREATE PROCEDURE, CREATE MACRO, "
      "CREATE TRIGGER, DROP TRIGGER, CREATE TYPE, DROP TYPE, CREATE DOMAIN, CREATE EXTENSION, CREATE RULE, "
      "CREATE OR REPLACE TABLE, CREATE FOREIGN TABLE, CREATE INDEX CONCURRENTLY, ALTER VIEW, ALTER INDEX, ALTER SYSTEM, "
-     "INSERT OR REPLACE, INSERT OR IGNORE, EXPLAIN VERBOSE, EXPLAIN ANALYZE VERBOSE",
+     "INSERT OR REPLACE, INSERT OR IGNORE, SET LOCAL, EXPLAIN VERBOSE, EXPLAIN ANALYZE VERBOSE",
      ""},
 };
 
 constexpr Feature foreign_clauses[] = {
-    {"WITH RECURSIVE, RETURNING, TABLESAMPLE, USING SAMPLE, QUALIFY, COLLATE, WITH TIES, "
+    {"WITH RECURSIVE, RETURNING, TABLESAMPLE, USING SAMPLE, QUALIFY, COLLATE, SCROLL CURSOR, BINARY CURSOR, AND CHAIN, "
+     "DEFERRABLE, WITH TIES, "
      "WITH ORDINALITY, BETWEEN SYMMETRIC, OVERLAPS, IGNORE NULLS, RESPECT NULLS, ON CONSTRAINT, ALTER COLUMN, "
      "GROUP BY DISTINCT, INHERITS, WITH NO DATA, WITH CHECK OPTION, RESTART IDENTITY, UNION BY NAME, ALL BY NAME, "
      "LIKE ANY, LIKE ALL, ILIKE ANY, ILIKE ALL, WITH TIME ZONE, ) PARTITION BY",
@@ -54,14 +55,12 @@ constexpr Feature foreign_clauses[] = {
     {"ADD CONSTRAINT, ADD PRIMARY KEY, DROP CONSTRAINT", "changing the constraints of a table"},
     {"EXCLUDE CURRENT, EXCLUDE GROUP, EXCLUDE TIES, EXCLUDE NO", "EXCLUDE in a window frame"},
     {"* EXCLUDE, * REPLACE", "EXCLUDE or REPLACE after *"},
-    {"FROM STDIN", "COPY FROM STDIN here; load the file with `coppice load`"},
-    {"TO STDOUT", "COPY TO"},
     {"ARRAY, [", "arrays"},
     {"->, ->>, @>, <@, &&", "JSON and array operators"},
     {"&, |, #, <<, >>", "bitwise operators"},
     {". *", "table.* inside an expression"},
     {"=>", "named arguments"},
-    {"= ANY (, <> ALL (", "arrays; write IN with a list or a subquery"},
+
 };
 
 std::vector<std::string_view> split(std::string_view text, std::string_view separator) {
@@ -101,7 +100,7 @@ std::string_view feature_of_statement(std::span<const Token> tokens, size_t fail
   if (failed == 0 || failed >= tokens.size()) return {};
   const Token& first = tokens[0];
   const Token& token = tokens[failed];
-  if (first.is("COPY") && token.is("TO")) return "COPY TO";
+  if (first.is("COPY") && tokens[failed - 1].is("TO")) return "COPY TO a file";
   if (first.is("SELECT") && token.is("INTO")) return "SELECT INTO; write CREATE TABLE AS";
   if (token.is("AS") &&
       std::ranges::any_of(tokens.first(failed), [](const Token& earlier) { return earlier.is("TRY_CAST"); }))

@@ -37,6 +37,14 @@ inline Position position_of(const antlr4::ParserRuleContext* rule) {
   return placed(rule->start).position;
 }
 
+inline std::span<const Token> tokens_of(const antlr4::ParserRuleContext* rule) {
+  return {&token_of(rule->start), &placed(rule->stop).tokens.back() + 1};
+}
+
+inline std::string text_of(const antlr4::ParserRuleContext* rule) {
+  return {tokens_of(rule).front().text.begin(), tokens_of(rule).back().text.end()};
+}
+
 /// Of a rule that is one word or quoted name. A null rule gives the empty name.
 ast::Name read_name(const antlr4::ParserRuleContext* rule);
 ast::Names read_names(Grammar::NameListContext* rule);
@@ -46,6 +54,8 @@ ast::TypeName read_type(Grammar::TypeNameContext* rule);
 std::string read_option_value(Grammar::OptionValueContext* rule);
 
 ast::Statement read_statement(Grammar::StatementContext* rule);
+SessionCommand read_session_command(Grammar::StatementContext* rule);
+SessionCommand read_stream_copy(Grammar::CopyContext* rule, ast::Options options);
 
 /// Reads the rules that nest, within the limit on depth. A null rule gives an empty list or optional.
 class TreeReader {

@@ -40,6 +40,12 @@ constexpr Spelling spellings[] = {
     {"character", TypeId::Varchar, "bpchar"},
     {"char", TypeId::Varchar, "bpchar"},
     {"text", TypeId::Varchar, "text"},
+    {"bpchar", TypeId::Varchar, "bpchar"},
+    {"name", TypeId::Varchar, "name"},
+    {"oid", TypeId::BigInt, "oid"},
+    {"regclass", TypeId::BigInt, "regclass"},
+    {"regnamespace", TypeId::BigInt, "regnamespace"},
+    {"regtype", TypeId::BigInt, "regtype"},
     {"date", TypeId::Date, "date"},
     {"timestamp", TypeId::Timestamp, "timestamp"},
     {"timestamp without time zone", TypeId::Timestamp, "timestamp"},
@@ -48,9 +54,8 @@ constexpr Spelling spellings[] = {
 };
 
 constexpr std::string_view foreign_types[] = {
-    "bigserial", "bit",    "blob",        "bytea",  "cidr",        "inet", "json",
-    "jsonb",     "money",  "oid",         "point",  "smallserial", "time", "tinyint",
-    "regclass",  "serial", "timestamptz", "timetz", "tsvector",    "uuid", "xml"};
+    "bigserial",   "bit",  "blob",    "bytea",  "cidr",        "inet",   "json",     "jsonb", "money", "point",
+    "smallserial", "time", "tinyint", "serial", "timestamptz", "timetz", "tsvector", "uuid",  "xml"};
 
 const Spelling& spelling_of(std::string_view name) {
   const auto* found = std::ranges::find(spellings, name, &Spelling::name);
@@ -81,6 +86,7 @@ ast::TypeName decimal_type(std::span<const uint32_t> modifiers) {
 ast::TypeName type_named(std::string_view name, std::span<const uint32_t> modifiers) {
   const TypeId type = spelling_of(name).type;
   if (type == TypeId::Decimal) return decimal_type(modifiers);
+  if (modifiers.empty() && name.starts_with("reg")) return {.type = type, .is_identifier = true};
   if (modifiers.empty()) return {type, false, name == "char" || name == "character" ? 1U : 0U};
 
   constexpr uint32_t double_mantissa_bits = 53;

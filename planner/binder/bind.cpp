@@ -8,6 +8,7 @@
 #include "expression/build.h"
 #include "planner/binder/catalog.h"
 #include "planner/binder/queries.h"
+#include "planner/binder/signature.h"
 #include "planner/binder/statements.h"
 
 namespace coppice::planner {
@@ -35,6 +36,13 @@ class StatementBinder {
   BoundStatement operator()(const ast::Checkpoint& /*checkpoint*/) { return Checkpoint{}; }
   BoundStatement operator()(const ast::ShowTables& /*show*/) { return bind_show_tables(binder_); }
   BoundStatement operator()(const ast::Describe& describe) { return bind_describe(binder_, describe); }
+
+  BoundStatement operator()(const parser::SessionCommand& command) {
+    using Kind = parser::SessionCommand::Kind;
+    const char* feature = command.kind <= Kind::Rollback ? "transactions" : "cursors and prepared statements";
+    if (command.kind == Kind::CopyIn || command.kind == Kind::CopyOut) feature = "COPY FROM STDIN and COPY TO STDOUT";
+    throw Error(sqlstate::feature_not_supported, "{} need a connection by the PostgreSQL protocol", feature);
+  }
 
   BoundStatement operator()(const ast::Drop& drop) {
     const bool is_relation = drop.kind == ast::Drop::Kind::Table || drop.kind == ast::Drop::Kind::View;
@@ -95,6 +103,15 @@ void drop_unread_columns(Plan& plan, const std::unordered_set<ColumnKey>& read) 
   for (const PlanPtr& input : plan.inputs) drop_unread_columns(*input, read);
 }
 
+/// An untyped parameter has the first type that it is cast to.
+void infer_types(const ExprPtr& expr, std::vector<Type>& types) {
+  for (const ExprPtr& child : expr->children) infer_types(child, types);
+  if (expr->kind != expression::ExprKind::Cast) return;
+  const expression::Expr& input = *expr->children[0];
+  if (input.kind == expression::ExprKind::Parameter && input.untyped && types[input.slot].id == TypeId::Null)
+    types[input.slot] = expr->type;
+}
+
 Value present_time() {
   const auto since_1970 = std::chrono::system_clock::now().time_since_epoch();
   return Value::of(TypeId::Timestamp, std::chrono::duration_cast<std::chrono::microseconds>(since_1970).count());
@@ -122,6 +139,34 @@ Binding bind_statement(const parser::ScannedStatement& statement, const storage:
     if (is_fixed[slot]) binding.fixed_slots.push_back(slot);
   }
   return binding;
+}
+
+Signature signature_of(const parser::StatementText& statement, std::span<const Type> declared,
+                       const storage::Snapshot& snapshot, std::span<const SystemTable> system_tables) {
+  std::vector<Type> types(declared.begin(), declared.end());
+  types.resize(std::max(types.size(), parser::parameter_count(statement.text)));
+  std::vector<Value> parameters;
+  parameters.reserve(types.size());
+  for (const Type type : types) parameters.push_back(Value::null(type.id == TypeId::Null ? TypeId::Varchar : type));
+  const parser::ScannedStatement scanned = parser::scan_statement(statement, parameters);
+  std::vector<uint32_t> numbers(scanned.literals.size());
+  for (const parser::Token& token : scanned.tokens) {
+    if (token.kind == parser::TokenKind::Parameter) numbers[token.slot] = parser::parameter_number(token);
+  }
+
+  const ast::Statement parsed = parser::parse_statement(scanned);
+  Binder binder(snapshot, system_tables, scanned.tokens.size());
+  binder.source = {.literals = scanned.literals, .parameter_numbers = numbers};
+  BoundStatement bound =
+      at_position(statement.start, [&] { return std::visit(StatementBinder(binder, statement.text), parsed); });
+  Exprs exprs = plan_of(bound) ? exprs_in(*plan_of(bound)) : Exprs();
+  if (const auto* insert = std::get_if<Insert>(&bound)) {
+    exprs.insert(exprs.end(), insert->update.values.begin(), insert->update.values.end());
+    if (insert->update.condition) exprs.push_back(insert->update.condition);
+  }
+  for (const ExprPtr& expr : exprs) infer_types(expr, types);
+  std::ranges::replace(types, Type(TypeId::Null), Type(TypeId::Varchar));
+  return {std::move(types), std::move(bound)};
 }
 
 bool is_reusable(const BoundStatement& statement) {

@@ -9,7 +9,7 @@
 namespace coppice::planner::binder {
 namespace {
 
-constexpr size_t free_nodes = 250'000;
+constexpr size_t free_nodes = 400'000;
 constexpr size_t nodes_per_token = 4;
 
 /// Each level that the user wrote may have a cast under it.

@@ -39,6 +39,9 @@ class Binder {
     std::span<const Value> literals;
     bool takes_parameters = false;
     bool is_view = false;
+
+    /// By slot, where the parameters have types but no values yet: the n of a `$n`, and 0 for a literal.
+    std::span<const uint32_t> parameter_numbers;
   };
 
   Binder(const storage::Snapshot& catalog, std::span<const SystemTable> known_system_tables, size_t tokens);

@@ -4,7 +4,10 @@
 #include <algorithm>
 
 #include "expression/build.h"
+#include "expression/interval_aggregates.h"
 #include "parser/syntax_error.h"
+#include "planner/binder/arrays.h"
+#include "planner/binder/catalog_functions.h"
 #include "planner/binder/expressions.h"
 #include "planner/binder/subqueries.h"
 #include "planner/binder/windows.h"
@@ -50,9 +53,7 @@ Scope& owner_of(Scope& innermost, const AggregateCall& call) {
   return innermost;
 }
 
-ExprPtr add_aggregate(Scope& scope, const ast::Expr& call) {
-  AggregateCall bound =
-      bind_aggregate(scope, call, {.name = "the argument of an aggregate", .subqueries = scope.clause.subqueries});
+ExprPtr add_aggregate(Scope& scope, AggregateCall bound) {
   Scope& owner = owner_of(scope, bound);
   if (!owner.clause.aggregates) refuse_aggregate(owner.clause);
   auto found = std::ranges::find_if(owner.aggregates,
@@ -95,6 +96,10 @@ Exprs bind_arguments(Scope& scope, const ast::Expr& call) {
   return arguments;
 }
 
+ExprPtr present(Type type) {
+  return make_cast(make_parameter(now_slot, TypeId::Timestamp, false), type);
+}
+
 ExprPtr bind_coalesce(Scope& scope, const ast::Expr& call) {
   return make_coalesce(bind_lazy_operands(scope, call.operands, [](Exprs before) {
     for (ExprPtr& operand : before) operand = make_is_null(operand);
@@ -106,13 +111,16 @@ ExprPtr bind_scalar_call(Scope& scope, const ast::Expr& call) {
   const std::string& name = call.name;
   if (name == "grouping") return add_grouping(scope, call);
   if (name == "coalesce" || (name == "ifnull" && call.operands.size() == 2)) return bind_coalesce(scope, call);
+  if (ExprPtr result = bind_array_function(scope, call)) return result;
   Exprs arguments = bind_arguments(scope, call);
   if (name == "generate_series") return add_series(scope, std::move(arguments));
+  if (ExprPtr result = call_catalog_function(scope, name, arguments)) return result;
   const bool is_date = is_among(date_functions, name);
   if (is_date || is_among(timestamp_functions, name)) {
     if (!arguments.empty()) throw Error(sqlstate::undefined_function, "function {} takes no argument", name);
-    return make_cast(make_parameter(now_slot, TypeId::Timestamp, false), is_date ? TypeId::Date : TypeId::Timestamp);
+    return present(is_date ? TypeId::Date : TypeId::Timestamp);
   }
+  if (name == "age" && arguments.size() == 1) arguments.insert(arguments.begin(), present(TypeId::Date));
   return make_call(name, std::move(arguments));
 }
 
@@ -125,9 +133,8 @@ void check_order(const ast::Expr& call, const ast::CallClauses& clauses) {
     throw Error(sqlstate::wrong_object_type, "{} does not take WITHIN GROUP", call.name);
 }
 
-}  // namespace
-
-AggregateCall bind_aggregate(Scope& scope, const ast::Expr& call, const Clause& clause) {
+/// The call's parts, before its arguments are checked and its type is known.
+AggregateCall bind_inputs(Scope& scope, const ast::Expr& call, const Clause& clause) {
   static const ast::CallClauses none;
   const ast::CallClauses& clauses = call.clauses ? *call.clauses : none;
   const AggregateKind kind = *aggregate_named(call.name);
@@ -144,8 +151,7 @@ AggregateCall bind_aggregate(Scope& scope, const ast::Expr& call, const Clause& 
     throw Error(sqlstate::invalid_column_reference, "an aggregate with DISTINCT can only be ordered by its argument");
   if (clauses.within_group) arguments.insert(arguments.begin(), order[0].expr);
 
-  AggregateCall bound = make_aggregate(kind, std::move(arguments));
-  bound.distinct = clauses.distinct;
+  AggregateCall bound{.kind = kind, .arguments = std::move(arguments), .distinct = clauses.distinct};
   // No other aggregate's result depends on the order of its rows.
   if (kind == AggregateKind::StringAgg || (clauses.within_group && order[0].descending)) bound.order = std::move(order);
   if (clauses.filter) {
@@ -154,6 +160,32 @@ AggregateCall bind_aggregate(Scope& scope, const ast::Expr& call, const Clause& 
     bound.filter = bind_condition(scope, *clauses.filter, filter);
   }
   return bound;
+}
+
+AggregateCall typed(const AggregateCall& inputs, AggregateKind kind, Exprs arguments) {
+  AggregateCall call = make_aggregate(kind, std::move(arguments));
+  call.distinct = inputs.distinct;
+  call.filter = inputs.filter;
+  call.order = inputs.order;
+  return call;
+}
+
+}  // namespace
+
+AggregateCall bind_aggregate(Scope& scope, const ast::Expr& call, const Clause& clause) {
+  const AggregateCall inputs = bind_inputs(scope, call, clause);
+  return typed(inputs, inputs.kind, inputs.arguments);
+}
+
+ExprPtr bind_aggregates(Scope& scope, const ast::Expr& call, const Clause& clause,
+                        const std::function<ExprPtr(AggregateCall)>& add) {
+  const AggregateCall inputs = bind_inputs(scope, call, clause);
+  const bool adds_up = (inputs.kind == AggregateKind::Sum || inputs.kind == AggregateKind::Average) && !inputs.distinct;
+  if (!adds_up || inputs.arguments.size() != 1 || inputs.arguments[0]->type.id != TypeId::Interval)
+    return add(typed(inputs, inputs.kind, inputs.arguments));
+  return aggregate_intervals(inputs.kind, inputs.arguments[0], [&](AggregateKind kind, ExprPtr field) {
+    return add(typed(inputs, kind, {std::move(field)}));
+  });
 }
 
 Relation make_series(Binder& binder, Exprs arguments) {
@@ -185,7 +217,10 @@ ExprPtr bind_call(Scope& scope, const ast::Expr& call) {
   if (!is_aggregate && is_among(foreign_functions, call.name) && !has_name(function_names(), call.name))
     throw parser::not_supported(fmt::format("the function {}", call.name));
   if (call.clauses && call.clauses->window && (is_aggregate || is_window)) return add_window(scope, call);
-  if (is_aggregate) return add_aggregate(scope, call);
+  if (is_aggregate) {
+    return bind_aggregates(scope, call, {.name = "the argument of an aggregate", .subqueries = scope.clause.subqueries},
+                           [&](AggregateCall bound) { return add_aggregate(scope, std::move(bound)); });
+  }
   if (is_window) throw Error(sqlstate::wrong_object_type, "the window function {} needs an OVER clause", call.name);
   if (call.clauses) refuse_as_aggregate(call.name);
   return bind_scalar_call(scope, call);

@@ -4,29 +4,19 @@
 
 #include "common/names.h"
 #include "expression/build.h"
-#include "parser/syntax_error.h"
 
 namespace coppice::planner::binder {
-namespace {
-
-/// PostgreSQL calls it public, and DuckDB main.
-bool is_user_schema(std::string_view schema) {
-  return schema.empty() || same_name(schema, "public") || same_name(schema, "main");
-}
-
-}  // namespace
 
 void check_schema(std::string_view schema) {
-  if (is_user_schema(schema)) return;
-  const std::vector<std::string> known = {"public", "system", "information_schema"};
+  if (ast::TableName{std::string(schema)}.has_user_schema()) return;
+  const std::vector<std::string> known = {"public", "system", "information_schema", "pg_catalog"};
   if (has_name(known, schema)) return;
-  if (same_name(schema, "pg_catalog")) throw parser::not_supported("pg_catalog; use information_schema or system");
   throw Error(sqlstate::invalid_schema_name, "no schema \"{}\"{}", schema, suggestion_for(schema, known));
 }
 
 bool is_user_name(const ast::TableName& name) {
   at_position(name.position, [&] { check_schema(name.schema); });
-  return is_user_schema(name.schema);
+  return name.has_user_schema();
 }
 
 const std::string& user_name(const ast::TableName& name) {

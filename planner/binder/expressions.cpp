@@ -6,6 +6,8 @@
 #include "expression/build.h"
 #include "parser/limits.h"
 #include "parser/syntax_error.h"
+#include "planner/binder/arrays.h"
+#include "planner/binder/catalog_functions.h"
 #include "planner/binder/queries.h"
 #include "planner/binder/subqueries.h"
 
@@ -20,17 +22,12 @@ ExprPtr bind_literal(Scope& scope, uint32_t slot) {
   const Type type = binder.source.literals[slot].type();
   if (type.id == TypeId::Null) return make_constant({});
   const bool is_text = type.id == TypeId::Varchar;
+  if (const auto numbers = binder.source.parameter_numbers; !numbers.empty() && numbers[slot] > 0)
+    return make_parameter(numbers[slot] - 1, type, is_text);
   if (scope.clause.open_literals && binder.source.takes_parameters) return make_parameter(slot, type, is_text);
   const Value& value = binder.fixed_literal(slot);
   if (!is_text) return make_constant(value);
   return value.is_null() ? make_constant({}) : make_untyped_text(value.as<std::string_view>());
-}
-
-Exprs bind_operands(Scope& scope, std::span<const ast::Expr> operands) {
-  Exprs bound;
-  bound.reserve(operands.size());
-  for (const ast::Expr& operand : operands) bound.push_back(bind_operand(scope, operand));
-  return bound;
 }
 
 /// A single value is a row of one.
@@ -56,11 +53,6 @@ ExprPtr compare_rows(Comparison comparison, const Exprs& left, const Exprs& righ
   ExprPtr rest = compare(comparison, left.size() - 1);
   for (size_t i = left.size() - 1; i-- > 0;) rest = make_or({compare(strict, i), make_and({compare(Equal, i), rest})});
   return rest;
-}
-
-Relation bind_subquery(Scope& scope, const ast::Expr& expr) {
-  if (!scope.clause.subqueries) throw parser::not_supported(fmt::format("subqueries in {}", scope.clause.name));
-  return bind_query(scope, *expr.query);
 }
 
 ExprPtr bind_scalar_subquery(Scope& scope, const ast::Expr& expr) {
@@ -92,6 +84,16 @@ ExprPtr bind_quantified(Scope& scope, const ast::Expr& expr) {
     ExprPtr bound_test = test(exprs_of(query.columns));
     scope.binder.charge(*bound_test);
     any = add_mark(scope, std::move(query.plan), std::move(bound_test));
+  } else if (expr.name == "array") {
+    const std::optional<Exprs> elements = bind_elements(scope, list[0]);
+    if (!elements) return make_constant(Value::null(TypeId::Boolean));
+    Exprs terms;
+    if (is_in && left.size() == 1) {
+      terms.push_back(make_in_list(left[0], *elements));
+    } else {
+      for (const ExprPtr& element : *elements) terms.push_back(test({element}));
+    }
+    any = make_or(std::move(terms));
   } else if (is_in && left.size() == 1) {
     any = make_in_list(left[0], bind_operands(scope, list));
   } else {
@@ -140,15 +142,16 @@ ExprPtr bind_case(Scope& scope, const ast::Expr& expr) {
 }
 
 ExprPtr bind_cast(Scope& scope, const ast::Expr& expr) {
-  ExprPtr operand = bind_operand(scope, expr.operands[0]);
-  const ast::TypeName& target = expr.type;
-  if (target.any_scale && operand->type.id == TypeId::Decimal) return operand;
-  if (target.any_scale && operand->type.is_integer())
-    return make_cast(std::move(operand), Type::decimal(max_decimal_digits, 0));
-  ExprPtr cast = make_cast(std::move(operand), target.type);
-  if (target.max_length == 0) return cast;
-  return make_call("substring",
-                   {cast, make_constant(Value::bigint(1)), make_constant(Value::bigint(target.max_length))});
+  const ast::Expr& input = expr.operands[0];
+  if (expr.type.is_array) return bind_null_array(scope, input);
+  ExprPtr operand = bind_operand(scope, input);
+  if (expr.type.is_identifier) return cast_to_identifier(scope, operand, expr.name);
+  if (input.kind == Kind::Cast && input.type.is_identifier) {
+    // As text it is a name and as a number an oid, whichever of the two it was made from.
+    const bool is_name = operand->type.id == TypeId::Varchar;
+    if (is_name != (expr.type.type.id == TypeId::Varchar)) operand = cast_to_identifier(scope, operand, input.name);
+  }
+  return cast_to(std::move(operand), expr.type);
 }
 
 ExprPtr bind_interval(Scope& scope, const ast::Expr& expr) {
@@ -205,6 +208,10 @@ ExprPtr bind_node(Scope& scope, const ast::Expr& expr) {
     case Kind::Any:
     case Kind::All:
       return bind_quantified(scope, expr);
+    case Kind::Subscript:
+      return bind_null_array(scope, expr.operands[0]);
+    case Kind::Array:
+      throw parser::not_supported("arrays, other than after ANY and ALL");
     case Kind::Row:
       throw parser::not_supported("row values, other than in comparisons");
     case Kind::Default:
@@ -219,6 +226,28 @@ ExprPtr bind_node(Scope& scope, const ast::Expr& expr) {
 ExprPtr bind_operand(Scope& scope, const ast::Expr& expr) {
   const parser::Nesting nesting(scope.binder.nesting, 1, expr.position);
   return at_position(expr.position, [&] { return bind_node(scope, expr); });
+}
+
+Exprs bind_operands(Scope& scope, std::span<const ast::Expr> operands) {
+  Exprs bound;
+  bound.reserve(operands.size());
+  for (const ast::Expr& operand : operands) bound.push_back(bind_operand(scope, operand));
+  return bound;
+}
+
+Relation bind_subquery(Scope& scope, const ast::Expr& expr) {
+  if (!scope.clause.subqueries) throw parser::not_supported(fmt::format("subqueries in {}", scope.clause.name));
+  return bind_query(scope, *expr.query);
+}
+
+ExprPtr cast_to(ExprPtr operand, const ast::TypeName& target) {
+  if (target.any_scale && operand->type.id == TypeId::Decimal) return operand;
+  if (target.any_scale && operand->type.is_integer())
+    return make_cast(std::move(operand), Type::decimal(max_decimal_digits, 0));
+  ExprPtr cast = make_cast(std::move(operand), target.type);
+  if (target.max_length == 0) return cast;
+  return make_call("substring",
+                   {cast, make_constant(Value::bigint(1)), make_constant(Value::bigint(target.max_length))});
 }
 
 ExprPtr bind_expression(Scope& scope, const ast::Expr& expr, const Clause& clause) {

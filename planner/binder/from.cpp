@@ -21,17 +21,21 @@ using namespace expression;
 
 Relation bind_item(Scope& outer, Scope& lateral, const ast::FromItem& item);
 
+const SystemTable* find_system_table(const Binder& binder, const std::string& schema, const std::string& name) {
+  const std::string full_name = schema + "." + name;
+  const auto found = std::ranges::find_if(binder.system_tables,
+                                          [&](const SystemTable& table) { return same_name(table.name, full_name); });
+  return found == binder.system_tables.end() ? nullptr : &*found;
+}
+
 Relation read_system_table(Binder& binder, const ast::TableName& name) {
-  const std::string full_name = name.schema + "." + name.name;
-  for (const SystemTable& table : binder.system_tables) {
-    if (!same_name(table.name, full_name)) continue;
-    NamedColumns columns;
-    for (const Field& field : table.fields) columns.push_back({field.name, binder.new_column(field.type, field.name)});
-    binder.charge(columns.size());
-    PlanPtr plan = make_plan(SourceNode{nullptr, table.name, exprs_of(columns)});
-    return {std::move(plan), std::move(columns)};
-  }
-  refuse_missing_table(binder, name);
+  const SystemTable* table = find_system_table(binder, name.schema, name.name);
+  if (!table) refuse_missing_table(binder, name);
+  NamedColumns columns;
+  for (const Field& field : table->fields) columns.push_back({field.name, binder.new_column(field.type, field.name)});
+  binder.charge(columns.size());
+  PlanPtr plan = make_plan(SourceNode{nullptr, table->name, exprs_of(columns)});
+  return {std::move(plan), std::move(columns)};
 }
 
 Relation bind_table(Scope& outer, const ast::TableName& name) {
@@ -46,6 +50,8 @@ Relation bind_table(Scope& outer, const ast::TableName& name) {
   const storage::TablePtr table = binder.snapshot.find_table(name.name);
   const storage::View* view = binder.snapshot.find_view(name.name);
   if (!table && !view) {
+    if (name.schema.empty() && find_system_table(binder, "pg_catalog", name.name))
+      return read_system_table(binder, {"pg_catalog", name.name, name.position});
     const std::string suggestion = suggestion_for(name.name, common_names);
     if (suggestion.empty()) refuse_missing_table(binder, name);
     throw Error(sqlstate::undefined_table, "no table \"{}\"{}", name.name, suggestion);

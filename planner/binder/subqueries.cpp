@@ -31,7 +31,7 @@ PlanPtr join_one(Scope& scope, PlanPtr input, const ExprPtr& column) {
   scope.subqueries.erase(waiting);
   if (subquery.guard) input = join_subqueries(scope, std::move(input), {subquery.guard});
   if (subquery.test) input = join_subqueries(scope, std::move(input), {subquery.test});
-  if (subquery.kind == JoinKind::Inner) input = join_subqueries(scope, std::move(input), columns_read(*subquery.plan));
+  input = join_subqueries(scope, std::move(input), columns_read(*subquery.plan));
   JoinNode join{subquery.kind, {}, subquery.kind == JoinKind::Mark ? subquery.column : nullptr, subquery.test};
   return join_correlated(scope.binder, std::move(input), std::move(subquery.plan), std::move(join), subquery.guard);
 }

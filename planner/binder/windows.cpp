@@ -175,17 +175,23 @@ ExprPtr add_window(Scope& scope, const ast::Expr& call) {
   const ast::Window definition = resolve(*call.clauses->window, scope.named_windows);
   Window window{bind_expressions(scope, definition.partition, window_clause),
                 bind_sort_keys(scope, definition.order, window_clause),
-                {scope.binder.new_key(), Kind::Aggregate},
+                {.kind = Kind::Aggregate},
                 call.position};
+  if (definition.frame) bind_frame(scope, *definition.frame, window);
+  const auto add = [&] {
+    window.call.key = scope.binder.new_key();
+    scope.windows.push_back(window);
+    return make_column(window.call.key, window.call.type, call.name);
+  };
   if (const WindowFunction* function = find_function(call.name)) {
     bind_function(scope, call, *function, window.call);
-  } else {
-    window.call.aggregate = bind_aggregate(scope, call, window_clause);
-    window.call.type = window.call.aggregate.type;
+    return add();
   }
-  if (definition.frame) bind_frame(scope, *definition.frame, window);
-  const WindowCall& added = scope.windows.emplace_back(std::move(window)).call;
-  return make_column(added.key, added.type, call.name);
+  return bind_aggregates(scope, call, window_clause, [&](AggregateCall aggregate) {
+    window.call.type = aggregate.type;
+    window.call.aggregate = std::move(aggregate);
+    return add();
+  });
 }
 
 void for_each_input(Window& window, const std::function<void(ExprPtr&)>& visit) {

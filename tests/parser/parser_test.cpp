@@ -150,6 +150,7 @@ TEST(Expressions, SpecialSyntaxBecomesCalls) {
   EXPECT_EQ(tree_of("overlay(a PLACING b FROM 2 FOR 3)"), "(overlay a b 2 3)");
   EXPECT_EQ(tree_of("a AT TIME ZONE 'UTC' + b"), "(+ (timezone UTC a) b)");
   EXPECT_EQ(tree_of("a NOT SIMILAR TO b ESCAPE c"), "(not (similar_to a b c))");
+  EXPECT_EQ(tree_of("a OPERATOR(pg_catalog.~) b::pg_catalog.text COLLATE pg_catalog.default"), "(~ a (text b))");
   EXPECT_EQ(tree_of("a !~~* b"), "(not (ilike a b))");
 }
 
@@ -211,6 +212,43 @@ TEST(Statements, AViewKeepsTheTextOfItsQuery) {
             "SELECT a IN (1, 2)");
 }
 
+TEST(SessionCommands, AreToldFromOtherStatements) {
+  for (const char* sql : {"SELECT 1", "SET transaction_isolation = 'a'", "COPY t FROM 'file'", ""})
+    EXPECT_FALSE(parse_session_command({sql})) << sql;
+  using enum SessionCommand::Kind;
+  const std::pair<const char*, SessionCommand::Kind> cases[] = {
+      {"begin work", Begin},
+      {"END", Commit},
+      {"ABORT TRANSACTION", Rollback},
+      {"SET TRANSACTION READ WRITE", SetTransaction},
+      {"SET SESSION CHARACTERISTICS AS TRANSACTION READ ONLY", SetDefaults},
+      {"MOVE c", Move},
+      {"CLOSE ALL", Close},
+      {"DEALLOCATE PREPARE s", Deallocate},
+      {"DISCARD ALL", DiscardAll}};
+  for (const auto& [sql, kind] : cases) EXPECT_EQ(parse_session_command({sql}).value().kind, kind) << sql;
+}
+
+TEST(SessionCommands, CarryTheirParts) {
+  const auto command = [](const char* sql) { return parse_session_command({sql}).value(); };
+  const SessionCommand begin = command("START TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY");
+  EXPECT_EQ(begin.isolation, "repeatable read");
+  EXPECT_EQ(begin.read_only, true);
+  const SessionCommand declare = command("DECLARE c1 NO SCROLL CURSOR WITH HOLD FOR\nSELECT a FROM t WHERE a = $2");
+  EXPECT_EQ(declare.query, "SELECT a FROM t WHERE a = $2");
+  EXPECT_EQ(declare.query_start.line, 2);
+  EXPECT_TRUE(declare.with_hold);
+  EXPECT_EQ(command("FETCH 100 FROM c1").count, 100);
+  EXPECT_EQ(command("FETCH next").name, "next");
+  EXPECT_EQ(command("FETCH NEXT IN c").count, 1);
+  EXPECT_EQ(command("FETCH FORWARD ALL c").count, std::nullopt);
+  EXPECT_EQ(command("COPY public.t (a, \"b c\") TO STDOUT").query, "SELECT a, \"b c\" FROM public.t");
+  EXPECT_EQ(command("COPY (SELECT 1) TO STDOUT (FORMAT csv)").query, "SELECT 1");
+  const SessionCommand copy = command("COPY t (a) FROM STDIN WITH CSV HEADER NULL AS ''");
+  EXPECT_THAT(copy.columns, ElementsAre("a"));
+  EXPECT_EQ(copy.options, (ast::Options{{"format", "csv"}, {"header", "true"}, {"null", ""}}));
+}
+
 TEST(Errors, NameThePlaceInCharacters) {
   EXPECT_THAT(error_of("SELECT 'é',\n  'é' FROM WHERE"), StartsWith("42601 at 2:12: syntax error at \"WHERE\""));
   EXPECT_THAT(error_of("SELECT (1"), StartsWith("42601 at 1:10: syntax error at the end"));
@@ -229,13 +267,18 @@ TEST(Errors, SuggestTheWordThatWasMeant) {
 
 TEST(Errors, NameTheFeatureOfAnotherSystem) {
   const std::pair<const char*, const char*> cases[] = {
-      {"BEGIN", "transactions"},
+      {"SAVEPOINT a", "savepoints"},
+      {"ROLLBACK TO a", "savepoints"},
+      {"FETCH BACKWARD 1 FROM c", "backwards"},
+      {"FETCH 0 c", "backwards"},
+      {"DECLARE c SCROLL CURSOR FOR SELECT 1", "SCROLL"},
+      {"SET LOCAL a = 1", "SET LOCAL"},
+      {"SELECT a COLLATE de", "COLLATE"},
       {"WITH RECURSIVE r AS (SELECT 1) SELECT * FROM r", "WITH RECURSIVE"},
       {"DELETE FROM t RETURNING a", "RETURNING"},
       {"SELECT a FROM t FOR UPDATE", "row locks"},
       {"SELECT a FROM t QUALIFY a = 1", "QUALIFY"},
-      {"SELECT ARRAY[1]", "arrays"},
-      {"SELECT a = ANY ('{1}')", "arrays"},
+      {"CREATE TABLE t (a INT[])", "arrays"},
       {"SELECT a ->> 'b'", "JSON"},
       {"SELECT a::jsonb", "jsonb"},
       {"SELECT try_cast(a AS INT)", "TRY_CAST"},

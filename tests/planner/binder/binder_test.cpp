@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "planner/binder/bind.h"
+#include "planner/binder/signature.h"
 
 namespace coppice::planner {
 namespace {
@@ -63,6 +64,13 @@ class Binder : public testing::Test {
     std::string text;
     for (const Field& field : bind_as<Query>(sql).fields)
       text += (text.empty() ? "" : ", ") + field.name + " " + field.type.name();
+    return text;
+  }
+
+  std::string parameters(std::string_view sql, const std::vector<Type>& declared = {}) const {
+    std::string text;
+    for (const Type type : signature_of({sql}, declared, snapshot_, {}).parameters)
+      text += (text.empty() ? "" : ", ") + type.name();
     return text;
   }
 
@@ -149,6 +157,12 @@ TEST_F(Binder, RefusesQueriesThatHaveNoMeaning) {
       {"42601", "SELECT 1 IN (SELECT 1, 2)"},
       {"42601", "VALUES (1), (1, 2)"},
       {"0A000", "SELECT array_agg(id) FROM sales"},
+      {"0A000", "BEGIN"},
+      {"0A000", "SELECT ARRAY[1]"},
+      {"0A000", "SELECT city[1] FROM stores"},
+      {"0A000", "SELECT 'a' = ANY (city) FROM stores"},
+      {"22P02", "SELECT 1 = ANY ('{1,,2}')"},
+      {"22P02", "SELECT 1 = ANY ('{\"1')"},
       {"0A000", "SELECT * FROM unnest(1)"},
       {"0A000", "WITH r AS (SELECT random()) SELECT * FROM r a, r b"},
   });
@@ -221,6 +235,16 @@ TEST_F(Binder, FixesOnlyTheLiteralsThatDecideThePlan) {
               ElementsAre(0, 1, 3));
   EXPECT_THAT(bind("SELECT 1 FROM sales WHERE round(amount, 1) > 2").fixed_slots, ElementsAre(1));
   EXPECT_THAT(bind("SELECT * FROM cities WHERE name = 'a'").fixed_slots, IsEmpty());
+}
+
+TEST_F(Binder, InfersTheTypesOfParameters) {
+  EXPECT_EQ(parameters("SELECT $1 FROM sales WHERE day > $2 AND store IN ($4) LIMIT $5"),
+            "VARCHAR, DATE, VARCHAR, BIGINT, BIGINT");
+  EXPECT_EQ(parameters("INSERT INTO stores VALUES ($1, $2, $3) ON CONFLICT (id) DO UPDATE SET size = $4"),
+            "INTEGER, VARCHAR, DOUBLE, DOUBLE");
+  EXPECT_EQ(parameters("SELECT size + $1, $2::date FROM stores GROUP BY size + $1"), "DOUBLE, DATE");
+  EXPECT_EQ(parameters("DELETE FROM stores WHERE size = $1 OR $2", {TypeId::SmallInt, TypeId::Null, TypeId::Date}),
+            "SMALLINT, BOOLEAN, DATE");
 }
 
 TEST_F(Binder, GivesTheColumnsOfAStarTheirKeys) {

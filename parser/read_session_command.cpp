@@ -1,0 +1,73 @@
+#include "common/names.h"
+#include "common/value_text.h"
+#include "parser/syntax_error.h"
+#include "parser/tree_reader_internal.h"
+
+namespace coppice::parser {
+namespace {
+
+using Kind = SessionCommand::Kind;
+
+SessionCommand read_transaction(Grammar::TransactionContext* rule) {
+  const Token& first = token_of(rule->start);
+  SessionCommand command{first.is("COMMIT") || first.is("END") ? Kind::Commit : Kind::Rollback};
+  if (rule->begin) command.kind = Kind::Begin;
+  if (first.is("SET")) command.kind = rule->defaults ? Kind::SetDefaults : Kind::SetTransaction;
+  for (Grammar::TransactionModeContext* mode : rule->transactionMode()) {
+    if (mode->access) command.read_only = token_of(mode->access).is("ONLY");
+    if (mode->first) command.isolation = lower_case(token_of(mode->first).text);
+    if (mode->second) command.isolation += " " + lower_case(token_of(mode->second).text);
+  }
+  return command;
+}
+
+SessionCommand read_fetch(Grammar::FetchContext* rule) {
+  SessionCommand command{token_of(rule->start).is("FETCH") ? Kind::Fetch : Kind::Move, read_name(rule->name()).text};
+  if (rule->all) return command;
+  const std::optional<Int128> count = rule->NUMBER() ? parse_integer(token_of(rule->NUMBER()->getSymbol()).text) : 1;
+  if (!count || *count > INT64_MAX)
+    throw Error(sqlstate::syntax_error, "the count of rows must be a BIGINT").at(position_of(rule));
+  if (*count <= 0) throw not_supported("cursors that stand still or move backwards").at(position_of(rule));
+  command.count = static_cast<uint64_t>(*count);
+  return command;
+}
+
+}  // namespace
+
+SessionCommand read_session_command(Grammar::StatementContext* rule) {
+  if (auto* transaction = rule->transaction()) return read_transaction(transaction);
+  if (auto* fetch = rule->fetch()) return read_fetch(fetch);
+  if (auto* close = rule->close())
+    return {token_of(close->start).is("CLOSE") ? Kind::Close : Kind::Deallocate, read_name(close->name()).text};
+  Grammar::DeclareContext* declare = rule->declare();
+  if (!declare) return {Kind::DiscardAll};
+  return {.kind = Kind::Declare,
+          .name = read_name(declare->name()).text,
+          .with_hold = declare->hold != nullptr && token_of(declare->hold).is("WITH"),
+          .query = text_of(declare->query()),
+          .query_start = position_of(declare->query())};
+}
+
+SessionCommand read_stream_copy(Grammar::CopyContext* rule, ast::Options options) {
+  SessionCommand command{.kind = rule->out ? Kind::CopyOut : Kind::CopyIn, .options = std::move(options)};
+  if (rule->subquery()) {
+    command.query = text_of(rule->subquery()->query());
+    command.query_start = position_of(rule->subquery()->query());
+    return command;
+  }
+  const ast::Names columns = read_names(rule->nameList());
+  if (rule->out) {
+    std::string list;
+    for (const ast::Name& column : columns) list.append(list.empty() ? "" : ", ").append(quote_name(column.text));
+    command.query = fmt::format("SELECT {} FROM {}", list.empty() ? "*" : list, text_of(rule->qualifiedName()));
+    return command;
+  }
+  const ast::TableName table = read_table_name(rule->qualifiedName());
+  if (!table.has_user_schema())
+    throw Error(sqlstate::invalid_schema_name, "COPY cannot write to the schema {}", table.schema).at(table.position);
+  command.name = table.name;
+  for (const ast::Name& column : columns) command.columns.push_back(column.text);
+  return command;
+}
+
+}  // namespace coppice::parser
