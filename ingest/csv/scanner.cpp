@@ -42,7 +42,10 @@ size_t closing_quote(std::string_view text, size_t opening, Dialect dialect, boo
 }  // namespace
 
 CsvScanner::CsvScanner(const Chunk& chunk, Dialect dialect)
-    : text_(chunk.text()), dialect_(dialect), bytes_(chunk.bytes()) {
+    : text_(chunk.text()),
+      dialect_(dialect),
+      bytes_(chunk.bytes()),
+      has_quotes_(dialect.quote != '\0' && text_.find(dialect.quote) != nowhere) {
   const size_t words = text_.size() / 64 + 1;
   marks_ = allocate_shared_bytes(words * sizeof(uint64_t));
   mark_bytes(text_.data(), words, {dialect.delimiter == '\0' ? '\n' : dialect.delimiter, '\n', '\r'},
@@ -54,6 +57,7 @@ CsvScanner::Row CsvScanner::next_row(std::span<Cell> cells) {
   const auto* marks = reinterpret_cast<const uint64_t*>(marks_.get());
   const int delimiter = comparable(dialect_.delimiter);
   const int quote = comparable(dialect_.quote);
+  const bool has_quotes = has_quotes_;
   Row row;
   size_t fields = 0;
   size_t begin = position_;
@@ -68,11 +72,13 @@ CsvScanner::Row CsvScanner::next_row(std::span<Cell> cells) {
   size_t end = 0;
   do {
     size_t opening = begin;
-    while (is_padding(text[opening], dialect_)) ++opening;
+    while (has_quotes && is_padding(text[opening], dialect_)) ++opening;
     Cell cell{};
-    if (text[opening] == quote) [[unlikely]] {
+    if (has_quotes && text[opening] == quote) [[unlikely]] {
       if (row.flaw == Flaw::None) row.flawed_field = fields;
-      const size_t after = take_quoted(opening, cell, row);
+      Cell quoted{};
+      const size_t after = take_quoted(opening, quoted, row);
+      cell = quoted;
       word = after / 64;
       bits = marks[word] & ~uint64_t{0} << after % 64;
       end = next_mark();

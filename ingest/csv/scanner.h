@@ -50,6 +50,7 @@ class CsvScanner {
   Dialect dialect_;
   std::shared_ptr<std::byte> bytes_;
   std::shared_ptr<std::byte> marks_;  ///< a bit for each delimiter and line end
+  bool has_quotes_;
   size_t position_ = 0;
 };
 

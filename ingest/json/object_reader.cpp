@@ -35,7 +35,8 @@ bool is_number(std::string_view token) {
 class ObjectReader::State {
  public:
   State(const Chunk& chunk, const ReadJob& job) : text_(chunk.text()), job_(job), table_names_(names_of(job.table)) {
-    grid_.bytes = allocate_shared_bytes(text_.size() + 1);
+    grid_.bytes = Chunk::copy_of(text_, 0).bytes();
+    entries_.reserve(text_.size() / 12);
   }
 
   void add(std::string_view record) {
@@ -81,6 +82,7 @@ class ObjectReader::State {
   struct Key {
     std::string name;
     bool is_wanted = true;
+    bool needs_escapes = false;
     bool is_nested = false;
     size_t last_object = 0;
   };
@@ -95,36 +97,53 @@ class ObjectReader::State {
     json::document document = parser_.iterate(record.data(), record.size(), record.size() + allocation_padding);
     size_t next_key = 0;
     for (json::field field : document.get_object()) {
-      const size_t index = find_key(field.unescaped_key(), next_key);
+      const size_t index = is_key(field.key().raw(), next_key) ? next_key : find_key(field.unescaped_key());
       next_key = index + 1;
       Key& key = keys_[index];
       if (!key.is_wanted) continue;
       if (std::exchange(key.last_object, objects_) == objects_) {
         throw Error(sqlstate::bad_file_format, "the object has the key {} twice", shown(key.name));
       }
-      entries_.push_back(
-          {static_cast<uint32_t>(grid_.rows()), static_cast<uint32_t>(index), read_cell(field.value(), key)});
+      const std::string_view token = field.value().raw_json_token();
+      int64_t number = 0;
+      const Cell cell =
+          read_plain_integer(token, number) ? cell_of(token, CellKind::Bare) : read_cell(field.value(), key);
+      Entry& entry = entries_.emplace_back();
+      entry.row = grid_.rows();
+      entry.key = index;
+      entry.cell = cell;
     }
     if (document.current_location().error() != simdjson::OUT_OF_BOUNDS)
       throw simdjson::simdjson_error(simdjson::TAPE_ERROR);
   }
 
-  /// Objects mostly repeat one order of keys, so `likely` is tried first.
-  size_t find_key(std::string_view name, size_t likely) {
-    if (likely < keys_.size() && keys_[likely].name == name) return likely;
+  /// Objects mostly repeat one order of keys, so the next is first compared as it stands in the text.
+  bool is_key(const char* spelled, size_t index) const {
+    if (index == keys_.size() || keys_[index].needs_escapes) return false;
+    const std::string& name = keys_[index].name;
+    const std::string_view rest = text_.substr(spelled - text_.data());
+    return rest.starts_with(name) && spelled[name.size()] == '"';
+  }
+
+  size_t find_key(std::string_view name) {
     std::string folded = job_.table.empty() ? std::string(name) : lower_case(trimmed(name));
     if (const auto found = by_name_.find(folded); found != by_name_.end()) return found->second;
     const bool is_wanted = job_.options.columns.empty() || find_name(job_.options.columns, trimmed(name));
     if (is_wanted && !job_.table.empty() && !find_name(table_names_, trimmed(name)))
       throw unknown_column(name, job_.table);
     if (is_wanted) check_column_count(++wanted_keys_);
-    keys_.push_back({std::string(name), is_wanted});
+    keys_.push_back({std::string(name), is_wanted, name.find_first_of("\"\\") != std::string_view::npos});
     return by_name_[std::move(folded)] = keys_.size() - 1;
   }
 
-  Cell read_cell(json::value& value, Key& key) {
+  Cell read_cell(json::value value, Key& key) {
     const std::string_view token = TextCursor(value.raw_json_token()).rest();
-    if (token.starts_with('"')) return store(value.get_string(), CellKind::Quoted);
+
+    if (token.starts_with('"')) {
+      const std::string_view text = value.get_string();
+      text.copy(copy_of(token), text.size());
+      return cell_of(token.substr(0, text.size()), CellKind::Quoted);
+    }
     if (token == "{" || token == "[") {
       key.is_nested = true;
       return store_nested(token == "{" ? json::object(value.get_object()).raw_json()
@@ -135,23 +154,28 @@ class ObjectReader::State {
       throw Error(sqlstate::bad_file_format, "the key {} has {}, which is not a JSON value", shown(key.name),
                   shown(token));
     }
-    return store(token, CellKind::Bare);
+    return cell_of(token, CellKind::Bare);
   }
 
-  char* free_bytes() const { return reinterpret_cast<char*>(grid_.bytes.get()) + used_bytes_; }
+  /// The grid's bytes are a copy of the chunk, in which a value may be written over its own spelling.
+  char* copy_of(std::string_view token) const {
+    return reinterpret_cast<char*>(grid_.bytes.get()) + (token.data() - text_.data());
+  }
 
-  Cell store(std::string_view text, CellKind kind) {
-    text.copy(free_bytes(), text.size());
-    return Cell::of(std::exchange(used_bytes_, used_bytes_ + text.size()), text.size(), kind);
+  Cell cell_of(std::string_view token, CellKind kind) const {
+    return Cell::of(token.data() - text_.data(), token.size(), kind);
   }
 
   /// Without its spaces, so that the file's indentation does not change the value.
   Cell store_nested(std::string_view text) {
     check_nested(text);
+    // The library may write a little past the end, where other values stand.
+    std::string packed(text.size() + simdjson::SIMDJSON_PADDING, '\0');
     size_t size = 0;
-    if (const auto error = simdjson::minify(text.data(), text.size(), free_bytes(), size))
+    if (const auto error = simdjson::minify(text.data(), text.size(), packed.data(), size))
       throw simdjson::simdjson_error(error);
-    return Cell::of(std::exchange(used_bytes_, used_bytes_ + size), size, CellKind::Quoted);
+    packed.copy(copy_of(text), size);
+    return cell_of(text.substr(0, size), CellKind::Quoted);
   }
 
   /// The first parser has only matched brackets. Integers of more than 64 bits are valid, though this one refuses them.
@@ -169,7 +193,7 @@ class ObjectReader::State {
   json::parser parser_;
   simdjson::dom::parser nested_parser_;
   CellGrid grid_;
-  size_t used_bytes_ = 0;
+
   size_t objects_ = 0;
   size_t wanted_keys_ = 0;
   std::vector<Key> keys_;
