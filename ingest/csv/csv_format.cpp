@@ -59,8 +59,10 @@ class CsvFormat final : public TextFormat {
       const char letter = line[i];
       if (letter == dialect_.delimiter || letter == ' ' || (letter >= '\t' && letter <= '\r') || letter == '\x1a')
         continue;
-      if (width_ == 1 || letter != dialect_.quote || ++i == line.size() || line[i] != letter) return false;
-      if (i + 1 < line.size() && line[i + 1] == letter) return false;
+      const bool is_empty_quoted =
+          letter == dialect_.quote && std::min(line.find_first_not_of(letter, i), line.size()) == i + 2;
+      if (width_ == 1 || !is_empty_quoted) return false;
+      ++i;
     }
     return true;
   }

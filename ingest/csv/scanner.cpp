@@ -48,7 +48,8 @@ CsvScanner::CsvScanner(const Chunk& chunk, Dialect dialect)
       has_quotes_(dialect.quote != '\0' && text_.find(dialect.quote) != nowhere) {
   const size_t words = text_.size() / 64 + 1;
   marks_ = allocate_shared_bytes(words * sizeof(uint64_t));
-  mark_bytes(text_.data(), words, {dialect.delimiter == '\0' ? '\n' : dialect.delimiter, '\n', '\r'},
+  mark_bytes(reinterpret_cast<const char*>(bytes_.get()), words,
+             {dialect.delimiter == '\0' ? '\n' : dialect.delimiter, '\n', '\r'},
              reinterpret_cast<uint64_t*>(marks_.get()));
 }
 

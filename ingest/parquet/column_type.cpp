@@ -71,7 +71,7 @@ Int128 big_endian_number(std::string_view bytes) {
 }
 
 double half_float(std::string_view bytes) {
-  const uint16_t bits = bytes.size() == 2 ? load<uint16_t>(bytes.data()) : 0;
+  const uint16_t bits = bytes.size() == 2 ? load<uint16_t>(&bytes.front()) : 0;
   const int exponent = bits >> 10 & 31;
   const int fraction = bits & 1023;
   double magnitude = exponent == 0 ? std::ldexp(fraction, -24) : std::ldexp(fraction + 1024, exponent - 25);

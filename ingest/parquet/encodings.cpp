@@ -26,11 +26,11 @@ uint64_t take_zigzag(std::string_view& data) {
 
 /// `Word` holds `bits` and seven more.
 template <typename Word, typename Out>
-void unpack_bits(const char* data, unsigned bits, std::span<Out> out) {
+void unpack_bits(std::string_view data, unsigned bits, std::span<Out> out) {
   const Word mask = (Word{1} << bits) - 1;
   for (size_t i = 0, bit = 0; i < out.size(); ++i, bit += bits) {
     Word word = 0;
-    std::memcpy(&word, data + bit / 8, sizeof word);
+    std::memcpy(&word, data.data() + bit / 8, sizeof word);
     out[i] = static_cast<Out>(word >> bit % 8 & mask);
   }
 }
@@ -63,7 +63,8 @@ void take_deltas(std::string_view& data, std::span<uint64_t> out) {
       const std::span part = out.first(std::min(miniblock_size, out.size()));
       // The padding of the last miniblock may be missing.
       const size_t needed = (part.size() * bits + 7) / 8;
-      const char* packed = take_bytes(data, std::max(needed, std::min(miniblock_size * bits / 8, data.size()))).data();
+      const std::string_view packed =
+          take_bytes(data, std::max(needed, std::min(miniblock_size * bits / 8, data.size())));
       if (bits <= 56) {
         unpack_bits<uint64_t>(packed, bits, part);
       } else {
@@ -106,7 +107,7 @@ void decode_booleans(Encoding encoding, std::string_view data, StoredValues& val
   if (encoding == Encoding::Runs) {
     decode_runs(take_counted_bytes(data), 1, out);
   } else {
-    unpack_bits<uint64_t>(take_bytes(data, (values.count + 7) / 8).data(), 1, out);
+    unpack_bits<uint64_t>(take_bytes(data, (values.count + 7) / 8), 1, out);
   }
   values.numbers = reinterpret_cast<const char*>(out.data());
   values.stride = sizeof(uint32_t);
@@ -142,7 +143,7 @@ std::string_view take_bytes(std::string_view& data, uint64_t size) {
 
 std::string_view take_counted_bytes(std::string_view& data) {
   uint32_t size = 0;
-  std::memcpy(&size, take_bytes(data, sizeof size).data(), sizeof size);
+  take_bytes(data, sizeof size).copy(reinterpret_cast<char*>(&size), sizeof size);
   return take_bytes(data, size);
 }
 
@@ -154,10 +155,10 @@ void decode_runs(std::string_view data, unsigned bits, std::span<uint32_t> out) 
     const bool is_packed = (header & 1) != 0;
     const std::span part = out.first(is_packed ? std::min<uint64_t>(length * 8, out.size()) : length);
     if (is_packed) {
-      unpack_bits<uint64_t>(take_bytes(data, (part.size() * bits + 7) / 8).data(), bits, part);
+      unpack_bits<uint64_t>(take_bytes(data, (part.size() * bits + 7) / 8), bits, part);
     } else {
       uint32_t value = 0;
-      std::memcpy(&value, take_bytes(data, (bits + 7) / 8).data(), (bits + 7) / 8);
+      take_bytes(data, (bits + 7) / 8).copy(reinterpret_cast<char*>(&value), sizeof value);
       std::ranges::fill(part, value);
     }
     out = out.subspan(part.size());

@@ -36,12 +36,12 @@ bool read_plain_decimal(std::string_view text, int scale, int64_t limit, char ma
 }
 
 /// Reads 2026-01-31 from the start of `text`.
-bool read_plain_date(const char* text, int64_t& days) {
+bool read_plain_date(std::string_view text, int64_t& days) {
   uint64_t year = 0;
   uint64_t month = 0;
   uint64_t day = 0;
-  if (text[4] != '-' || text[7] != '-' || !read_few_digits(text, 4, year) || !read_few_digits(text + 5, 2, month) ||
-      !read_few_digits(text + 8, 2, day) || !is_valid_date(year, month, day)) {
+  if (text[4] != '-' || text[7] != '-' || !read_few_digits(&text[0], 4, year) || !read_few_digits(&text[5], 2, month) ||
+      !read_few_digits(&text[8], 2, day) || !is_valid_date(year, month, day)) {
     return false;
   }
   days = days_from_civil({static_cast<int32_t>(year), static_cast<int32_t>(month), static_cast<int32_t>(day)});
@@ -55,7 +55,7 @@ bool read_plain_timestamp(std::string_view text, int64_t& microseconds) {
   uint64_t minutes = 0;
   uint64_t seconds = 0;
   if (text.size() != 19 || (text[10] != ' ' && text[10] != 'T') || text[13] != ':' || text[16] != ':' ||
-      !read_plain_date(text.data(), days) || !read_few_digits(&text[11], 2, hours) ||
+      !read_plain_date(text, days) || !read_few_digits(&text[11], 2, hours) ||
       !read_few_digits(&text[14], 2, minutes) || !read_few_digits(&text[17], 2, seconds)) {
     return false;
   }
@@ -92,7 +92,7 @@ class Converter {
       });
     } else if (type_.id == TypeId::Date && is_iso) {
       convert<int64_t>(
-          [](std::string_view text, int64_t& days) { return text.size() == 10 && read_plain_date(text.data(), days); });
+          [](std::string_view text, int64_t& days) { return text.size() == 10 && read_plain_date(text, days); });
     } else {
       const bool is_timestamp = type_.id == TypeId::Timestamp && is_iso;
       convert<int64_t>([is_timestamp](std::string_view text, int64_t& time) {

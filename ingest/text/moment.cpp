@@ -265,7 +265,8 @@ bool is_date_pattern(std::string_view pattern) {
   std::string seen;
   for (size_t i = 0; i < pattern.size(); ++i) {
     if (pattern[i] != '%') continue;
-    if (++i == pattern.size() || fields.find(pattern[i]) == std::string_view::npos) return false;
+    ++i;
+    if (i == pattern.size() || fields.find(pattern[i]) == std::string_view::npos) return false;
     if (pattern[i] != '%' && seen.find(pattern[i]) != std::string::npos) return false;
     seen += pattern[i];
     has_year = has_year || pattern[i] == 'Y' || pattern[i] == 'y';

@@ -11,10 +11,14 @@ TEST(Json, EveryLayoutGivesTheSameTable) {
   const std::string first = R"({"id": 1, "name": "a \"}\" \u00e9\\"})";
   const std::string second = R"({"price":2.5,"id":2})";
   const std::string indented = "{\n  \"price\": 2.5 ,\n  \"name\": null,\n  \"id\": 2\n}";
-  for (const std::string& file :
-       {first + "\n" + second, "\ufeff\n" + first + "\r\n \r\n" + second + "\r\n", first + "\r" + second,
-        "[" + first + "," + second + "]", "[\n" + first + ",\n" + indented + "\n]\n", first + indented,
-        first + ",\n" + second + ",\n"}) {
+  const std::vector<std::string> files{first + "\n" + second,
+                                       "\ufeff\n" + first + "\r\n \r\n" + second + "\r\n",
+                                       first + "\r" + second,
+                                       "[" + first + "," + second + "]",
+                                       "[\n" + first + ",\n" + indented + "\n]\n",
+                                       first + indented,
+                                       first + ",\n" + second + ",\n"};
+  for (const std::string& file : files) {
     EXPECT_EQ(load(file).table(), "id BIGINT, name VARCHAR, price DOUBLE\n1|a \"}\" é\\|NULL\n2|NULL|2.5") << file;
   }
 }
