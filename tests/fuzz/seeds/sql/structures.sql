@@ -1,0 +1,2 @@
+CREATE INDEX ON t USING binned (d) WITH (bins = 10); CREATE VIEW v AS SELECT a FROM t; EXPLAIN ANALYZE SELECT 1; TUNE t; SET cubes = 'off';
+CREATE CUBE q ON t DIMENSIONS (p AS (a, FORK(b, e), f), h) MEASURES (count(*), sum(c - 1)); DROP INDEX IF EXISTS x; CHECKPOINT;
