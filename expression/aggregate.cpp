@@ -39,7 +39,8 @@ std::optional<Type> sum_type(ExprPtr& argument) {
   if (type.id == TypeId::Decimal) return Type::decimal(max_decimal_digits, type.scale);
   if (type.id == TypeId::Interval) {
     throw Error(sqlstate::feature_not_supported,
-                "the sum or average of intervals is not supported; aggregate extract(epoch FROM ...) instead");
+                "a sum or average of intervals is not supported with DISTINCT or in a cube; aggregate extract(epoch "
+                "FROM ...) instead");
   }
   return type.id == TypeId::Double ? std::optional(type) : std::nullopt;
 }
