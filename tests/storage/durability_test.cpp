@@ -235,7 +235,7 @@ TEST(GroupCommit, AFailedSyncFailsThoseBehindIt) {
 
 TEST(Damage, EveryChangedByteIsFoundAndNeverReturned) {
   const Files start = make_folder();
-  const std::string contents = contents_after_opening(start);
+  contents_after_opening(start);  // a clean stop, so that the log is empty
   for (const std::string& name : start->list()) {
     for (size_t offset = 0; offset < start->bytes_of(name).size(); ++offset) {
       SCOPED_TRACE(fmt::format("byte {} of {}", offset, name));
