@@ -10,6 +10,7 @@
 #include "common/distinct_rows.h"
 #include "common/error.h"
 #include "common/hash.h"
+#include "storage/gather_codes.h"
 
 namespace coppice::index {
 namespace {
@@ -157,10 +158,9 @@ void KeyLookup::find(const Block& keys, Rows rows, uint32_t* slots) const {
     const uint64_t shift = static_cast<uint64_t>(keys.base) - least_key_;
     const uint32_t null_code = keys.code_count;
     keys.with_codes([&](const auto* codes) {
-      for (const uint32_t row : rows) {
-        const uint32_t code = codes[row];
-        *slots++ = std::min<uint64_t>(code == null_code ? missing : code + shift, missing);
-      }
+      storage::gather_codes(codes, rows, [=](size_t i, uint32_t code) {
+        slots[i] = std::min<uint64_t>(code == null_code ? missing : code + shift, missing);
+      });
     });
   } else if (keys.form == Block::Form::Dictionary && keys.code_count < rows.size()) {
     std::vector<uint32_t> slot_of_code(keys.code_count + 1, missing);

@@ -8,6 +8,7 @@
 #include "exec/star/block_filter.h"
 #include "exec/star/row_projection.h"
 #include "exec/star/table_dictionary.h"
+#include "storage/gather_codes.h"
 
 namespace coppice::exec {
 namespace {
@@ -134,7 +135,7 @@ class RangeAxis final : public MappedAxis {
     }
   }
 
-  void extend(BlockReader& reader, Rows rows, uint32_t* cells, Scratch& /*scratch*/) const override {
+  void extend(BlockReader& reader, Rows rows, uint32_t* cells, Scratch& scratch) const override {
     const Block& block = reader.block(column_);
     if (block.form != Block::Form::Offsets) {
       const Vector values = block.gather(rows);
@@ -148,7 +149,10 @@ class RangeAxis final : public MappedAxis {
         return code == null_code ? null_number : code + shift;
       };
       if (rows.back() - rows.front() + 1 != rows.size()) {
-        return extend_by(rows.size(), cells, [=](size_t i) { return number_of(codes[rows[i]]); });
+        scratch.numbers.resize(rows.size());
+        uint32_t* gathered = scratch.numbers.data();
+        storage::gather_codes(codes, rows, [=](size_t i, uint32_t code) { gathered[i] = code; });
+        return extend_by(rows.size(), cells, [=](size_t i) { return number_of(gathered[i]); });
       }
       extend_by(rows.size(), cells, [=, first = codes + rows.front()](size_t i) { return number_of(first[i]); });
     });
@@ -195,7 +199,8 @@ class DictionaryAxis final : public MappedAxis {
       return;
     }
     block.with_codes([&](const auto* codes) {
-      for (size_t i = 0; i < rows.size(); ++i) cells[i] = cells[i] * size + positions[codes[rows[i]]];
+      storage::gather_codes(codes, rows,
+                            [=](size_t i, uint32_t code) { cells[i] = cells[i] * size + positions[code]; });
     });
   }
 

@@ -30,8 +30,21 @@ struct CodeBits {
   }
 };
 
+struct Codes {
+  const void* data = nullptr;
+  size_t width = 0;
+  size_t count = 0;
+
+  static Codes of(const storage::Block& block) { return {block.codes.get(), block.code_width, block.rows}; }
+  uint32_t at(size_t i) const;
+};
+
 /// The ranges lie within the codes' width.
-void keep_code_ranges(const storage::Block& block, std::span<const CodeRange> ranges, uint64_t* mask);
-void keep_code_bits(const storage::Block& block, CodeBits bits, uint64_t* mask);
+void keep_code_ranges(Codes codes, std::span<const CodeRange> ranges, uint64_t* mask);
+void keep_code_bits(Codes codes, CodeBits bits, uint64_t* mask);
+
+/// Copies the rows whose bit is set to `out`, which may be where they are, and returns how many. It reads the rows in
+/// whole words' worth, and has 16 spare places.
+size_t compress_rows(const uint32_t* rows, std::span<const uint64_t> mask, uint32_t* out);
 
 }  // namespace coppice::exec

@@ -23,7 +23,8 @@ Rows first_rows(size_t count) {
 }  // namespace
 
 Selection::Selection(uint32_t capacity)
-    : mask_(allocate_shared_bytes(capacity / 8 + 8)), list_(allocate_shared_bytes(capacity * sizeof(uint32_t))) {}
+    : mask_(allocate_shared_bytes(capacity / 8 + 8)),
+      list_(allocate_shared_bytes((capacity + 64) * sizeof(uint32_t))) {}
 
 void Selection::select_all(uint32_t rows) {
   count_ = rows_ = rows;
