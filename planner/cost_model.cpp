@@ -15,11 +15,12 @@ using expression::ExprPtr;
 using expression::Exprs;
 
 constexpr double start_of_read = 5000;
-constexpr double block_visit = 200;
+constexpr double block_visit = 200;  // for each column, and once more for the block
+constexpr double dimension_filter = 10'000;
 constexpr double cache_line_bytes = 64;
 constexpr double missed_cache_line = 4;  // many misses overlap
 constexpr double listed_row = 0.7;
-constexpr double key_bit_test = 0.3;
+constexpr double key_bit_test = 0.4;
 constexpr double number_operation = 0.7;
 constexpr double text_operation = 8;
 
@@ -39,6 +40,10 @@ double computing_cost(const Expr& expr) {
   if (expr.kind == ExprKind::And || expr.kind == ExprKind::Or) total = 0;
   for (const ExprPtr& child : expr.children) total += computing_cost(*child);
   return total;
+}
+
+bool reads_dimension(const ExprPtr& expr) {
+  return storage::joined_through(expr->column) != 0 || std::ranges::any_of(expr->children, reads_dimension);
 }
 
 /// Judged by a few segments, as a large table has too many zone maps to read for an estimate.
@@ -111,7 +116,8 @@ double StarCosts::remaining_work(double share, const std::vector<double>& to_che
   // Sparse rows each miss the cache, until they lie so close that the whole column is read.
   const auto picking = [](const RowCost& cost, double picked, size_t columns) {
     const double streamed_bytes = 3;
-    const double misses = std::min(picked * missed_cache_line, streamed_bytes / cache_line_bytes * missed_cache_line);
+    const double misses = std::min(picked, streamed_bytes / cache_line_bytes) * missed_cache_line +
+                          std::min(picked, 1.0 / storage::block_rows) * block_visit;
     return picked * cost.gathered + misses * static_cast<double>(columns);
   };
   const std::vector<Condition>& all = conditions();
@@ -122,14 +128,16 @@ double StarCosts::remaining_work(double share, const std::vector<double>& to_che
   double unpruned = 1;
   for (const Condition& condition : all) unpruned = std::min(unpruned, condition.unpruned);
   const double least_share = rows_ == 0 ? 0 : std::min(matching_rows() / rows_, share);
+  double preparation = start_of_read;
   double for_each_row = block_visit / storage::block_rows;
   for (const size_t i : order) {
     if (to_check[i] == 0) continue;
+    if (reads_dimension(star_.conditions[i])) preparation += dimension_filter;
     for_each_row += std::min(all[i].cost.streamed * unpruned, picking(all[i].cost, share * to_check[i], 1));
     if (!from_bitmaps || to_check[i] == 1) share = std::max(share * all[i].selectivity, least_share);
   }
   for_each_row += picking(row_cost(outputs_), share, expression::columns_of(outputs_).size());
-  return start_of_read + rows_ * for_each_row;
+  return preparation + rows_ * for_each_row;
 }
 
 double StarCosts::scan() const {
