@@ -15,7 +15,7 @@ uint64_t quick_hash(T value) {
 [[gnu::always_inline]] inline uint64_t quick_hash(std::string_view text) {
   const size_t size = text.size();
   if (size > 16) return hash_of(text);
-  if (size < 4) return hash_of(static_cast<int64_t>(load_bytes(text.data(), size) | size << 32));
+  if (size < 4) return hash_of(static_cast<int64_t>(load_bytes(text.data(), text.size()) | size << 32));
   const auto at = [&](size_t place) { return load_bytes(text.data() + place, 4); };
   const size_t inner = size / 8 * 4;
   const uint64_t middle = hash_of(static_cast<int64_t>(at(inner) | at(size - 4 - inner) << 32));

@@ -40,7 +40,7 @@ struct ShortText {
       const size_t from = std::min(place, text.size() - 4);
       return load_bytes(text.data() + from, 4) >> std::min<size_t>(place - from, 4) * 8;
     };
-    low = load_bytes(text.data(), 4) | four_bytes_at(4) << 32;
+    low = four_bytes_at(0) | four_bytes_at(4) << 32;
     high |= four_bytes_at(8) | four_bytes_at(12) << 32;
   }
 

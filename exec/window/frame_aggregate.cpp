@@ -214,6 +214,16 @@ class WholeFrameAggregate {
     return result;
   }
 
+  static Batch unseen_rows(const Batch& rows, KeyTable& seen) {
+    const size_t known = seen.size();
+    const Buffer<uint32_t> numbers = seen.number(rows.columns, hash_rows(rows.columns, rows.rows), rows.rows);
+    Buffer<uint32_t> unseen;
+    for (uint32_t row = 0; row < rows.rows; ++row) {
+      if (numbers[row] == known + unseen.size()) unseen.push_back(row);
+    }
+    return rows.gather(unseen);
+  }
+
   Vector aggregate(RowRange frame) const {
     const States states = inputs_.make_states(1);
     std::optional<KeyTable> seen;
@@ -221,12 +231,7 @@ class WholeFrameAggregate {
     for (size_t first = frame.first; first < frame.end; first += batch_rows) {
       inputs_.activity.check();
       Batch rows = inputs_.rows.slice(first, std::min(batch_rows, frame.end - first));
-      if (seen) {
-        size_t next_new = seen->size();
-        const Buffer<uint32_t> numbers = seen->number(rows.columns, hash_rows(rows.columns, rows.rows), rows.rows);
-        rows =
-            rows.gather(rows_where(rows.rows, [&](size_t row) { return numbers[row] == next_new && ++next_new > 0; }));
-      }
+      if (seen) rows = unseen_rows(rows, *seen);
       states->add(Buffer<uint32_t>(rows.rows, 0), rows.columns);
     }
     return states->finish(0, 1);
