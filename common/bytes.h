@@ -42,7 +42,7 @@ class ByteReader {
   template <typename T>
   T fixed() {
     T value;
-    std::memcpy(&value, raw(sizeof value).data(), sizeof value);
+    std::memcpy(&value, raw(sizeof value).data(), sizeof value);  // NOLINT(bugprone-suspicious-stringview-data-usage)
     return value;
   }
 
