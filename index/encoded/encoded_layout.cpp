@@ -46,10 +46,19 @@ Retrieval EncodedLayout::retrieval_of(const RetrievalFunction& function, const C
 }
 
 Retrieval EncodedLayout::retrieve(const CellSet& cells, const Figures& figures) const {
+  if (cells.size() == 1 && cells[0].first == cells[0].last && cells[0].first <= cells_) {
+    Formula term = Formula::constant(true);
+    for (uint32_t bit = 0; bit < bits_; ++bit)
+      term &= (codes_[cells[0].first] >> bit & 1) != 0 ? figures.read(bit) : ~figures.read(bit);
+    return {std::move(term), figures.share_of(cells), "min-term"};
+  }
   return retrieval_of(reduced_function(cells, figures), cells, figures, "reduced retrieval function");
 }
 
 std::vector<Retrieval> EncodedLayout::coarser_filters(const CellSet& cells, const Figures& figures) const {
+  // With fewer, finding the filters takes longer than reading every bitmap.
+  constexpr double least_rows_a_cell = 1000;
+  if (figures.rows() < least_rows_a_cell * cells_) return {};
   std::vector<Retrieval> filters;
   for (RetrievalFunction function = reduced_function(cells, figures); function.drop_cheapest_bit();)
     filters.push_back(retrieval_of(function, cells, figures, "coarse filter on fewer bits"));

@@ -8,6 +8,7 @@ namespace coppice::index {
 namespace {
 
 constexpr size_t most_competing_cuts = 64;
+constexpr int steps_to_find_price = 20;
 
 }  // namespace
 
@@ -131,11 +132,52 @@ WorkloadCut WorkloadCuts::greedy_cut(std::span<const Candidate> order, double li
   return std::move(cuts.front());
 }
 
-// The paper's order of nodes fills memory with a few large ones, so the order by gain for each byte is tried too.
+// Whether each node is in the cut that gains most where each byte kept costs `price`.
+std::vector<bool> WorkloadCuts::cut_at_price(double price, double& bytes) const {
+  std::vector<double> profits(tree_.size());
+  std::vector<bool> is_kept(tree_.size());
+  for (uint32_t node = tree_.size(); node-- > 1;) {
+    for (uint32_t child = tree_[node].first_child; child < tree_[node].child_end; ++child)
+      profits[node] += profits[child];
+    const double own = gains_[node] - price * sizes_[node];
+    is_kept[node] = own > profits[node];
+    profits[node] = std::max(profits[node], own);
+  }
+  bytes = 0;
+  std::vector<bool> is_covered(tree_.size());
+  for (uint32_t node = 1; node < tree_.size(); ++node) {
+    is_kept[node] = is_kept[node] && !is_covered[node];
+    bytes += is_kept[node] ? sizes_[node] : 0;
+    for (uint32_t child = tree_[node].first_child; child < tree_[node].child_end; ++child)
+      is_covered[child] = is_covered[node] || is_kept[node];
+  }
+  return is_kept;
+}
+
+// First the nodes of the cut at the lowest price that makes it fit, and then the others.
+std::vector<WorkloadCuts::Candidate> WorkloadCuts::order_by_price(double limit) const {
+  std::vector<Candidate> order = by_gain_a_byte_;
+  double too_low = 0;
+  double enough = order.empty() ? 0 : order.front().gain;
+  double bytes = 0;
+  for (int step = 0; step < steps_to_find_price; ++step) {
+    const double price = (too_low + enough) / 2;
+    cut_at_price(price, bytes);
+    (bytes > limit ? too_low : enough) = price;
+  }
+  const std::vector<bool> is_kept = cut_at_price(enough, bytes);
+  std::ranges::stable_partition(order, [&](const Candidate& candidate) { return is_kept[candidate.node]; });
+  return order;
+}
+
+// In the paper's order a large node shuts out descendants that gain more together, and k cuts seldom find them again.
+// So competing cuts also try an order that starts from a price on memory.
 WorkloadCut WorkloadCuts::k_cut(double limit, size_t k) const {
   WorkloadCut cut = greedy_cut(by_gain_, limit, k);
-  WorkloadCut dense = greedy_cut(by_gain_a_byte_, limit, k);
-  if (dense.cost < cut.cost) cut = std::move(dense);
+  if (k > 1) {
+    if (WorkloadCut priced = greedy_cut(order_by_price(limit), limit, k); priced.cost < cut.cost)
+      cut = std::move(priced);
+  }
   cut.algorithm = fmt::format("{}-cut", k);
   return cut;
 }

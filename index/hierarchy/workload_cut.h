@@ -51,6 +51,8 @@ class WorkloadCuts {
   double gain_of(uint32_t node) const;
   WorkloadCut read_through(uint32_t node) const;
   WorkloadCut hybrid_cut_below(uint32_t node) const;
+  std::vector<bool> cut_at_price(double price, double& bytes) const;
+  std::vector<Candidate> order_by_price(double limit) const;
   WorkloadCut greedy_cut(std::span<const Candidate> order, double limit, size_t k) const;
 
   const Tree& tree_;

@@ -145,6 +145,9 @@ Retrieval SlicedLayout::retrieve(const CellSet& cells, const Figures& figures) c
 }
 
 std::vector<Retrieval> SlicedLayout::coarser_filters(const CellSet& cells, const Figures& figures) const {
+  // A long list covers nearly everything once it is rounded, and would take long to plan for each component.
+  constexpr size_t most_ranges = 64;
+  if (cells.size() > most_ranges) return {};
   std::vector<Retrieval> filters;
   for (const Component& component : std::span(components_).subspan(1)) {
     if (component.weight >= cells_) break;

@@ -58,7 +58,7 @@ bool joins_alike(const Star& star, const storage::Structure& structure, const Ex
 }  // namespace
 
 UsableIndexes::UsableIndexes(const Star& star, const Context& context, std::vector<std::string>* notes)
-    : explaining_(context.explaining) {
+    : activity_(context.activity), explaining_(context.explaining) {
   for (const storage::StructurePtr& structure : star.fact->structures) {
     if (structure->kind != storage::Structure::Kind::Index) continue;
     const auto note = [&](std::string_view reason) {
@@ -140,13 +140,15 @@ std::vector<BitmapFilter> UsableIndexes::filters_for(const ExprPtr& condition, C
     if (BitmapFilter tree = filter_for_tree(*condition); !tree.indexes.empty()) filters.push_back(std::move(tree));
     return filters;
   }
+  activity_.check();
   std::vector<BitmapFilter> coarse;
   for (const Key& key : keys_) {
     const bool is_on_key =
         condition->kind == ExprKind::InSet && expression::same_expr(*condition->children[0], key.expr());
     const std::optional<index::CellMatch> match =
         is_on_key ? key.design().match(key.level, *condition->set) : key.design().match_by_trial(key.level, condition);
-    if (!match) continue;
+    // A formula grows with the ranges, and with so many it cannot beat a scan.
+    if (!match || match->possible.size() > index::max_listed_cells) continue;
     const index::Layout& layout = *key.design().layout;
     filters.push_back(filter_of(key, condition, layout.retrieve(match->possible, *key.figures), &match->doubtful));
     if (coarser == Coarser::Excluded) continue;

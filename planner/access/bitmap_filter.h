@@ -54,6 +54,7 @@ class UsableIndexes {
 
   std::vector<Key> keys_;
   double rows_ = 0;
+  const Activity& activity_;
   bool explaining_;
 };
 

@@ -190,13 +190,13 @@ TEST_F(Indexes, BasesFollowTheOptionsAndTheWorkload) {
 }
 
 TEST_F(Indexes, ACoarserFilterIsTakenWhereFewRowsSurviveAnyway) {
-  make_table(200000, "i * 7919 % 4000 AS a, i * 31 % 3001 AS b, i * 613 % 1009 AS c");
+  make_table(200000, "i * 7919 % 4000 AS a, i * 31 % 127 AS b, i * 613 % 1009 AS c");
   run("CREATE INDEX ON t USING bitsliced (a) WITH (base = 'space'); CREATE INDEX ON t USING encoded (b);"
       "CREATE INDEX ON t USING equality (c)");
   EXPECT_THAT(plan_where("a > 1234 AND c = 5"), HasSubstr("coarse filter on the upper components"));
-  EXPECT_THAT(plan_where("b BETWEEN 10 AND 200 AND c = 5"), HasSubstr("coarse filter on fewer bits"));
+  EXPECT_THAT(plan_where("b BETWEEN 11 AND 20 AND c = 5"), HasSubstr("coarse filter on fewer bits"));
   answer("SELECT id FROM t WHERE a > 1234 AND c = 5");
-  answer("SELECT id FROM t WHERE b BETWEEN 10 AND 200 AND c = 5");
+  answer("SELECT id FROM t WHERE b BETWEEN 11 AND 20 AND c = 5");
 }
 
 TEST_F(Indexes, CodesFollowTheWorkload) {
@@ -371,6 +371,15 @@ TEST_F(Indexes, ValuesTooManyToListGoIntoBins) {
     EXPECT_THAT(design_of(index), testing::AnyOf(HasSubstr(" bins"), HasSubstr(" paths")));
     answer("SELECT id FROM t WHERE a = 'v777' OR a BETWEEN 'v3999' AND 'v4001'");
   }
+}
+
+TEST_F(Indexes, AVeryLongListIsLeftToTheScan) {
+  make_table(60000, "i AS a");
+  run("CREATE INDEX ON t USING bitsliced (a) WITH (base = 'space')");
+  std::string list = "0";
+  for (int value = 3; value < 60000; value += 3) list += "," + std::to_string(value);
+  EXPECT_EQ(run("SELECT count(*) FROM t WHERE a IN (" + list + ")"), "20000\n");
+  EXPECT_FALSE(used_bitmaps());
 }
 
 TEST_F(Indexes, SenselessOptionsAreRefusedByName) {
