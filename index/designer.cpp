@@ -145,6 +145,7 @@ class Designer {
       is_fitted = true;
       const Domain& domain = design.domains.emplace_back(domain_within(key, listed));
       std::vector<CellSet> queries;
+      queries.reserve(key.demand.sets.size());
       for (const ValueSet& set : key.demand.sets) queries.push_back(domain.match(set).possible);
       design.layout = std::make_shared<EncodedLayout>(assign_codes(domain.size(), queries));
     } else {

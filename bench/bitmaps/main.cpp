@@ -55,7 +55,7 @@ int main(int count, char** arguments) {
   const std::vector<std::string_view> asked(arguments + 1, arguments + count);
   for (const std::string_view name : asked) {
     if (std::ranges::find(experiments, name, &Experiment::first) != experiments.end()) continue;
-    std::fprintf(stderr, "no experiment \"%s\"\n", name.data());
+    std::fprintf(stderr, "no experiment \"%.*s\"\n", static_cast<int>(name.size()), name.data());
     return 2;
   }
   for (const auto& [name, run] : experiments) {

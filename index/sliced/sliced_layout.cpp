@@ -160,7 +160,7 @@ std::vector<Retrieval> SlicedLayout::coarser_filters(const CellSet& cells, const
 std::string SlicedLayout::describe() const {
   std::string base;
   for (const Component& component : components_)
-    base = std::to_string(component.base) + (base.empty() ? "" : ",") + base;
+    base = fmt::format("{}{}{}", component.base, base.empty() ? "" : ",", base);
   return fmt::format("base <{}>, {}-encoded", base, encoding_ == Encoding::Range ? "range" : "equality");
 }
 

@@ -412,10 +412,14 @@ TEST(EncodedIndex, ReductionKeepsTheAnswerAndCoarserFiltersLoseNothing) {
   for (uint64_t seed = 0; seed < 200; ++seed) {
     Random random(seed);
     SCOPED_TRACE(random.trace());
-    const auto mask = [&] { return static_cast<uint64_t>(random.between(INT64_MIN, INT64_MAX)); };
+    const auto mask = [&](double density) {
+      uint64_t codes = 0;
+      for (int code = 0; code < 64; ++code) codes |= uint64_t{random.chance(density)} << code;
+      return codes;
+    };
     const uint32_t bits = random.between(1, 6);
-    const uint64_t used = seed % 2 == 0 ? mask() | mask() : mask() & mask();
-    const uint64_t wanted = seed % 3 == 0 ? mask() : mask() & mask() & mask();
+    const uint64_t used = mask(random.pick({0.25, 0.75}));
+    const uint64_t wanted = mask(random.pick({0.1, 0.5}));
     RetrievalFunction function = function_of(bits, wanted, used);
     for (bool is_exact = true; is_exact || function.drop_cheapest_bit(); is_exact = false) {
       const Formula formula = formula_of(function);
