@@ -50,7 +50,8 @@ class SizeEstimates {
   /// By a sketch of the node's keys, as long as that has not taken more work than a few hundred million cells.
   double counted(LevelSet node) {
     const NodeCells& finest = cells_.finest;
-    if ((counted_cells_ += finest.cells.size()) > 200'000'000) return upper_bound(node);
+    counted_cells_ += finest.cells.size();
+    if (counted_cells_ > 200'000'000) return upper_bound(node);
     TrackedVector<uint64_t> hashes(finest.cells.size());
     for (size_t i = 0; i < finest.grains.size(); ++i) {
       if ((node & finest.grains[i]) == 0) continue;
@@ -183,7 +184,8 @@ void choose_bottom(Design& design, Shape& shape, std::span<const Candidate> cand
   const auto move_to_bottom = [](auto first, auto end) { std::rotate(first, first + 1, end); };
   size_t best = shape.size() - 1;
   double least = 0;
-  for (size_t bottom = shape.size(); bottom-- > 0 && shape[bottom].grains.size() > 1;) {
+  for (size_t bottom = shape.size(); bottom-- > 0;) {
+    if (shape[bottom].grains.size() == 1) break;
     Shape tried = shape;
     move_to_bottom(tried.begin() + bottom, tried.end());
     const Selection selection = apply_pruning(candidates, Pruning(tried, search_cost));

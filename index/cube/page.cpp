@@ -45,7 +45,8 @@ PackedNumbers<Unsigned> read_integers(ByteReader& in, size_t count) {
   const auto width = in.fixed<uint8_t>();
   if (width > sizeof least) throw Error(sqlstate::data_corrupted, "a cube page has numbers of {} bytes", width);
   const Unsigned mask = width == 0 ? 0 : ~Unsigned{0} >> (8 * (sizeof least - width));
-  return {in.raw(count * width).data(), width, least, mask};
+  const std::string_view bytes = in.raw(count * width);
+  return {std::to_address(bytes.begin()), width, least, mask};
 }
 
 /// Returns the rows too.

@@ -1,3 +1,4 @@
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include "tests/engine/cube_fixture.h"
@@ -160,12 +161,13 @@ TEST_F(CubeQueries, EveryAggregateThatRollsUp) {
            "sum(b * a * price), sum(price * (b * a)), avg(a * b * price), sum(price - b + a), sum(price + (a - b))",
            "approx_count_distinct(visitor), approx_count_distinct(channel)",
            "sum(b) FILTER (WHERE a > 5), sum(CASE WHEN a > 5 THEN b END)",
-           "count(*) FILTER (WHERE channel = 1), avg(a) FILTER (WHERE channel > 1), min(a) FILTER (WHERE channel = 9)",
+           "count(*) FILTER (WHERE channel = 1), avg(a) FILTER (WHERE channel > 1)",
+           "min(a) FILTER (WHERE channel = 9)",
            "stddev(b) FILTER (WHERE channel = 1), approx_count_distinct(visitor) FILTER (WHERE channel = 2)",
            "sum(CASE WHEN channel = 1 THEN a ELSE 0 END), sum(CASE channel WHEN 0 THEN 1.5 WHEN 1 THEN a END)",
            "avg(CASE WHEN channel < 2 THEN 1.0 ELSE 0 END), max(CASE WHEN channel = 3 THEN a ELSE -1 END)",
-           "sum(channel * 2), min(channel), count(DISTINCT channel), count(DISTINCT channel) FILTER (WHERE channel > "
-           "0)",
+           "sum(channel * 2), min(channel), count(DISTINCT channel)",
+           "count(DISTINCT channel) FILTER (WHERE channel > 0)",
        }) {
     from_cube_alone("SELECT " + aggregates + " FROM event");
     from_cube_alone("SELECT city, " + aggregates +
@@ -236,8 +238,9 @@ TEST_F(CubeQueries, CoarserPeriodsComeFromAStoredOne) {
       run("CREATE CUBE periods ON event DIMENSIONS (" + level + ", channel) MEASURES (sum(a))");
       for (const std::string& group : {"date_trunc('quarter', " + column + ")", "extract(year FROM " + column + ")",
                                        "extract(month FROM " + column + ")", "date_trunc('decade', " + column + ")"}) {
-        from_cube_alone("SELECT " + group + ", sum(a) FROM event WHERE " + column + " >= '2019-12-01' AND " + column +
-                        " < '2022-03-01' GROUP BY 1");
+        from_cube_alone(
+            fmt::format("SELECT {0}, sum(a) FROM event WHERE {1} >= '2019-12-01' AND {1} < '2022-03-01' GROUP BY 1",
+                        group, column));
       }
       from_cube_alone("SELECT sum(a) FROM event WHERE extract(year FROM " + column + ") = 2020 OR channel = 1");
       from_cube_alone("SELECT sum(a) FILTER (WHERE " + column + " >= '2021-01-01') FROM event");
