@@ -9,6 +9,7 @@
 #include "engine/database_state.h"
 #include "engine/indexes.h"
 #include "engine/tuning/workload_file.h"
+#include "index/key_lookup.h"
 #include "index/workload.h"
 #include "planner/advisor/holdings.h"
 #include "storage/structure_build.h"
@@ -34,6 +35,14 @@ storage::StructurePtr automatic_structure(const storage::Snapshot& snapshot, con
     }
   }
   return nullptr;
+}
+
+/// Until it has taken in its changed dimension it looks useless, and its like would be built beside it.
+bool will_be_rebuilt(const Structure& structure, const storage::Snapshot& snapshot, Activity& activity) {
+  return !snapshot.is_current(structure) && std::ranges::all_of(structure.joins, [&](const storage::StarJoin& join) {
+    const storage::TablePtr dimension = snapshot.find_table(join.dimension);
+    return dimension && index::is_unique_key(*dimension, join.dimension_column, activity);
+  });
 }
 
 /// An index is designed from its table's latest conditions, which a restart loses and the workload keeps.
@@ -83,8 +92,9 @@ std::vector<Tuner::Step> Tuner::tune(const planner::Tune& statement, Activity& a
 std::vector<Advice> Tuner::advice_for(const TableDemand& demand, const Request& request, Activity& activity) {
   const storage::SnapshotPtr snapshot = state_.store->snapshot();
   const storage::TablePtr table = snapshot->find_table(demand.table);
-  // What is waiting to take in a changed dimension would look useless, and its like would be built beside it.
-  const auto is_waiting = [&](const storage::StructurePtr& structure) { return !snapshot->is_current(*structure); };
+  const auto is_waiting = [&](const storage::StructurePtr& held) {
+    return will_be_rebuilt(*held, *snapshot, activity);
+  };
   if (!table || (!request.is_asked_for && std::ranges::any_of(table->structures, is_waiting))) return {};
   remind_of_conditions(*table, demand);
   planner::advisor::Policy policy{
@@ -97,6 +107,11 @@ Tuner::Step Tuner::carry_out(Step step, Activity& activity) {
   const auto started = Clock::now();
   storage::Store& store = *state_.store;
   Advice& advice = step.advice;
+  std::unique_lock lock(mutex_);
+  if (history_.size() == steps_remembered) history_.erase(history_.begin());
+  history_.push_back({step.table, advice, "running"});
+  lock.unlock();
+  bool was_stopped = false;
   try {
     if (advice.action == Advice::Action::Drop) {
       if (const auto structure = automatic_structure(*store.snapshot(), advice.name))
@@ -114,12 +129,12 @@ Tuner::Step Tuner::carry_out(Step step, Activity& activity) {
   } catch (const Error& error) {
     step.action = "failed";
     advice.reason = error.what();
+    was_stopped = error.state() == sqlstate::query_canceled;
   }
-  if (step.action != "create") refused_[advice.name] = started;
+  if (step.action != "create" && !was_stopped) refused_[advice.name] = started;
   step.seconds = std::chrono::duration<double>(Clock::now() - started).count();
-  const std::lock_guard lock(mutex_);
-  if (history_.size() == steps_remembered) history_.erase(history_.begin());
-  history_.push_back(step);
+  lock.lock();
+  history_.back() = step;
   return step;
 }
 

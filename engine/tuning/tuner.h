@@ -22,7 +22,7 @@ class Tuner {
   struct Step {
     std::string table;
     planner::advisor::Advice advice;
-    std::string action;  ///< create, drop, or failed
+    std::string action;  ///< create, drop, running or failed
     double seconds = 0;
   };
 

@@ -168,6 +168,30 @@ TEST_F(Tuning, BuildsByItselfButNotForOneOffQueries) {
   EXPECT_TRUE(testing_support::eventually([&] { return !run("SELECT name FROM system.tuning").empty(); }));
 }
 
+TEST_F(Tuning, LeavesNothingOfABuildThatIsInterrupted) {
+  const auto is_building = [&] { return !run("SELECT name FROM system.tuning").empty(); };
+  options_.auto_tune = true;
+  reopen();
+  ask_panels(6);
+  ASSERT_TRUE(testing_support::eventually(is_building));
+  reopen();
+  for (const std::string& sql : panels()) takes(AccessPath::Cube, sql);
+  ask_panels(6);
+  run("DROP TABLE sale; DROP TABLE \"the store\"; TUNE; CHECKPOINT");
+  database_.reset();
+  for (const auto& file : std::filesystem::directory_iterator(folder_.path())) {
+    EXPECT_THAT(file.path().filename().string(), testing::ContainsRegex("manifest|log|lock|workload"));
+  }
+}
+
+TEST_F(Tuning, GoesOnOnceAJoinedKeyHasADuplicate) {
+  run(panels()[0] + "; TUNE; INSERT INTO \"the store\" VALUES (1, 'r', 'n', 'c')");
+  options_.auto_tune = true;
+  reopen();
+  EXPECT_TRUE(testing_support::eventually([&] { return takes(AccessPath::Cube, panels()[3]); }));
+  EXPECT_THAT(automatic(), Each(Not(HasSubstr("JOIN"))));
+}
+
 TEST_F(Tuning, RemembersTheWorkloadThroughARestartAndRenames) {
   ask_panels(2);
   reopen();
