@@ -251,7 +251,8 @@ Footer read_footer(const RandomAccess& file) {
   }
   uint32_t size = 0;
   std::memcpy(&size, tail.data(), sizeof size);
-  if (size > file.size() - 12 || size > largest_structure) refuse_damaged("its footer has an impossible length");
+  if (size == 0 || size > file.size() - 12 || size > largest_structure)
+    refuse_damaged("its footer has an impossible length");
   TrackedVector<char> bytes = read_bytes(file, file.size() - tail.size() - size, size);
   try {
     return parse_footer(ThriftReader(bytes));

@@ -122,6 +122,8 @@ TEST(Parquet, DamageIsAnError) {
   const std::string plain = fixture("plain");
   EXPECT_THAT(load(plain.substr(0, plain.size() - 1)).error, HasSubstr("cut short"));
 
+  EXPECT_THAT(load("PAR1" + std::string(4, '\0') + "PAR1").error, HasSubstr("impossible length"));
+
   const MemoryLimit limit(256 << 20);
   testing_support::Random random(3);
   SCOPED_TRACE(random.trace());
