@@ -6,7 +6,6 @@ WORKDIR /src
 COPY scripts/install-packages scripts/packages.txt scripts/
 RUN scripts/install-packages build package
 COPY . .
-ARG CXXFLAGS=""
 # With these a compiler cache can be shared with builds outside the image.
 ENV CCACHE_BASEDIR=/src LANG=C.UTF-8
 RUN cmake -S . -B build -G Ninja -DCOPPICE_TESTS=OFF \
