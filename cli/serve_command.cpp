@@ -33,6 +33,9 @@ std::unique_ptr<server::Server> take_port(const Arguments& arguments) {
     server::set_log_level(arguments.text("log-level"));
     return std::make_unique<server::Server>(server::ServerOptions{
         .listen = server::parse_address(arguments.text("listen")),
+        .postgres_listen = arguments.has("pg-listen")
+                               ? std::optional(server::parse_address(arguments.text("pg-listen")))
+                               : std::nullopt,
         .access = {token_of(arguments, "token"), token_of(arguments, "read-token"), arguments.all("cors-origin")},
         .tls_certificate = arguments.text("tls-cert"),
         .tls_key = arguments.text("tls-key"),
@@ -79,6 +82,7 @@ int serve(const Arguments& arguments) {
   server->start(*database);
   server::log_info(fmt::format("Coppice {} serves {} with {} and {} of memory", proto::version(), options.directory,
                                counted(worker_count(), "thread"), size_text(memory_limit())));
+  if (arguments.has("pg-listen")) print_line("listening on " + server->postgres_url());
   print_line("listening on " + server->url());
 
   int signal = 0;
@@ -96,9 +100,10 @@ Command serve_command() {
   std::vector<Option> options{
       {"data", "DIR", "The data folder, made where it is missing. Required."},
       {"listen", "HOST:PORT", "Port 0 picks a free one.", "127.0.0.1:8470"},
+      {"pg-listen", "HOST:PORT", "Also speak the PostgreSQL protocol there."},
       {"token", "TOKEN", "The bearer token for full access. An address other than loopback needs a token."},
       {"read-token", "TOKEN", "The bearer token for queries only."},
-      {"tls-cert", "FILE", "The certificate chain for HTTPS, in PEM."},
+      {"tls-cert", "FILE", "The certificate chain for TLS, in PEM."},
       {"tls-key", "FILE", "Its private key, in PEM."},
       {"cors-origin", "ORIGIN", "Another site whose pages may call the server.", "", Option::Kind::Repeated},
       {"import-dir", "DIR", "The only folder that COPY may read."},

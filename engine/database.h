@@ -14,6 +14,7 @@
 #include "engine/load.h"
 #include "engine/result.h"
 #include "engine/settings.h"
+#include "parser/parse.h"
 #include "storage/cache.h"
 
 namespace coppice::engine {
@@ -88,6 +89,22 @@ class Database {
 
 enum class Privilege : uint8_t { Read, Full };
 
+/// What a client's transaction asks of its statements.
+struct Isolation {
+  storage::SnapshotPtr snapshot;  ///< what queries see; null for the latest commit, which writes always use
+  bool is_read_only = false;
+};
+
+/// What a statement takes and gives.
+struct Description {
+  std::vector<Type> parameters;
+  std::vector<Field> fields;
+};
+
+/// Gives `append` batches of `columns`, until it has no more.
+using RowProducer =
+    std::function<void(std::span<const Field> columns, const std::function<void(const Batch&)>& append)>;
+
 /// One client's way into a database. It is cheap to make, and one thread at a time runs statements on it.
 class Session {
  public:
@@ -95,6 +112,7 @@ class Session {
 
   Privilege privilege() const { return privilege_; }
   Settings& settings() { return settings_; }
+  Isolation& isolation() { return isolation_; }
 
   /// Names this session's work in system.queries, in place of a number. Work fails with 55006 while other work has the
   /// name. Throws 22023 unless it is a letter and up to 63 more letters, digits, `-` or `_`.
@@ -104,6 +122,17 @@ class Session {
   /// the outcome are those of the last. `parameters` are the values of $1, $2 and so on. Throws Error, with its
   /// position counted in the script.
   Outcome execute(std::string_view script, ResultSink& sink, std::span<const Value> parameters = {});
+
+  /// The same for one statement, which is valid UTF-8.
+  Outcome execute(const parser::StatementText& statement, ResultSink& sink, std::span<const Value> parameters);
+
+  /// Binds a statement without running it. A parameter that `declared` leaves out, or gives the type Null, takes its
+  /// type from its place.
+  Description describe(const parser::StatementText& statement, std::span<const Type> declared);
+
+  /// Adds rows of the named columns, or of all, to an existing table as one commit. The other columns get their
+  /// defaults. Returns how many.
+  uint64_t insert(const std::string& table, std::span<const std::string> columns, const RowProducer& produce);
 
   /// Loads a file as one commit, creating the table where it is missing.
   LoadResult load(const std::string& table, const ingest::LoadOptions& options, ingest::ByteStream& bytes);
@@ -128,6 +157,7 @@ class Session {
   Database::State& database_;
   Privilege privilege_;
   Settings settings_;
+  Isolation isolation_;
   std::string query_id_;
 };
 

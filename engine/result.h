@@ -34,6 +34,7 @@ struct Outcome {
   std::vector<AccessPath> access;  ///< the paths that ran
   uint64_t rows_scanned = 0;
   uint64_t bytes_read = 0;
+  bool has_committed = false;  ///< whether it may have changed anything
 };
 
 inline constexpr std::array all_access_paths{AccessPath::Cube, AccessPath::Bitmap, AccessPath::Scan};

@@ -4,9 +4,12 @@
 #include "common/error.h"
 #include "common/value_text.h"
 #include "engine/database_state.h"
+#include "engine/insert_rows.h"
 #include "engine/statement_runner.h"
+#include "engine/system_tables.h"
 #include "parser/limits.h"
 #include "parser/scanned_statement.h"
+#include "planner/binder/signature.h"
 #include "storage/backup.h"
 
 namespace coppice::engine {
@@ -51,6 +54,28 @@ Outcome Session::execute(std::string_view script, ResultSink& sink, std::span<co
                             &statement == &statements.back() ? sink : discarded);
   }
   return outcome;
+}
+
+Outcome Session::execute(const parser::StatementText& statement, ResultSink& sink, std::span<const Value> parameters) {
+  RunningQuery query(database_.queries, *this, query_id_);
+  return run_statement({database_, *this, query}, statement, parameters, sink);
+}
+
+Description Session::describe(const parser::StatementText& statement, std::span<const Type> declared) {
+  static const std::vector<planner::SystemTable> system_tables = system_table_list();
+  const storage::SnapshotPtr snapshot = isolation_.snapshot ? isolation_.snapshot : database_.store->snapshot();
+  planner::Signature signature = planner::signature_of(statement, declared, *snapshot, system_tables);
+  return {std::move(signature.parameters), fields_of(signature.statement)};
+}
+
+uint64_t Session::insert(const std::string& table, std::span<const std::string> columns, const RowProducer& produce) {
+  require_write_access(*this);
+  return run_load(table, {},
+                  [&](const LoadRequest& request, Activity& activity) {
+                    insert_rows(*database_.store, table, columns, produce, *request.progress, activity);
+                    return LoadResult{.rows_loaded = request.progress->rows};
+                  })
+      .rows_loaded;
 }
 
 LoadResult Session::load(const std::string& table, const ingest::LoadOptions& options, ingest::ByteStream& bytes) {

@@ -1,11 +1,11 @@
 #include "engine/settings.h"
 
 #include <array>
-#include <charconv>
-#include <cmath>
 
 #include "common/error.h"
 #include "common/names.h"
+#include "common/quantity.h"
+#include "engine/driver_settings.h"
 
 namespace coppice::engine {
 namespace {
@@ -15,6 +15,7 @@ enum class Setting : uint8_t { Cubes, Bitmaps, Timeout };
 constexpr std::array<std::string_view, 3> preference_names{"auto", "off", "prefer"};
 
 Setting find_setting(std::string_view name) {
+  if (same_name(name, "statement_timeout")) return Setting::Timeout;
   const auto known = Settings::names();
   for (size_t i = 0; i < known.size(); ++i) {
     if (same_name(name, known[i])) return static_cast<Setting>(i);
@@ -30,13 +31,11 @@ planner::Preference parse_preference(std::string_view name, std::string_view val
 }
 
 std::chrono::milliseconds parse_timeout(std::string_view value) {
-  constexpr double longest = 1e15;
-  double number = 0;
-  const auto [end, error] = std::from_chars(value.begin(), value.end(), number);
-  if (error != std::errc() || end != value.end() || !(number >= 0)) {
+  const auto count = parse_quantity(value, {{"", 1}, {"ms", 1}, {"s", 1e3}, {"min", 6e4}, {"h", 36e5}});
+  if (!count) {
     throw Error(sqlstate::invalid_parameter_value, "timeout_ms must be a number of 0 or more, not \"{}\"", value);
   }
-  return std::chrono::milliseconds(static_cast<int64_t>(std::ceil(std::min(number, longest))));
+  return std::chrono::milliseconds(*count);
 }
 
 }  // namespace
@@ -47,6 +46,10 @@ std::span<const std::string> Settings::names() {
 }
 
 void Settings::set(std::string_view name, std::string_view value) {
+  if (const DriverSetting* known = find_driver_setting(name)) {
+    of_driver[std::string(known->name)] = known->checked(value);
+    return;
+  }
   const Setting setting = find_setting(name);
   if (setting == Setting::Timeout) {
     timeout = parse_timeout(value);
@@ -56,7 +59,9 @@ void Settings::set(std::string_view name, std::string_view value) {
 }
 
 void Settings::reset(std::string_view name) {
-  if (find_setting(name) == Setting::Timeout) {
+  if (const DriverSetting* known = find_driver_setting(name)) {
+    if (known->accepts != nullptr) of_driver.erase(std::string(known->name));
+  } else if (find_setting(name) == Setting::Timeout) {
     timeout.reset();
   } else {
     set(name, "auto");
@@ -64,6 +69,10 @@ void Settings::reset(std::string_view name) {
 }
 
 std::string Settings::get(std::string_view name) const {
+  if (const DriverSetting* known = find_driver_setting(name)) {
+    const auto chosen = of_driver.find(std::string(known->name));
+    return chosen == of_driver.end() ? std::string(known->standard) : chosen->second;
+  }
   const Setting setting = find_setting(name);
   if (setting == Setting::Timeout) return timeout ? std::to_string(timeout->count()) : "default";
   return std::string(preference_names[static_cast<size_t>(setting == Setting::Cubes ? paths.cubes : paths.bitmaps)]);

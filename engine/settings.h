@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -18,7 +19,11 @@ struct Settings {
   /// only read gets the shorter of the two.
   std::optional<std::chrono::milliseconds> timeout;
 
-  /// Sets `cubes`, `bitmaps` or `timeout_ms`. Throws 42704 for another name, and 22023 for a wrong value.
+  /// Those of engine/driver_settings.h that are not at their defaults.
+  std::map<std::string, std::string> of_driver;
+
+  /// Sets `cubes`, `bitmaps`, `timeout_ms` or a driver's setting. Throws 42704 for another name, and 22023 for a wrong
+  /// value.
   void set(std::string_view name, std::string_view value);
   void reset(std::string_view name);
 

@@ -27,6 +27,15 @@ Vector text_column(std::span<const std::string> texts) {
   return column.finish();
 }
 
+std::vector<Field> plan_fields() {
+  return {{"plan", TypeId::Varchar}};
+}
+
+std::vector<Field> setting_fields(const planner::ShowSetting& statement) {
+  if (!statement.name.empty()) return {{statement.name, TypeId::Varchar}};
+  return {{"name", TypeId::Varchar}, {"setting", TypeId::Varchar}};
+}
+
 /// Builds and loads take as long as their data is large, so only a timeout that the client set holds for them.
 bool has_default_timeout(const planner::BoundStatement& statement) {
   return !std::holds_alternative<planner::CopyFrom>(statement) &&
@@ -44,15 +53,20 @@ class Attempt {
         session_(caller.session),
         query_(caller.query),
         sink_(sink),
-        context_{store_.snapshot(), query_.activity(), session_.settings().paths} {}
+        context_{session_.isolation().snapshot ? session_.isolation().snapshot : store_.snapshot(), query_.activity(),
+                 session_.settings().paths} {}
 
   Outcome run(const parser::StatementText& text, std::span<const Value> parameters) {
     // The wait for a place and the parsing count too, though only binding tells which timeout holds.
     set_timeout(database_.options.query_timeout);
     if (text.text.size() > longest_short_text) query_.admit();
     planner::BoundStatement statement = database_.plans.bind(text, parameters, *context_.snapshot);
-    if (session_.privilege() != Privilege::Full && planner::writes(statement)) {
-      throw Error(sqlstate::insufficient_privilege, "the read token can only run queries").at(text.start);
+    if (planner::writes(statement)) {
+      require_write_access(session_);
+      if (session_.isolation().snapshot) {
+        context_.snapshot = store_.snapshot();
+        statement = database_.plans.bind(text, parameters, *context_.snapshot);
+      }
     }
     if (!has_default_timeout(statement)) set_timeout(milliseconds(0));
     std::visit([this](auto& bound) { this->run(bound); }, statement);
@@ -60,6 +74,7 @@ class Attempt {
     Outcome outcome = query_.outcome();
     outcome.rows_affected = rows_affected_;
     outcome.notes = std::move(notes_);
+    outcome.has_committed = planner::writes(statement) && !std::holds_alternative<planner::NoAction>(statement);
     return outcome;
   }
 
@@ -116,7 +131,7 @@ class Attempt {
     context_.explaining = true;
     const planner::PlanPtr plan = optimized(std::move(statement.query.plan));
     const std::vector<std::string> lines = statement.analyze ? analyze(*plan) : planner::explain(*plan, nullptr);
-    reply({{{"plan", TypeId::Varchar}}}, {{text_column(lines)}, lines.size()});
+    reply(plan_fields(), {{text_column(lines)}, lines.size()});
   }
 
   std::vector<std::string> analyze(const planner::Plan& plan) {
@@ -203,13 +218,12 @@ class Attempt {
   void run(planner::ShowSetting& statement) {
     const Settings& settings = session_.settings();
     if (!statement.name.empty()) {
-      return reply({{{statement.name, TypeId::Varchar}}}, {{text_column({{settings.get(statement.name)}})}, 1});
+      return reply(setting_fields(statement), {{text_column({{settings.get(statement.name)}})}, 1});
     }
     std::vector<std::string> values;
     values.reserve(Settings::names().size());
     for (const std::string& name : Settings::names()) values.push_back(settings.get(name));
-    reply({{{"name", TypeId::Varchar}, {"setting", TypeId::Varchar}}},
-          {{text_column(Settings::names()), text_column(values)}, values.size()});
+    reply(setting_fields(statement), {{text_column(Settings::names()), text_column(values)}, values.size()});
   }
 
   Database::State& database_;
@@ -224,6 +238,22 @@ class Attempt {
 };
 
 }  // namespace
+
+std::vector<Field> fields_of(const planner::BoundStatement& statement) {
+  if (const auto* query = std::get_if<planner::Query>(&statement)) return query->fields;
+  if (const auto* show = std::get_if<planner::ShowSetting>(&statement)) return setting_fields(*show);
+  if (std::holds_alternative<planner::Explain>(statement)) return plan_fields();
+  return std::holds_alternative<planner::Tune>(statement) ? step_fields() : std::vector<Field>();
+}
+
+void require_write_access(Session& session) {
+  if (session.privilege() != Privilege::Full) {
+    throw Error(sqlstate::insufficient_privilege, "the read token can only run queries");
+  }
+  if (session.isolation().is_read_only) {
+    throw Error(sqlstate::read_only, "a READ ONLY or SERIALIZABLE transaction cannot write");
+  }
+}
 
 Outcome run_statement(const Caller& caller, const parser::StatementText& statement, std::span<const Value> parameters,
                       ResultSink& sink) {

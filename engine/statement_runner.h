@@ -19,4 +19,10 @@ struct Caller {
 Outcome run_statement(const Caller& caller, const parser::StatementText& statement, std::span<const Value> parameters,
                       ResultSink& sink);
 
+/// The columns that a statement returns.
+std::vector<Field> fields_of(const planner::BoundStatement& statement);
+
+/// Throws 42501 or 25006 unless the session may write.
+void require_write_access(Session& session);
+
 }  // namespace coppice::engine

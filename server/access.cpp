@@ -19,6 +19,9 @@ Access::Access(const AccessOptions& options) {
   if (token_ && token_ == read_token_) {
     throw Error(sqlstate::invalid_parameter_value, "--token and --read-token must differ");
   }
+  if (has_tokens()) scram_salt_ = random_bytes(16);
+  if (token_) scram_keys_.push_back(scram_keys_for(options.token, scram_salt_, engine::Privilege::Full));
+  if (read_token_) scram_keys_.push_back(scram_keys_for(options.read_token, scram_salt_, engine::Privilege::Read));
   for (std::string_view origin : options.cors_origins) {
     if (origin.ends_with('/')) origin.remove_suffix(1);
     const size_t scheme = origin.find("://");

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "engine/database.h"
+#include "server/scram.h"
 
 namespace coppice::server {
 
@@ -29,6 +30,10 @@ class Access {
   /// Nothing for a wrong token. Without tokens everyone has every right. The time taken tells nothing of a token.
   std::optional<engine::Privilege> privilege_of(std::string_view token) const;
 
+  /// For a client that proves its token without sending it.
+  const std::string& scram_salt() const { return scram_salt_; }
+  std::span<const ScramKeys> scram_keys() const { return scram_keys_; }
+
   bool allows_origin(std::string_view origin) const;
 
  private:
@@ -38,6 +43,8 @@ class Access {
 
   std::optional<Digest> token_;
   std::optional<Digest> read_token_;
+  std::string scram_salt_;
+  std::vector<ScramKeys> scram_keys_;
   std::vector<std::string> origins_;
 };
 

@@ -13,6 +13,12 @@
 namespace coppice::server {
 namespace {
 
+using Clock = std::chrono::steady_clock;
+
+double seconds_since(Clock::time_point start) {
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
+
 class Exposition {
  public:
   void family(std::string_view name, std::string_view type, std::string_view help) {
@@ -98,6 +104,18 @@ void add_state(Exposition& out, const engine::Database& database) {
 
 }  // namespace
 
+engine::Outcome Monitor::watch_query(std::string_view sql, const std::function<engine::Outcome()>& run) {
+  const auto started = Clock::now();
+  try {
+    engine::Outcome outcome = run();
+    note_query(sql, seconds_since(started), &outcome);
+    return outcome;
+  } catch (...) {
+    note_query(sql, seconds_since(started), nullptr);
+    throw;
+  }
+}
+
 void Monitor::note_query(std::string_view sql, double seconds, const engine::Outcome* outcome) {
   // A query that a cube or a bitmap serves may scan its dimensions too, so the first path names it.
   const size_t path = outcome == nullptr || outcome->access.empty() ? engine::all_access_paths.size()
@@ -117,12 +135,16 @@ void Monitor::note_query(std::string_view sql, double seconds, const engine::Out
   counts_.bytes_read += outcome->bytes_read;
 }
 
-void Monitor::note_load(const engine::LoadResult& result, double seconds) {
+engine::LoadResult Monitor::watch_load(const std::function<engine::LoadResult()>& run) {
+  const auto started = Clock::now();
+  engine::LoadResult result = run();
+  const double seconds = seconds_since(started);
   log_debug(fmt::format("loaded {} rows into {} in {:.3f} s", result.rows_loaded, result.table, seconds));
   const std::lock_guard lock(mutex_);
   ++counts_.loads;
   counts_.rows_loaded += result.rows_loaded;
   counts_.load_seconds += seconds;
+  return result;
 }
 
 void Monitor::note_error(const Error& error) {

@@ -3,6 +3,7 @@
 #include <array>
 #include <chrono>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <mutex>
 #include <string>
@@ -19,9 +20,10 @@ class Monitor {
   /// Zero logs no query.
   explicit Monitor(std::chrono::milliseconds slow_query) : slow_query_(slow_query) {}
 
-  /// `seconds` runs over the whole script; `outcome` is null where it failed.
-  void note_query(std::string_view sql, double seconds, const engine::Outcome* outcome);
-  void note_load(const engine::LoadResult& result, double seconds);
+  /// These run the work, time it, and pass on its result or its error.
+  engine::Outcome watch_query(std::string_view sql, const std::function<engine::Outcome()>& run);
+  engine::LoadResult watch_load(const std::function<engine::LoadResult()>& run);
+
   void note_error(const Error& error);
   void note_reply(int status);
 
@@ -47,6 +49,9 @@ class Monitor {
     uint64_t rows_loaded = 0;
     double load_seconds = 0;
   };
+
+  /// `outcome` is null where it failed.
+  void note_query(std::string_view sql, double seconds, const engine::Outcome* outcome);
 
   const std::chrono::milliseconds slow_query_;
   mutable std::mutex mutex_;  // guards counts_

@@ -4,6 +4,7 @@
 
 #include "server/http/http_protocol.h"
 #include "server/net/listener.h"
+#include "server/postgres/postgres_protocol.h"
 
 namespace coppice::server {
 namespace {
@@ -22,17 +23,26 @@ struct Server::State {
       : access(options.access),
         monitor(options.slow_query),
         http{tls_of(options), options.listen.host, options.client_timeout, options.idle_timeout},
+        postgres({http.tls, options.client_timeout, options.idle_timeout}),
         connections(options.max_connections),
-        listener(std::in_place, options.listen, access.has_tokens()),
-        address(listener->address()) {}
+        listener(std::in_place, options.listen, access.has_tokens(), "--listen"),
+        address(listener->address()) {
+    if (!options.postgres_listen) return;
+    postgres_listener.emplace(*options.postgres_listen, access.has_tokens(), "--pg-listen");
+    postgres_url = "postgresql://" + postgres_listener->address().text();
+  }
 
   const Access access;
   Monitor monitor;
   const HttpOptions http;
+  PostgresProtocol postgres;
   Connections::Protocol protocol;
+  Connections::Protocol postgres_protocol;
   Connections connections;
   std::optional<Listener> listener;
+  std::optional<Listener> postgres_listener;
   const Address address;
+  std::string postgres_url;
 };
 
 Server::Server(const ServerOptions& options) : state_(std::make_unique<State>(options)) {}
@@ -41,18 +51,27 @@ Server::~Server() = default;
 
 void Server::start(engine::Database& database) {
   State& state = *state_;
-  state.protocol = [&http = state.http, services = Services{database, state.access, state.monitor, state.connections}](
-                       Connection& connection) { serve_http(connection, services, http); };
+  const Services services{database, state.access, state.monitor, state.connections};
+  state.protocol = [&state, services](Connection& connection) { serve_http(connection, services, state.http); };
   state.listener->start([&state](int descriptor) { state.connections.adopt(descriptor, state.protocol); });
+  if (!state.postgres_listener) return;
+  state.postgres_protocol = [&state, services](Connection& connection) { state.postgres.serve(connection, services); };
+  state.postgres_listener->start(
+      [&state](int descriptor) { state.connections.adopt(descriptor, state.postgres_protocol); });
 }
 
 void Server::stop(std::chrono::milliseconds grace) {
   state_->listener.reset();
+  state_->postgres_listener.reset();
   state_->connections.drain(grace);
 }
 
 std::string Server::url() const {
   return fmt::format("{}://{}", state_->http.tls ? "https" : "http", state_->address.text());
+}
+
+std::string Server::postgres_url() const {
+  return state_->postgres_url;
 }
 
 }  // namespace coppice::server

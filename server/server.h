@@ -3,6 +3,7 @@
 #include <chrono>
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "engine/database.h"
@@ -13,6 +14,7 @@ namespace coppice::server {
 
 struct ServerOptions {
   Address listen;
+  std::optional<Address> postgres_listen;
   AccessOptions access;
 
   /// Both or neither.
@@ -25,7 +27,7 @@ struct ServerOptions {
   std::chrono::milliseconds slow_query = std::chrono::seconds(1);
 };
 
-/// Serves a database over HTTP, on threads of its own.
+/// Serves a database over HTTP and the PostgreSQL protocol, on threads of its own.
 class Server {
  public:
   /// Checks the options and takes the port, which is quick, so it comes before opening a database. Throws 22023 for
@@ -43,6 +45,9 @@ class Server {
 
   /// Such as `http://127.0.0.1:8470`.
   std::string url() const;
+
+  /// Such as `postgresql://127.0.0.1:5432`, or empty.
+  std::string postgres_url() const;
 
  private:
   struct State;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <chrono>
 
 #include "common/names.h"
 #include "common/value_text.h"
@@ -16,13 +15,7 @@
 namespace coppice::server {
 namespace {
 
-using Clock = std::chrono::steady_clock;
-
 constexpr std::string_view json_type = "application/json";
-
-double seconds_since(Clock::time_point start) {
-  return std::chrono::duration<double>(Clock::now() - start).count();
-}
 
 bool has_content_type(const Exchange& exchange, std::string_view type) {
   const std::string_view given = exchange.head()["content-type"];
@@ -62,15 +55,8 @@ void run_script(const Call& call, std::string_view sql, std::span<const Value> p
                 proto::OutputOptions output) {
   const std::string_view type = proto::content_type_of(output.format);
   proto::ResultWriter writer(output, [&](std::string_view bytes) { call.exchange.stream(type, bytes); });
-  const auto started = Clock::now();
-  engine::Outcome outcome;
-  try {
-    outcome = call.session.execute(sql, writer, parameters);
-  } catch (...) {
-    call.services.monitor.note_query(sql, seconds_since(started), nullptr);
-    throw;
-  }
-  call.services.monitor.note_query(sql, seconds_since(started), &outcome);
+  const engine::Outcome outcome =
+      call.services.monitor.watch_query(sql, [&] { return call.session.execute(sql, writer, parameters); });
   call.exchange.reply(200, type, writer.finish(outcome));
 }
 
@@ -98,9 +84,8 @@ void post_rows(Call& call) {
       options.emplace_back(name, value);
     }
   }
-  const auto started = Clock::now();
-  const engine::LoadResult result = call.session.load(call.name, ingest::parse_load_options(options), call.exchange);
-  call.services.monitor.note_load(result, seconds_since(started));
+  const engine::LoadResult result = call.services.monitor.watch_load(
+      [&] { return call.session.load(call.name, ingest::parse_load_options(options), call.exchange); });
   call.exchange.reply(200, json_type, proto::load_json(result));
 }
 

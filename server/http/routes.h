@@ -1,26 +1,13 @@
 #pragma once
 
-#include <cstddef>
 #include <span>
 #include <string>
 #include <string_view>
 
-#include "engine/database.h"
-#include "server/access.h"
 #include "server/http/exchange.h"
-#include "server/monitor.h"
+#include "server/services.h"
 
 namespace coppice::server {
-
-inline constexpr size_t max_query_request_bytes = size_t{32} << 20;
-
-/// What the listeners of one server share.
-struct Services {
-  engine::Database& database;
-  const Access& access;
-  Monitor& monitor;
-  const Connections& connections;
-};
 
 /// A request that has found its route and may take it.
 struct Call {

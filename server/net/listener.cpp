@@ -32,7 +32,8 @@ struct Listener::State {
   std::jthread thread;
 };
 
-Listener::Listener(const Address& address, bool has_tokens) : state_(std::make_unique<State>()) {
+Listener::Listener(const Address& address, bool has_tokens, std::string_view option)
+    : state_(std::make_unique<State>()) {
   try {
     const auto found = tcp::resolver(state_->context).resolve(address.host, std::to_string(address.port));
     const tcp::endpoint wanted = found.begin()->endpoint();
@@ -46,8 +47,8 @@ Listener::Listener(const Address& address, bool has_tokens) : state_(std::make_u
   } catch (const boost::system::system_error& error) {
     const bool in_use = error.code() == boost::asio::error::address_in_use;
     throw Error(in_use ? sqlstate::object_in_use : sqlstate::invalid_parameter_value,
-                "cannot listen on {}: {}; {}choose another address with --listen", address.text(),
-                error.code().message(), in_use ? "stop the program that has it, or " : "");
+                "cannot listen on {}: {}; {}choose another address with {}", address.text(), error.code().message(),
+                in_use ? "stop the program that has it, or " : "", option);
   }
 }
 

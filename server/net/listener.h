@@ -11,8 +11,9 @@ namespace coppice::server {
 class Listener {
  public:
   /// Binds the port; connections wait until start(). Throws 55006 where it is in use, and 22023 for an address that
-  /// this machine does not have. One other than loopback is refused, before it is bound, unless `has_tokens`.
-  Listener(const Address& address, bool has_tokens);
+  /// this machine does not have. One other than loopback is refused, before it is bound, unless `has_tokens`. Errors
+  /// name `option`.
+  Listener(const Address& address, bool has_tokens, std::string_view option);
 
   /// Closes the port.
   ~Listener();

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace coppice::engine {
+
+/// A setting of PostgreSQL's that its drivers send or ask for. It takes only values that describe what we do anyway.
+struct DriverSetting {
+  std::string_view name;
+  std::string_view standard;
+
+  /// Given a value in lower case. Null where it cannot be set.
+  bool (*accepts)(std::string_view value) = nullptr;
+
+  /// Whether SHOW gives the value as it was set, and not as `standard`.
+  bool keeps_value = false;
+
+  /// Whether a connection is told its value without asking.
+  bool is_reported = false;
+
+  /// The value to show after it is set to `value`. Throws 0A000 for one that we cannot honour.
+  std::string checked(std::string_view value) const;
+};
+
+std::span<const DriverSetting> driver_settings();
+
+/// Null where there is none.
+const DriverSetting* find_driver_setting(std::string_view name);
+
+}  // namespace coppice::engine

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "common/batch.h"
+#include "common/memory.h"
+#include "common/vector_builder.h"
+
+// The data of COPY FROM STDIN and COPY TO STDOUT, with PostgreSQL's defaults. Nothing is guessed.
+namespace coppice::proto::postgres {
+
+struct CopyFormat {
+  enum class Kind : uint8_t { Text, Csv, Binary };
+
+  Kind kind = Kind::Text;
+  char delimiter = '\t';
+  char quote = '"';
+  char escape = '"';
+  std::string null = "\\N";
+  bool has_header = false;
+
+  /// Throws 0A000 for an option that we lack, and 22023 for a wrong value.
+  static CopyFormat of(std::span<const std::pair<std::string, std::string>> options);
+
+  // What stands before the rows, one row, and what stands after them.
+  void append_start(std::string& out, std::span<const Field> columns) const;
+  void append_row(std::string& out, const Batch& rows, size_t row) const;
+  void append_end(std::string& out) const;
+};
+
+/// Turns bytes, cut anywhere, into batches. An error names the row and the column.
+class CopyReader {
+ public:
+  CopyReader(CopyFormat format, std::span<const Field> columns, std::function<void(const Batch&)> append);
+
+  void read(std::string_view bytes);
+  void finish();
+
+ private:
+  void read_lines(std::string_view bytes);
+  void read_line();
+  void read_text_field(std::string_view& line);
+  void read_csv_field(std::string_view& line);
+
+  /// These return the bytes used, or 0 where more must come first.
+  size_t read_binary_start(std::string_view bytes);
+  size_t read_binary_row(std::string_view bytes);
+
+  void add_value(const std::string* text);
+  void end_row();
+  void hand_on();
+
+  CopyFormat format_;
+  std::span<const Field> columns_;
+  std::function<void(const Batch&)> append_;
+  std::vector<VectorBuilder> builders_;
+  TrackedVector<char> pending_;
+  std::string field_;
+  size_t column_ = 0;
+  uint64_t row_ = 1;
+  size_t held_bytes_ = 0;
+  bool has_started_ = false;
+  bool has_ended_ = false;
+  bool is_quoted_ = false;
+  bool is_escaped_ = false;
+};
+
+}  // namespace coppice::proto::postgres
