@@ -1,1 +1,2 @@
-coppice_library(ingest coppice_common icui18n icuuc simdjson thrift z zstd lz4 snappy brotlidec)
+# Thrift is linked statically, since the package of its shared library depends on Qt.
+coppice_library(ingest coppice_common icui18n icuuc simdjson -l:libthrift.a z zstd lz4 snappy brotlidec)

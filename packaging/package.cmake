@@ -3,9 +3,9 @@ include(GNUInstallDirs)
 install(TARGETS coppice)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs/ DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES ${CMAKE_CURRENT_LIST_DIR}/coppice.service DESTINATION lib/systemd/system)
-# The console's libraries are built into the program, so their licences travel with it.
-foreach(library codemirror chart.js)
-  install(FILES /usr/share/doc/libjs-${library}/copyright
+# These libraries are built into the program, so their licences travel with it.
+foreach(library libjs-codemirror libjs-chart.js libthrift-dev)
+  install(FILES /usr/share/doc/${library}/copyright
           DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright.${library} OPTIONAL)
 endforeach()
 
