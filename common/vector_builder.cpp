@@ -6,7 +6,8 @@
 namespace coppice::inline common {
 
 VectorBuilder::VectorBuilder(Type type, size_t expected_size)
-    : storage_(type, expected_size), text_(type.physical() == Physical::Text ? std::make_shared<TextArena>() : nullptr) {}
+    : storage_(type, expected_size),
+      text_(type.physical() == Physical::Text ? std::make_shared<TextArena>() : nullptr) {}
 
 void VectorBuilder::append_null() {
   with_physical_type(storage_.type(), [&]<typename T>() { append(T{}); });

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "common/error.h"
 #include "common/names.h"
+#include "common/value_errors.h"
 #include "common/vector_builder.h"
 #include "engine/cubes_build.h"
 #include "engine/cubes_design.h"
@@ -61,7 +61,7 @@ Work work_for(const storage::Snapshot& snapshot, const storage::Table& table, co
 }
 
 bool is_fault_of_the_data(const Error& error) {
-  return error.state().code.starts_with("22") || error.state() == sqlstate::invalid_object_definition ||
+  return is_caused_by_a_value(error) || error.state() == sqlstate::invalid_object_definition ||
          error.state() == sqlstate::configuration_limit_exceeded;
 }
 

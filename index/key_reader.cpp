@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "common/error.h"
+#include "common/value_errors.h"
 
 namespace coppice::index {
 namespace {
@@ -69,7 +69,7 @@ std::vector<Vector> KeyReader::evaluate(const Batch& batch) const {
   try {
     for (const expression::Evaluator& evaluator : evaluators_) keys.push_back(evaluator.evaluate(batch));
   } catch (const Error& error) {
-    if (source_.reports_failures || !error.state().code.starts_with("22")) throw;
+    if (source_.reports_failures || !is_caused_by_a_value(error)) throw;
     keys.clear();
   }
   return keys;

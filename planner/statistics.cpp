@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "common/distinct_rows.h"
-#include "common/error.h"
 #include "common/hash.h"
+#include "common/value_errors.h"
 #include "common/vector_builder.h"
 #include "expression/evaluator.h"
 #include "index/key_lookup.h"
@@ -98,7 +98,7 @@ std::optional<Batch> try_sample(const Star& star, const Exprs& exprs, Activity& 
   try {
     return sample(star, exprs, activity);
   } catch (const Error& error) {
-    if (!error.state().code.starts_with("22")) throw;
+    if (!is_caused_by_a_value(error)) throw;
     return {};
   }
 }

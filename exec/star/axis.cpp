@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "common/distinct_rows.h"
-#include "common/error.h"
+#include "common/value_errors.h"
 #include "exec/star/block_filter.h"
 #include "exec/star/row_projection.h"
 #include "exec/star/table_dictionary.h"
@@ -252,7 +252,7 @@ std::unique_ptr<const Axis> make_axis(const planner::Star& star, ColumnKey sourc
     return make_fact_axis(star, *star.fact->find_column(storage::column_of(source)), groups, most_values, activity);
   } catch (const Error& error) {
     // The value that failed may be in no row that passes.
-    if (!error.state().code.starts_with("22")) throw;
+    if (!is_caused_by_a_value(error)) throw;
     return nullptr;
   }
 }

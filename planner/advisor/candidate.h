@@ -26,6 +26,7 @@ struct Question {
   const Shape* shape = nullptr;
   std::deque<Example> examples;  ///< the latest few
   double cost = 0;               ///< with the structures that exist, or have been chosen so far
+  bool has_its_cube = false;     ///< an automatic one answers it, and another of the same levels would do no better
 
   const Star& star() const { return examples.front().star; }
 

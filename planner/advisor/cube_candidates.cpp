@@ -34,6 +34,7 @@ class CubeDesigner {
     for (size_t i = 0; i < fits_.size(); ++i) {
       const double scan = questions[i].mean([](const Question::Example& example) { return example.costs.scan(); });
       if (fits_[i] && fits_[i]->cost * 2 > scan) fits_[i].reset();
+      if (fits_[i] && questions[i].has_its_cube) fits_[i]->cost = questions[i].cost;
     }
   }
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "common/calendar.h"
-#include "common/error.h"
+#include "common/value_errors.h"
 #include "expression/build.h"
 #include "expression/calls.h"
 #include "planner/access/cube_measures.h"
@@ -27,6 +27,11 @@ void add_once(std::vector<AggregateCall>& measures, const AggregateCall& measure
 
 bool is_time_column(const expression::Expr& expr) {
   return expr.kind == ExprKind::Column && (expr.type.id == TypeId::Timestamp || expr.type.id == TypeId::Date);
+}
+
+bool has_timestamp(const ExprPtr& expr) {
+  if (expr->kind == ExprKind::Constant) return expr->type.id == TypeId::Timestamp;
+  return std::ranges::any_of(expr->children, has_timestamp);
 }
 
 /// The condition on the time column itself, where it is one.
@@ -66,7 +71,7 @@ class Fitter {
     for (const ExprPtr& condition : read_.conditions) add_condition(condition);
     for (size_t i = 0; i < read_.calls.size(); ++i) {
       const bool steady = is_steady([&](const Read& other) { return same_aggregate(other.calls[i], read_.calls[i]); });
-      if (!add_call(read_.calls[i], steady)) return {};
+      if (!add_call(read_.calls[i], steady && !may_follow_the_clock(read_.calls[i]))) return {};
     }
     const double cells = levels_.cells(needs_.levels);
     if (!levels_.is_worth_storing(cells)) return {};
@@ -81,6 +86,13 @@ class Fitter {
   template <typename Same>
   bool is_steady(const Same& same) const {
     return std::ranges::all_of(question_.shape->examples, [&](const ReadPtr& other) { return same(*other); });
+  }
+
+  /// One run cannot tell a fixed time from now().
+  bool may_follow_the_clock(const AggregateCall& call) const {
+    const bool has_one =
+        std::ranges::any_of(call.arguments, has_timestamp) || (call.filter && has_timestamp(call.filter));
+    return has_one && question_.shape->examples.size() == 1;
   }
 
   size_t level(const ExprPtr& expr) { return levels_.add(needs_.star, expr); }
@@ -223,7 +235,7 @@ std::optional<CubeFit> fit_cube(const Question& question, Levels& levels, Activi
     return Fitter(question, levels, activity).fit();
   } catch (const Error& error) {
     // A level is computed for every row, also for those that the query's conditions keep from it.
-    if (!error.state().code.starts_with("22")) throw;
+    if (!is_caused_by_a_value(error)) throw;
     return {};
   }
 }

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/error.h"
+#include "common/value_errors.h"
 #include "planner/access/access_path.h"
 #include "storage/part_file.h"
 
@@ -22,7 +22,7 @@ double planned_cost(const Question::Example& example, const storage::TablePtr& t
     if (const auto offer = offer_bitmap_counts(request)) cost = std::min(cost, offer->cost);
     if (const auto offer = offer_cube(request)) cost = std::min(cost, offer->cost);
   } catch (const Error& error) {
-    if (!error.state().code.starts_with("22")) throw;
+    if (!is_caused_by_a_value(error)) throw;
   }
   return cost;
 }
@@ -77,7 +77,12 @@ std::vector<double> Holdings::costs_without(const storage::StructurePtr& left_ou
 
 void Holdings::set_costs() {
   const std::vector<double> costs = costs_without(nullptr);
-  for (size_t i = 0; i < costs.size(); ++i) questions_[i].cost = costs[i];
+  for (size_t i = 0; i < costs.size(); ++i) {
+    questions_[i].cost = costs[i];
+    questions_[i].has_its_cube = std::ranges::any_of(cube_costs_, [&](const auto& cube) {
+      return cube.first->origin == storage::Structure::Origin::Auto && cube.second[i] < index_costs_[i];
+    });
+  }
 }
 
 std::vector<Holdings::Held> Holdings::automatic() const {

@@ -36,6 +36,7 @@ Exprs description(const storage::Column& column, bool in_primary_key) {
 
 Query bind_show_tables(Binder& binder) {
   std::vector<std::string> names;
+  names.reserve(binder.snapshot.tables.size() + binder.snapshot.views.size());
   for (const storage::TablePtr& table : binder.snapshot.tables) names.push_back(table->name);
   for (const storage::View& view : binder.snapshot.views) names.push_back(view.name);
   std::ranges::sort(names);

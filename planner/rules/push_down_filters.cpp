@@ -87,7 +87,9 @@ void push_into_join(Plan& plan, Exprs& above) {
 }
 
 void push_into_set(Plan& plan, Exprs& above) {
-  const Exprs pushed = take_if(above, [](const ExprPtr&) { return true; });
+  // EXCEPT and INTERSECT may remove the very rows on which a condition would fail.
+  const bool keeps_all = plan.as<SetNode>()->kind == SetNode::Kind::Union;
+  const Exprs pushed = take_if(above, [&](const ExprPtr& condition) { return keeps_all || !can_fail(*condition); });
   const Exprs& columns = plan.as<SetNode>()->columns;
   for (PlanPtr& input : plan.inputs) {
     const Exprs input_columns = output_columns(*input);

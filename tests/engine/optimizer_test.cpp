@@ -69,6 +69,17 @@ TEST_F(Optimizer, EvaluatesWhatCanFailOnlyOnRowsThatPass) {
   EXPECT_EQ(text_of("SELECT 10 / item FROM sale WHERE item + n > 17 GROUP BY 1"), "1");
 }
 
+TEST_F(Optimizer, KeepsWhatCanFailAboveExcept) {
+  EXPECT_EQ(text_of("SELECT * FROM (SELECT item FROM shop EXCEPT SELECT 0) s WHERE 10 / item > 6"), "1");
+}
+
+TEST_F(Optimizer, FailsOnNoValueThatOnlyItsOwnLookingAheadMeets) {
+  text_of("CREATE TABLE pattern AS VALUES (1, 'a%s'), (2, 'b%d'); CREATE INDEX ON pattern (column1)");
+  EXPECT_EQ(text_of("SELECT format(column2, 'x'), count(*) FROM pattern WHERE column1 = 1 GROUP BY 1"), "ax,1");
+  EXPECT_EQ(text_of("SELECT column1 FROM pattern WHERE column1 = 1 AND format(column2, 'x') = 'ax'"), "1");
+  EXPECT_EQ(text_of("TUNE"), "");
+}
+
 std::string random_condition(Random& random, std::string_view tables) {
   const auto column = [&] {
     return fmt::format("{}.{}", tables[random.below(tables.size())], random.pick({"id", "n", "item"}));

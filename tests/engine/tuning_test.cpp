@@ -129,6 +129,11 @@ TEST_F(Tuning, ExplainsInStatementsThatCanBePastedAndLeavesTheUsersAlone) {
   EXPECT_EQ(run("SELECT name FROM system.cubes").size(), listed.size());
 }
 
+TEST_F(Tuning, StoresNoMeasureOfThePresentTime) {
+  run("SELECT sum(CASE WHEN at > now() THEN 1 ELSE 0 END) FROM sale; TUNE");
+  EXPECT_THAT(automatic(), IsEmpty());
+}
+
 TEST_F(Tuning, KeepsItsBudget) {
   ask_panels(3);
   run("TUNE");
