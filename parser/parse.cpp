@@ -16,7 +16,7 @@ std::vector<StatementText> split_script(std::string_view script) {
     }
     if (!begin) {
       begin = token->text.data();
-      statements.push_back({{}, locator.position_of(begin)});
+      statements.push_back({{}, locator.position_of(token->text)});
     }
     statements.back().text = {begin, token->text.data() + token->text.size()};
   }

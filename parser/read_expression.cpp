@@ -81,7 +81,7 @@ ast::Exprs literal_list(const PlacedToken& list) {
   ast::Exprs items;
   items.reserve(tokens.size() / 2);
   for (size_t i = 1; i < tokens.size(); i += 2) {
-    const Position position = locator.position_of(tokens[i].text.data());
+    const Position position = locator.position_of(tokens[i].text);
     if (tokens[i + 1].kind == TokenKind::String) {
       items.push_back(cast(literal(tokens[i + 1], position), lower_case(tokens[i].text), {}, position));
       ++i;

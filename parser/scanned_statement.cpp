@@ -87,7 +87,7 @@ ScannedStatement scan_statement(const StatementText& statement, std::span<const 
   if (!is_valid_utf8(text)) throw Error(sqlstate::invalid_encoding, "the SQL is not valid UTF-8").at(statement.start);
   if (const size_t zero = text.find('\0'); zero != std::string_view::npos) {
     throw Error(sqlstate::invalid_encoding, "the SQL holds a zero byte")
-        .at(Locator(text, statement.start).position_of(&text[zero]));
+        .at(Locator(text, statement.start).position_of(text.substr(zero)));
   }
 
   ScannedStatement scanned{statement};
@@ -98,7 +98,7 @@ ScannedStatement scan_statement(const StatementText& statement, std::span<const 
     try {
       add_token(*token, parameters, scanned);
     } catch (const Error& error) {
-      throw error.at(Locator(text, statement.start).position_of(token->text.data()));
+      throw error.at(Locator(text, statement.start).position_of(token->text));
     }
   }
   constexpr size_t tree_bytes_per_token = 300;

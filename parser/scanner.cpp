@@ -46,7 +46,8 @@ void append_utf8(uint32_t code_point, std::string& out) {
 
 /// Reads up to `most` digits from the front of `text`, and says how many there were.
 size_t read_digits(std::string_view text, size_t most, int base, uint32_t& number) {
-  return std::from_chars(text.data(), text.data() + std::min(most, text.size()), number, base).ptr - text.data();
+  text = text.substr(0, most);
+  return std::from_chars(text.data(), text.data() + text.size(), number, base).ptr - text.data();
 }
 
 /// Appends what the escape at the front of `text`, after its backslash, stands for. Returns its length.
@@ -231,8 +232,8 @@ std::string unquoted(const Token& token) {
   return without_quotes(text.substr(has_escapes ? 1 : 0), has_escapes);
 }
 
-Position Locator::position_of(const char* place) {
-  for (; reached_ < place; ++reached_) {
+Position Locator::position_of(std::string_view part) {
+  for (; reached_ < part.data(); ++reached_) {
     if (*reached_ == '\n') {
       position_ = {position_.line + 1, 1};
     } else if ((*reached_ & 0xc0) != 0x80) {

@@ -66,8 +66,8 @@ class Locator {
  public:
   Locator(std::string_view text, Position start) : reached_(text.data()), position_(start) {}
 
-  /// Columns count characters, not bytes.
-  Position position_of(const char* place);
+  /// Where `part` of the text starts. Columns count characters, not bytes.
+  Position position_of(std::string_view part);
 
  private:
   const char* reached_;

@@ -58,12 +58,12 @@ std::vector<std::unique_ptr<antlr4::Token>> place_tokens(const ScannedStatement&
   std::vector<std::unique_ptr<antlr4::Token>> result;
   result.reserve(tokens.size() + 1);
   for (const GrammarToken& token : tokens) {
-    const Position position = locator.position_of(token.tokens[0].text.data());
+    const Position position = locator.position_of(token.tokens[0].text);
     result.push_back(std::make_unique<PlacedToken>(type_of(token), token.tokens, position));
   }
   result.push_back(std::make_unique<PlacedToken>(size_t{antlr4::Token::EOF},
                                                  std::span(statement.tokens).subspan(statement.tokens.size()),
-                                                 locator.position_of(text.data() + text.size())));
+                                                 locator.position_of(text.substr(text.size()))));
   return result;
 }
 
