@@ -5,7 +5,7 @@ import { DuckDB, expectSame } from './lib/duckdb.mjs';
 import { geomean, median, megabytesIn, options, Random, scratch, times } from './lib/support.mjs';
 import { generate, load, queries, runFile, vary } from './ssb/data.mjs';
 
-const given = options({ scale: 1, stages: 'scan,bitmap,cube', runs: 5, seed: 1, serve: '' });
+const given = options({ scale: 1, stages: 'scan,bitmap,cube,tuned', runs: 5, seed: 1, serve: '' });
 const random = new Random(given.seed);
 const files = await generate(given.scale);
 const server = await Coppice.start(['--auto-tune', 'off', ...given.serve.split(' ').filter(Boolean)]);

@@ -11,11 +11,15 @@
 #include <array>
 #include <cerrno>
 #include <system_error>
+#include <thread>
+#include <utility>
 
 #include "common/error.h"
 
 namespace coppice::server {
 namespace {
+
+constexpr std::chrono::milliseconds short_pause{1};
 
 template <typename T>
 void set_option(int descriptor, int level, int name, const T& value) {
@@ -94,7 +98,18 @@ void Socket::connect_tls(const TlsContext& context, const std::string& host) {
               X509_verify_cert_error_string(verdict));
 }
 
+/// Waking a sleeping thread, on a core gone cold, takes longer than a query that a cube answers. So after a reply to a
+/// client that has been asking again at once, one thread of the process stays awake for a moment.
+void Socket::stay_awake_for_request() const {
+  static std::atomic_flag is_taken;
+  if (!asks_at_once_ || (tls_ && SSL_has_pending(tls_.get())) || is_taken.test_and_set()) return;
+  while (!poll_now(descriptor_, POLLIN) && Clock::now() < replied_at_ + short_pause) std::this_thread::yield();
+  is_taken.clear();
+}
+
 size_t Socket::read_some(char* buffer, size_t capacity) {
+  const bool follows_reply = std::exchange(has_replied_, false);
+  if (follows_reply) stay_awake_for_request();
   ssize_t count = 0;
   if (tls_) {
     size_t decrypted = 0;
@@ -104,6 +119,7 @@ size_t Socket::read_some(char* buffer, size_t capacity) {
     count = TEMP_FAILURE_RETRY(recv(descriptor_, buffer, capacity, 0));
   }
   if (count < 0 || timed_out_) fail();
+  if (follows_reply) asks_at_once_ = Clock::now() < replied_at_ + 2 * short_pause;
   return count;
 }
 
@@ -120,6 +136,8 @@ void Socket::write_all(std::string_view bytes) {
     if (count < 0) fail();
     bytes.remove_prefix(count);
   }
+  has_replied_ = true;
+  replied_at_ = Clock::now();
 }
 
 void Socket::fail() const {

@@ -68,6 +68,7 @@ class Socket {
 
  private:
   void start_tls(const TlsContext& context);
+  void stay_awake_for_request() const;
   [[noreturn]] void fail() const;
 
   int descriptor_;
@@ -75,6 +76,9 @@ class Socket {
   std::atomic<Clock::time_point> deadline_{Clock::time_point::max()};
   std::atomic<bool> timed_out_{false};
   bool resets_ = false;
+  bool has_replied_ = false;
+  bool asks_at_once_ = false;
+  Clock::time_point replied_at_;
 };
 
 }  // namespace coppice::server
