@@ -66,6 +66,21 @@ async function watch(panels) {
   }
 }
 
+/**
+ * Whichever path goes second finds the processor's caches warm, so they take turns at going first.
+ * @param {string[]} variants
+ */
+async function againstScan(variants) {
+  /** @type {{auto: number[], scan: number[]}} */
+  const ms = { auto: [], scan: [] };
+  for (const order of /** @type {const} */ ([['scan', 'auto'], ['auto', 'scan'], ['scan', 'auto'], ['auto', 'scan']])) {
+    for (const sql of variants) {
+      for (const path of order) ms[path].push((await server.query(sql, paths[path])).ms);
+    }
+  }
+  return { scanned: ms.scan, slowdown: median(ms.auto) / median(ms.scan) };
+}
+
 /** @param {Panels} panels */
 async function compare(panels) {
   console.log('  panel                 tuned     scan   DuckDB');
@@ -74,17 +89,16 @@ async function compare(panels) {
   for (const [name, make] of Object.entries(panels)) {
     const variants = times(given.runs, make);
     const tuned = [];
-    const scanned = [];
     const theirs = [];
     for (const sql of variants) tuned.push(await server.query(sql));
-    for (const sql of variants) scanned.push((await server.query(sql, paths.scan)).ms);
+    const { scanned, slowdown } = await againstScan(variants);
     for (const [i, sql] of variants.entries()) {
       theirs.push(await duck.run(sql));
       expectSame(sql, tuned[i].rows, await duck.query(sql));
     }
     const ms = [tuned.map((reply) => reply.ms), scanned, theirs].map(median);
     speedUps.push(ms[2] / ms[0]);
-    worst = Math.max(worst, ms[0] / ms[1]);
+    worst = Math.max(worst, slowdown);
     console.log(`  ${name.padEnd(18)}${ms.map((time) => time.toFixed(2).padStart(9)).join('')} ms ${(ms[2] / ms[0]).toFixed(1).padStart(6)}x  ${tuned[0].stats.access}`);
   }
   console.log(`  against DuckDB: ${geomean(speedUps).toFixed(1)}x; the worst panel takes ${worst.toFixed(2)} times its time by scan`);

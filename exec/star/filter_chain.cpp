@@ -16,13 +16,14 @@ StarFilters::StarFilters(const planner::Star& star) {
       by_dimension[dimension].push_back(i);
     } else {
       const bool safe = is_safe_anywhere(*condition);
-      (safe ? entries : last).push_back({make_filter(star, condition), {i}, !safe});
+      const bool reads_dimension = std::ranges::any_of(column_keys_of({condition}), storage::joined_through);
+      (safe ? entries : last).push_back({make_filter(star, condition), {i}, reads_dimension, !safe});
     }
   }
   for (auto& [dimension, positions] : by_dimension) {
     expression::Exprs conditions;
     for (const size_t i : positions) conditions.push_back(star.conditions[i]);
-    entries.push_back({make_dimension_filter(*dimension, std::move(conditions)), std::move(positions)});
+    entries.push_back({make_dimension_filter(*dimension, std::move(conditions)), std::move(positions), true});
   }
   for (Entry& entry : last) entries.push_back(std::move(entry));
 }
@@ -31,6 +32,12 @@ FilterChain::FilterChain(const StarFilters& filters) {
   links_.reserve(filters.entries.size());
   for (const StarFilters::Entry& entry : filters.entries) links_.push_back({&entry});
   reorder();
+}
+
+bool FilterChain::rules_out(BlockReader& reader) const {
+  return std::ranges::any_of(links_, [&](const Link& link) {
+    return !link.entry->reads_dimension && link.entry->filter->judge(reader) == BlockFilter::Verdict::NoRow;
+  });
 }
 
 void FilterChain::settle(const index::SegmentSelection* settled) {

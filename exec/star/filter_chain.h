@@ -13,7 +13,8 @@ struct StarFilters {
   struct Entry {
     BlockFilterPtr filter;
     std::vector<size_t> conditions;  ///< positions in the star's
-    bool keeps_its_place = false;    ///< it can fail, so it sees only rows that all before it have passed
+    bool reads_dimension = false;
+    bool keeps_its_place = false;  ///< it can fail, so it sees only rows that all before it have passed
   };
 
   explicit StarFilters(const planner::Star& star);
@@ -25,6 +26,9 @@ struct StarFilters {
 class FilterChain {
  public:
   explicit FilterChain(const StarFilters& filters);
+
+  /// Whether the zone maps of the fact table's own columns rule out the reader's block. It prepares no dimension.
+  bool rules_out(BlockReader& reader) const;
 
   /// Says what bitmaps have settled for the blocks to come. Null means nothing.
   void settle(const index::SegmentSelection* settled);

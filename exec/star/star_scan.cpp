@@ -95,6 +95,13 @@ void StarScan::select_given_rows(const Task& task, size_t block, const Bitset* i
 bool StarScan::run(const Task& task, size_t worker_number, const Visit& visit) {
   auto& [reader, selection, filters, indexed] = worker(worker_number);
   const storage::Segment& segment = *star_.fact->segments[task.segment].data;
+  size_t first_block = task.begin / block_rows;
+  // Bitmaps know nothing of zone maps, and are not worth reading for a segment that those rule out.
+  for (; star_.selector; ++first_block) {
+    if (first_block * block_rows >= task.end) return true;
+    reader.move_to(task.segment, first_block);
+    if (!filters.rules_out(reader)) break;
+  }
   const bool has_bitmaps = star_.selector && star_.selector->select(segment, indexed, activity_);
   if (star_.selector && !has_bitmaps) activity_.note_access(AccessPath::Scan);
   filters.settle(has_bitmaps ? &indexed : nullptr);
@@ -102,7 +109,7 @@ bool StarScan::run(const Task& task, size_t worker_number, const Visit& visit) {
   activity_.check();
   size_t scanned = 0;
   bool wanted = true;
-  for (size_t block = task.begin / block_rows; wanted && block * block_rows < task.end; ++block) {
+  for (size_t block = first_block; wanted && block * block_rows < task.end; ++block) {
     select_given_rows(task, block, has_bitmaps ? &indexed.rows : nullptr, selection);
     const size_t given = selection.count();
     if (given == 0) continue;
