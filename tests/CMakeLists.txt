@@ -16,6 +16,6 @@ foreach(folder IN LISTS COPPICE_FOLDERS ITEMS sql)
   # GoogleTest's macros take several times as long to optimise as the tests take to run.
   target_compile_options(${folder}_tests PRIVATE -O0)
   add_test(NAME ${folder} COMMAND ${folder}_tests --gtest_brief=1 WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-  set_tests_properties(${folder} PROPERTIES ENVIRONMENT COPPICE=${PROJECT_BINARY_DIR}/coppice)
+  set_tests_properties(${folder} PROPERTIES TIMEOUT 600 ENVIRONMENT COPPICE=${PROJECT_BINARY_DIR}/coppice)
   add_dependencies(tests ${folder}_tests)
 endforeach()

@@ -79,6 +79,8 @@ class Prompt {
   void run() {
     while (!shell_.has_quit()) {
       int count = 0;
+      // libedit shows the prompt before it takes the terminal over, and a control key typed between would be lost.
+      el_set(editor_.get(), EL_PREP_TERM, 1);
       const char* line = el_gets(editor_.get(), &count);
       if (line != nullptr) {
         take(line);
