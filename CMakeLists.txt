@@ -5,6 +5,7 @@ option(COPPICE_TESTS "Configure the tests and the benchmarks" ON)
 option(COPPICE_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" ON)
 
 include(cmake/toolchain.cmake)
+include(cmake/sanitizers.cmake)
 include(cmake/folders.cmake)
 
 # From the bottom up: a folder includes only those before it. scripts/check-layers reads this list.

@@ -1,5 +1,13 @@
 find_package(GTest REQUIRED)
 
+set(seconds_allowed 600)
+if(COPPICE_SANITIZERS)
+  set(seconds_allowed 3600)
+endif()
+if(COPPICE_SANITIZERS MATCHES "fuzzer")
+  add_subdirectory(fuzz)
+endif()
+
 # One program a folder, so that a change to one layer links and runs without those above it.
 add_custom_target(tests)
 foreach(folder IN LISTS COPPICE_FOLDERS ITEMS sql)
@@ -15,7 +23,10 @@ foreach(folder IN LISTS COPPICE_FOLDERS ITEMS sql)
   target_link_libraries(${folder}_tests PRIVATE ${library} GTest::gmock GTest::gtest_main)
   # GoogleTest's macros take several times as long to optimise as the tests take to run.
   target_compile_options(${folder}_tests PRIVATE -O0)
+  if(COPPICE_PRECOMPILED)
+    target_precompile_headers(${folder}_tests PRIVATE ${COPPICE_PRECOMPILED} <gmock/gmock.h>)
+  endif()
   add_test(NAME ${folder} COMMAND ${folder}_tests --gtest_brief=1 WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-  set_tests_properties(${folder} PROPERTIES TIMEOUT 600 ENVIRONMENT COPPICE=${PROJECT_BINARY_DIR}/coppice)
+  set_tests_properties(${folder} PROPERTIES TIMEOUT ${seconds_allowed} ENVIRONMENT COPPICE=${PROJECT_BINARY_DIR}/coppice)
   add_dependencies(tests ${folder}_tests)
 endforeach()
