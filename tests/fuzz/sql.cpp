@@ -1,51 +1,77 @@
-// Whatever the text, each of its statements either binds or throws an Error.
-#include "common/error.h"
-#include "common/memory.h"
-#include "planner/binder/bind.h"
+// Whatever the text, each of its statements either gives well-formed rows or throws an Error, by the scan and by the
+// structures alike.
+#include <cstdlib>
+#include <fstream>
 
-namespace coppice::planner {
+#include "common/error.h"
+#include "common/value_text.h"
+#include "tests/fuzz/sample_database.h"
+
+namespace coppice::fuzz {
 namespace {
 
-/// One empty table, with a column of each type.
-storage::Snapshot make_snapshot() {
-  const auto table = std::make_shared<storage::Table>();
-  table->id = 1;
-  table->name = "t";
-  for (const Type type : std::initializer_list<Type>{TypeId::Integer, TypeId::BigInt, Type::decimal(12, 2),
-                                                     TypeId::Double, TypeId::Varchar, TypeId::Date, TypeId::Timestamp,
-                                                     TypeId::Boolean, TypeId::HugeInt}) {
-    const auto count = static_cast<storage::ColumnId>(table->columns.size());
-    table->columns.push_back(
-        {count + 1, std::string(1, static_cast<char>('a' + count)), type, false, Value::null(type)});
-  }
-  return {.tables = {table}};
-}
+class CheckingSink final : public engine::ResultSink {
+ public:
+  void begin(std::span<const Field> columns) override { columns_.assign(columns.begin(), columns.end()); }
 
-/// Returns whether it bound.
-bool bind(const parser::StatementText& text, Literals literals) {
-  static const storage::Snapshot snapshot = make_snapshot();
+  void write(const Batch& rows) override {
+    constexpr size_t enough_rows = 50;
+    if (rows.columns.size() != columns_.size()) std::abort();
+    for (const Vector& values : rows.columns) {
+      if (values.size() != rows.rows) std::abort();
+      for (size_t row = 0; row < std::min(rows.rows, enough_rows); ++row) {
+        if (!is_valid_utf8(to_text(values.value(row)))) std::abort();
+      }
+    }
+  }
+
+ private:
+  std::vector<Field> columns_;
+};
+
+/// Returns whether it only read.
+bool run(engine::Database& database, const parser::StatementText& statement, const std::string& structures) {
   static const std::vector parameters{Value::bigint(1), Value::text("x")};
+  engine::Session session(database);
+  session.settings().set("cubes", structures);
+  session.settings().set("bitmaps", structures);
+  CheckingSink sink;
   try {
-    const parser::ScannedStatement scanned = parser::scan_statement(text, parameters);
-    Binding binding = bind_statement(scanned, snapshot, {}, literals);
-    fill_parameters(binding.statement, scanned.literals);
-    return true;
-  } catch (const Error&) {
+    const bool has_parameters = statement.text.find("$2") != std::string_view::npos;
+    return !session.execute(statement, sink, std::span(parameters).first(has_parameters ? 2 : 0)).has_committed;
+  } catch (const Error& error) {
+    if (error.state().code.starts_with("XX") || !is_valid_utf8(error.what())) std::abort();
     return false;
   }
 }
 
-void fuzz(std::string_view script) {
-  for (const parser::StatementText& text : parser::split_script(script)) {
-    if (bind(text, Literals::Constants)) bind(text, Literals::Parameters);
+/// The tables, indexes and cubes of the SQL tests, whose queries are seeds, with fewer rows.
+std::string tables_of_the_tests() {
+  std::string script;
+  for (const char* path : {"tests/sql/shop.sql", "tests/sql/staff.sql"}) {
+    std::ifstream file(path);
+    for (std::string line; std::getline(file, line);) {
+      if (const size_t count = line.find("5000"); count != std::string::npos) line.erase(count + 2, 2);
+      if (!line.starts_with('#')) script += line.empty() ? ";" : line + '\n';
+    }
+    script += ';';
+  }
+  return script;
+}
+
+void run_script(std::string_view script) {
+  if (!is_valid_utf8(script)) return;
+  static const std::string tables = tables_of_the_tests();
+  engine::Database& database = sample_database(tables);
+  for (const parser::StatementText& statement : parser::split_script(script)) {
+    if (run(database, statement, "prefer")) run(database, statement, "off");
   }
 }
 
 }  // namespace
-}  // namespace coppice::planner
+}  // namespace coppice::fuzz
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
-  coppice::set_memory_limit(64 << 20);
-  coppice::planner::fuzz({reinterpret_cast<const char*>(bytes), size});
+  coppice::fuzz::run_script({reinterpret_cast<const char*>(bytes), size});
   return 0;
 }
