@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include "common/byte_positions.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "common/bitset.cpp"
 #include "common/simd.h"
@@ -20,24 +22,24 @@ size_t count(const uint64_t* words, size_t size) {
   return total;
 }
 
+// By a table, since only AVX-512 can compress lanes, and Highway's stand-in for that is ten times as slow as this.
 size_t dense_positions(const uint64_t* words, size_t size, uint32_t first, uint32_t* out) {
-  const hn::CappedTag<uint32_t, 16> tag;
-  const size_t lanes = hn::Lanes(tag);
-  auto positions = hn::Iota(tag, first);
-  size_t found = 0;
-  for (size_t i = 0; i < size; ++i) {
-    for (size_t bit = 0; bit < 64; bit += lanes) {
-      const uint64_t bits = words[i] >> bit;
-      const auto mask = hn::LoadMaskBits(tag, reinterpret_cast<const uint8_t*>(&bits));
-      hn::StoreU(hn::Compress(positions, mask), tag, out + found);
-      found += hn::CountTrue(tag, mask);
-      positions = hn::Add(positions, hn::Set(tag, static_cast<uint32_t>(lanes)));
+  const hn::CappedTag<uint32_t, 8> tag;
+  auto base = hn::Set(tag, first);
+  uint32_t* next = out;
+#pragma GCC unroll 8
+  for (const uint8_t byte : std::span(reinterpret_cast<const uint8_t*>(words), size * 8)) {
+    for (size_t lane = 0; lane < 8; lane += hn::Lanes(tag)) {
+      hn::StoreU(hn::Add(base, hn::Load(tag, positions_in_byte[byte].data() + lane)), tag, next + lane);
     }
+    next += __builtin_popcount(byte);
+    base = hn::Add(base, hn::Set(tag, 8));
   }
-  return found;
+  return next - out;
 }
 
-// Writes two positions for each word that has any, so the usual word costs no branch that could be mispredicted.
+// Writes `AtOnce` positions for each word that has any, so the usual word costs no branch that could be mispredicted.
+template <size_t AtOnce>
 size_t sparse_positions(const uint64_t* words, size_t size, uint32_t first, uint32_t* out) {
   const hn::ScalableTag<uint64_t> tag;
   const size_t lanes = hn::Lanes(tag);
@@ -61,10 +63,11 @@ size_t sparse_positions(const uint64_t* words, size_t size, uint32_t first, uint
       uint32_t* next = out + found;
       found += __builtin_popcountll(word);
       do {
-        *next++ = base + __builtin_ctzll(word);
-        word &= word - 1;
-        *next++ = base + __builtin_ctzll(word | top);
-        word &= word - 1;
+#pragma GCC unroll 4
+        for (size_t written = 0; written < AtOnce; ++written) {
+          *next++ = base + __builtin_ctzll(word | top);
+          word &= word - 1;
+        }
       } while (word != 0);
     }
   }
@@ -73,9 +76,9 @@ size_t sparse_positions(const uint64_t* words, size_t size, uint32_t first, uint
 
 size_t positions(const uint64_t* words, size_t size, uint32_t first, uint32_t* out) {
   const size_t sample = HWY_MIN(size, 32);
-  const size_t bits_a_word_to_be_dense = HWY_MAX_BYTES >= 64 ? 1 : 6;
-  const bool dense = count(words, sample) > sample * bits_a_word_to_be_dense;
-  return dense ? dense_positions(words, size, first, out) : sparse_positions(words, size, first, out);
+  const size_t bits = count(words, sample);
+  if (bits > sample * 3) return dense_positions(words, size, first, out);
+  return bits > sample ? sparse_positions<4>(words, size, first, out) : sparse_positions<2>(words, size, first, out);
 }
 
 }  // namespace coppice::bit_kernels::HWY_NAMESPACE

@@ -15,10 +15,14 @@ using expression::ExprKind;
 using expression::ExprPtr;
 using storage::Block;
 
+// A byte for each slot must fit the first-level cache, or nearly.
+constexpr size_t most_flags = 48 << 10;
+
 /// The slots of a dimension whose rows meet the conditions.
 struct PassingSlots {
   const index::KeyLookup* lookup = nullptr;
   Bitset bits;
+  TrackedVector<uint8_t> flags;  ///< the bits as bytes, where they are few
   bool none = false;
 
   /// Where slots are keys and a row that finds nothing fails: the least and the greatest key that pass.
@@ -32,6 +36,14 @@ size_t count_between(const Bitset& bits, size_t first, size_t last) {
   const uint64_t before = words.front() & ((uint64_t{1} << (first % 64)) - 1);
   const uint64_t after = words.back() >> (last % 64) >> 1;
   return count_bits(words) - std::popcount(before) - std::popcount(after);
+}
+
+TrackedVector<uint8_t> flags_of(const Bitset& bits) {
+  TrackedVector<uint8_t> flags(bits.size());
+  for (size_t word = 0; word < bits.words().size(); ++word) {
+    for (uint64_t left = bits.words()[word]; left != 0; left &= left - 1) flags[word * 64 + std::countr_zero(left)] = 1;
+  }
+  return flags;
 }
 
 void find_key_range(PassingSlots& passing) {
@@ -88,8 +100,10 @@ class DimensionFilter final : public BlockFilter {
       if (first <= last) codes.add(first, last);
       return codes.keep(block, selection);
     }
-    const CodeBits bits{passing.bits.words().data(), static_cast<uint32_t>(shift), lookup.missing_slot(),
-                        block.code_count};
+    CodeBits bits{passing.bits.words().data(), static_cast<uint32_t>(shift), lookup.missing_slot(), block.code_count};
+    if (!block.has_nulls && shift >= 0 && shift + block.code_count < static_cast<Int128>(passing.flags.size())) {
+      bits.flags = passing.flags.data() + bits.shift;
+    }
     keep_code_bits(block, bits, selection);
   }
 
@@ -110,6 +124,9 @@ class DimensionFilter final : public BlockFilter {
     passing_.bits.assign(passing_.lookup->occupied().size(), true);
     for (const ExprPtr& condition : conditions_) narrow(condition, activity);
     find_key_range(passing_);
+    if (passing_.bits.size() <= most_flags && !passing_.every_row_between && !passing_.none) {
+      passing_.flags = flags_of(passing_.bits);
+    }
     ready_ = true;
     return passing_;
   }

@@ -1,5 +1,7 @@
 #include "exec/star/kernels.h"
 
+#include "common/byte_positions.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "exec/star/kernels.cpp"
 #include "common/simd.h"
@@ -85,29 +87,48 @@ void bits_of_codes(const Code* codes, size_t words, CodeBits bits, uint64_t* HWY
 }
 
 void keep_ranges(Codes codes, std::span<const CodeRange> ranges, uint64_t* mask) {
-  if (codes.width == 1) return ranges_of(static_cast<const uint8_t*>(codes.data), codes.count / 64, ranges, mask);
-  if (codes.width == 2) return ranges_of(static_cast<const uint16_t*>(codes.data), codes.count / 64, ranges, mask);
-  ranges_of(static_cast<const uint32_t*>(codes.data), codes.count / 64, ranges, mask);
+  codes.visit([&](const auto* typed) { ranges_of(typed, codes.count / 64, ranges, mask); });
 }
 
 void keep_bits(Codes codes, CodeBits bits, uint64_t* mask) {
-  if (codes.width == 1) return bits_of_codes(static_cast<const uint8_t*>(codes.data), codes.count / 64, bits, mask);
-  if (codes.width == 2) return bits_of_codes(static_cast<const uint16_t*>(codes.data), codes.count / 64, bits, mask);
-  bits_of_codes(static_cast<const uint32_t*>(codes.data), codes.count / 64, bits, mask);
+  codes.visit([&](const auto* typed) { bits_of_codes(typed, codes.count / 64, bits, mask); });
+}
+
+template <typename Code>
+void flags_of_codes(const Code* codes, size_t words, const uint8_t* flags, uint64_t* HWY_RESTRICT mask) {
+  for (size_t i = 0; i < words; ++i, codes += 64) {
+    prefetch_ahead_of(codes);
+    uint64_t word = 0;
+#pragma GCC unroll 8
+    for (size_t first = 0; first < 64; first += 8) {
+      uint64_t byte = 0;
+#pragma GCC unroll 8
+      for (size_t lane = 1; lane <= 8; ++lane) byte = byte * 2 + flags[codes[first + 8 - lane]];
+      word |= byte << first;
+    }
+    mask[i] &= word;
+  }
+}
+
+void keep_flags(Codes codes, const uint8_t* flags, uint64_t* mask) {
+  codes.visit([&](const auto* typed) { flags_of_codes(typed, codes.count / 64, flags, mask); });
 }
 
 size_t compress(const uint32_t* rows, std::span<const uint64_t> mask, uint32_t* out) {
-  const hn::CappedTag<uint32_t, 16> tag;
-  size_t kept = 0;
-  for (const uint64_t word : mask) {
-    for (size_t lane = 0; lane < 64; lane += hn::Lanes(tag), rows += hn::Lanes(tag)) {
-      const uint64_t bits = word >> lane;
-      const auto chosen = hn::LoadMaskBits(tag, reinterpret_cast<const uint8_t*>(&bits));
-      hn::StoreU(hn::Compress(hn::LoadU(tag, rows), chosen), tag, out + kept);
-      kept += hn::CountTrue(tag, chosen);
-    }
+  uint32_t* next = out;
+#pragma GCC unroll 8
+  for (const uint8_t byte : std::span(reinterpret_cast<const uint8_t*>(mask.data()), mask.size_bytes())) {
+    const uint32_t* positions = positions_in_byte[byte].data();
+#if HWY_TARGET <= HWY_AVX2
+    const hn::FixedTag<uint32_t, 8> tag;
+    hn::StoreU(hn::TableLookupLanes(hn::LoadU(tag, rows), hn::SetTableIndices(tag, positions)), tag, next);
+#else
+    for (int i = 0; i < __builtin_popcount(byte); ++i) next[i] = rows[positions[i]];
+#endif
+    next += __builtin_popcount(byte);
+    rows += 8;
   }
-  return kept;
+  return next - out;
 }
 
 }  // namespace coppice::exec::HWY_NAMESPACE
@@ -131,11 +152,11 @@ void keep_in_last_word(Codes codes, uint64_t* mask, const Test& passes) {
 
 HWY_EXPORT(keep_ranges);
 HWY_EXPORT(keep_bits);
+HWY_EXPORT(keep_flags);
 HWY_EXPORT(compress);
 
 uint32_t Codes::at(size_t i) const {
-  if (width == 4) return static_cast<const uint32_t*>(data)[i];
-  return width == 2 ? static_cast<const uint16_t*>(data)[i] : static_cast<const uint8_t*>(data)[i];
+  return visit([=](const auto* typed) -> uint32_t { return typed[i]; });
 }
 
 void keep_code_ranges(Codes codes, std::span<const CodeRange> ranges, uint64_t* mask) {
@@ -146,7 +167,11 @@ void keep_code_ranges(Codes codes, std::span<const CodeRange> ranges, uint64_t* 
 }
 
 void keep_code_bits(Codes codes, CodeBits bits, uint64_t* mask) {
-  HWY_DYNAMIC_DISPATCH(keep_bits)(codes, bits, mask);
+  if (bits.flags) {
+    HWY_DYNAMIC_DISPATCH(keep_flags)(codes, bits.flags, mask);
+  } else {
+    HWY_DYNAMIC_DISPATCH(keep_bits)(codes, bits, mask);
+  }
   keep_in_last_word(codes, mask, [&](uint32_t code) { return bits.has(code); });
 }
 

@@ -23,6 +23,10 @@ struct CodeBits {
   uint32_t last = 0;
   uint32_t null_code = UINT32_MAX;
 
+  /// Where set, the same as a byte for each code that can occur. Plain loads of a table that fits the first-level cache
+  /// are faster than gathers.
+  const uint8_t* flags = nullptr;
+
   bool has(uint32_t code) const {
     const uint32_t shifted = code == null_code ? last : code + shift;
     const uint32_t bit = shifted < last ? shifted : last;
@@ -37,6 +41,13 @@ struct Codes {
 
   static Codes of(const storage::Block& block) { return {block.codes.get(), block.code_width, block.rows}; }
   uint32_t at(size_t i) const;
+
+  template <typename Action>
+  auto visit(const Action& action) const {
+    if (width == 1) return action(static_cast<const uint8_t*>(data));
+    if (width == 2) return action(static_cast<const uint16_t*>(data));
+    return action(static_cast<const uint32_t*>(data));
+  }
 };
 
 /// The ranges lie within the codes' width.

@@ -38,6 +38,13 @@ void Selection::select_mask(uint32_t rows, const uint64_t* words) {
   mask_changed();
 }
 
+void Selection::select_mask_or_list(uint32_t rows, const uint64_t* words) {
+  constexpr size_t words_judged = 32;
+  rows_ = rows;
+  if (word_count() < words_judged || count_bits({words, words_judged}) > words_judged) return select_mask(rows, words);
+  set_list(positions_of_bits({words, word_count()}, 0, list_buffer()));
+}
+
 uint64_t* Selection::mask() {
   auto* words = reinterpret_cast<uint64_t*>(mask_.get());
   if (std::exchange(has_mask_, true)) return words;

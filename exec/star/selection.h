@@ -22,6 +22,9 @@ class Selection {
   /// `words` has a bit for each of the `rows`, and none past them.
   void select_mask(uint32_t rows, const uint64_t* words);
 
+  /// The same, but rows that look sparse are listed at once, which saves copying and counting the words.
+  void select_mask_or_list(uint32_t rows, const uint64_t* words);
+
   uint32_t rows() const { return rows_; }
   size_t count() const { return count_; }
   size_t word_count() const { return (rows_ + 63) / 64; }

@@ -74,7 +74,7 @@ void StarScan::select_given_rows(const Task& task, size_t block, const Bitset* i
   const uint32_t first = block * block_rows;
   const uint32_t rows = std::min(segment.data->rows() - first, block_rows);
   if (indexed) {
-    selection.select_mask(rows, indexed->words().data() + block * words_in_block);
+    selection.select_mask_or_list(rows, indexed->words().data() + block * words_in_block);
   } else {
     selection.select_all(rows);
   }

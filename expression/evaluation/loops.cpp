@@ -5,6 +5,7 @@
 #include <bit>
 #include <cstring>
 
+#include "common/byte_positions.h"
 #include "common/simd.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -157,17 +158,6 @@ HWY_AFTER_NAMESPACE();
 namespace coppice::expression::loops {
 namespace {
 
-/// For each byte, the positions of its set bits.
-constexpr auto positions_of_bits = [] {
-  std::array<std::array<uint32_t, 8>, 256> table{};
-  for (uint32_t bits = 0; bits < table.size(); ++bits) {
-    for (uint32_t bit = 0, found = 0; bit < 8; ++bit) {
-      if ((bits >> bit & 1) != 0) table[bits][found++] = bit;
-    }
-  }
-  return table;
-}();
-
 uint64_t eight_flags(const uint8_t* mask) {
   uint64_t flags = 0;
   std::memcpy(&flags, mask, sizeof flags);
@@ -219,7 +209,7 @@ size_t positions(const uint8_t* mask, size_t rows, uint32_t* out) {
   uint32_t row = 0;
   for (; row + 8 <= rows; row += 8) {
     const uint64_t flags = eight_flags(mask + row);
-    std::array<uint32_t, 8> picked = positions_of_bits[flags * 0x0102'0408'1020'4080 >> 56];
+    std::array<uint32_t, 8> picked = positions_in_byte[flags * 0x0102'0408'1020'4080 >> 56];
     for (uint32_t& position : picked) position += row;
     std::memcpy(out + found, picked.data(), sizeof picked);
     found += sum_of_flags(flags);

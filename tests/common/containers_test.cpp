@@ -18,7 +18,7 @@ const std::vector<Type> types{TypeId::BigInt, TypeId::Double, TypeId::Varchar, T
 TEST(Bitset, ListsAndCountsItsBitsOnEveryInstructionSet) {
   testing_support::for_each_simd_target([] {
     Random random(1);
-    for (const double density : {0.0, 0.001, 0.02, 0.3, 1.0}) {
+    for (const double density : {0.0, 0.001, 0.01, 0.03, 0.06, 0.3, 1.0}) {
       Bitset bits(random.between(1, 20000));
       std::vector<uint32_t> expected;
       for (uint32_t bit = 0; bit < bits.size(); ++bit) {
