@@ -1,5 +1,6 @@
 // How well the planner chooses: random queries on the star schema with its indexes and cubes, by cost and by each path.
 // --scale 1  --queries 300  --seed 1  --show 10 (the worst choices)
+import os from 'node:os';
 import { Coppice, paths } from './lib/coppice.mjs';
 import { options, percentile, Random, times } from './lib/support.mjs';
 import { generate, load, runFile } from './ssb/data.mjs';
@@ -46,6 +47,8 @@ function randomQuery() {
 }
 
 const results = [];
+/** @type {Record<string, number[]>} each path's measured core time over its estimate, which calibrates the cost model */
+const misjudged = { scan: [], bitmap: [] };
 for (const sql of times(given.queries, randomQuery)) {
   /** @type {Record<string, number>} */
   const ms = {};
@@ -55,10 +58,16 @@ for (const sql of times(given.queries, randomQuery)) {
     ms[name] = Math.min(ms[name] ?? Infinity, stats.elapsed_ms);
     taken = String(stats.access);
   }
+  const costs = (await server.query(`EXPLAIN ${sql}`)).rows.join().match(/scan ([\d.]+) ms, bitmap ([\d.]+) ms/);
+  if (costs) for (const [i, name] of ['scan', 'bitmap'].entries()) misjudged[name].push((ms[name] * os.availableParallelism()) / Number(costs[i + 1]));
   results.push({ sql, ms, taken, ratio: ms.auto / Math.min(ms.scan, ms.bitmap, ms.cube) });
 }
 results.sort((a, b) => b.ratio - a.ratio);
 for (const { sql, ms, taken, ratio } of results.slice(0, given.show)) console.log(`${ratio.toFixed(2)}x by ${taken} ${JSON.stringify(ms)}\n  ${sql}`);
+for (const [name, factors] of Object.entries(misjudged)) {
+  const [low, middle, high] = [0.1, 0.5, 0.9].map((share) => percentile(factors, share).toFixed(2));
+  console.log(`${name}: core time is ${middle} times the estimate at the median, and from ${low} to ${high} times for 80%`);
+}
 const ratios = results.map(({ ratio }) => ratio);
 const share = ratios.filter((ratio) => ratio <= 1.5).length / ratios.length;
 console.log(`within 1.5 times the best path: ${(100 * share).toFixed(1)}% of ${ratios.length}; 95th percentile ${percentile(ratios, 0.95).toFixed(2)}, worst ${ratios[0].toFixed(2)}`);

@@ -2,8 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
 
+#include "index/bitmap/in_place.h"
+#include "planner/cardinality.h"
+#include "planner/dimension_conditions.h"
 #include "planner/statistics.h"
 
 namespace coppice::planner {
@@ -18,7 +22,7 @@ constexpr double start_of_read = 5000;
 constexpr double block_visit = 200;  // for each column, and once more for the block
 constexpr double dimension_filter = 10'000;
 constexpr double cache_line_bytes = 64;
-constexpr double missed_cache_line = 4;  // many misses overlap
+constexpr double missed_cache_line = 5;  // many misses overlap
 constexpr double listed_row = 0.7;
 constexpr double key_bit_test = 0.4;
 constexpr double number_operation = 0.7;
@@ -40,6 +44,11 @@ double computing_cost(const Expr& expr) {
   if (expr.kind == ExprKind::And || expr.kind == ExprKind::Or) total = 0;
   for (const ExprPtr& child : expr.children) total += computing_cost(*child);
   return total;
+}
+
+/// What no sampled row meets may still be met by a few others.
+double share_of(const Bitset& passing) {
+  return std::max(static_cast<double>(passing.count()), 0.5) / static_cast<double>(passing.size());
 }
 
 bool reads_dimension(const ExprPtr& expr) {
@@ -79,12 +88,27 @@ StarCosts::StarCosts(const Star& star, Exprs outputs, Activity& activity)
 }
 
 const std::vector<StarCosts::Condition>& StarCosts::conditions() const {
-  while (conditions_.size() < star_.conditions.size()) {
-    const ExprPtr& condition = star_.conditions[conditions_.size()];
-    conditions_.push_back(
-        {planner::selectivity(star_, condition, activity_), unpruned_share(star_, *condition), row_cost({condition})});
+  if (conditions_.size() == star_.conditions.size()) return conditions_;
+  std::vector<Condition> all;
+  std::map<const Dimension*, std::pair<size_t, Bitset>> first_and_passing;
+  for (const ExprPtr& expr : star_.conditions) {
+    Condition& condition =
+        all.emplace_back(Condition{.unpruned = unpruned_share(star_, *expr), .cost = row_cost({expr})});
+    const std::optional<Bitset> passing = passing_in_sample(star_, expr, activity_);
+    condition.selectivity = condition.joint_selectivity = passing ? share_of(*passing) : unknown_selectivity;
+    const Dimension* dimension = deciding_dimension(star_, expr);
+    if (!passing || !dimension) continue;
+
+    // A dimension's columns often decide each other, so their selectivities do not multiply.
+    const auto [entry, is_first] = first_and_passing.try_emplace(dimension, all.size() - 1, *passing);
+    if (is_first) continue;
+    auto& [first, passing_all] = entry->second;
+    index::combine_into(passing_all, index::Operation::And, *passing);
+    all[first].joint_selectivity = share_of(passing_all);
+    condition.joint_selectivity = 1;
+    condition.is_merged = true;
   }
-  return conditions_;
+  return conditions_ = std::move(all);
 }
 
 StarCosts::RowCost StarCosts::row_cost(const Exprs& exprs) const {
@@ -108,7 +132,7 @@ StarCosts::RowCost StarCosts::row_cost(const Exprs& exprs) const {
 
 double StarCosts::matching_rows() const {
   double rows = rows_;
-  for (const Condition& condition : conditions()) rows *= condition.selectivity;
+  for (const Condition& condition : conditions()) rows *= condition.joint_selectivity;
   return rows;
 }
 
@@ -123,7 +147,8 @@ double StarCosts::remaining_work(double share, const std::vector<double>& to_che
   const std::vector<Condition>& all = conditions();
   std::vector<size_t> order(all.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, {}, [&](size_t i) { return all[i].cost.streamed / std::max(1 - all[i].selectivity, 1e-6); });
+  std::ranges::sort(order, {},
+                    [&](size_t i) { return all[i].cost.streamed / std::max(1 - all[i].joint_selectivity, 1e-6); });
 
   double unpruned = 1;
   for (const Condition& condition : all) unpruned = std::min(unpruned, condition.unpruned);
@@ -133,8 +158,10 @@ double StarCosts::remaining_work(double share, const std::vector<double>& to_che
   for (const size_t i : order) {
     if (to_check[i] == 0) continue;
     if (reads_dimension(star_.conditions[i])) preparation += dimension_filter;
+    if (all[i].is_merged && !from_bitmaps) continue;
     for_each_row += std::min(all[i].cost.streamed * unpruned, picking(all[i].cost, share * to_check[i], 1));
-    if (!from_bitmaps || to_check[i] == 1) share = std::max(share * all[i].selectivity, least_share);
+    const double kept = from_bitmaps ? all[i].selectivity : all[i].joint_selectivity;
+    if (!from_bitmaps || to_check[i] == 1) share = std::max(share * kept, least_share);
   }
   for_each_row += picking(row_cost(outputs_), share, expression::columns_of(outputs_).size());
   return preparation + rows_ * for_each_row;

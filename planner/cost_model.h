@@ -41,6 +41,11 @@ class StarCosts {
   };
   struct Condition {
     double selectivity = 1;
+
+    /// The scan applies a dimension's conditions as one, in the place of the first. So that has the share of the rows
+    /// that meet them all, and the others have 1.
+    double joint_selectivity = 1;
+    bool is_merged = false;
     double unpruned = 1;  ///< the share of blocks that zone maps leave
     RowCost cost;
   };

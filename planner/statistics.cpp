@@ -8,7 +8,7 @@
 #include "common/vector_builder.h"
 #include "expression/evaluator.h"
 #include "index/key_lookup.h"
-#include "planner/cardinality.h"
+#include "planner/dimension_conditions.h"
 
 namespace coppice::planner {
 namespace {
@@ -77,20 +77,63 @@ Vector draw_column(const storage::Table& table, ColumnId column, Activity& activ
   return concatenate(table.find_column(column)->type, patches);
 }
 
-Vector sample_column(const Star& star, expression::ColumnKey key, Activity& activity) {
-  const Dimension* dimension = star.dimension_of(key);
-  const ColumnId own = dimension ? dimension->join.fact_column : storage::column_of(key);
-  const auto draw = [&] { return ColumnSample{draw_column(*star.fact, own, activity)}; };
-  Vector values = star.fact->memo.get<ColumnSample>(own, draw)->values;
-  if (!dimension) return values;
-  const index::KeyLookup& lookup = index::key_lookup(*dimension->table, dimension->join.dimension_column, activity);
-  std::vector<uint32_t> slots(values.size());
-  lookup.find(values, slots.data());
-  const auto view = lookup.view({storage::column_of(key)}, activity);
+Vector sample_of_fact(const Star& star, ColumnId column, Activity& activity) {
+  const auto draw = [&] { return ColumnSample{draw_column(*star.fact, column, activity)}; };
+  return star.fact->memo.get<ColumnSample>(column, draw)->values;
+}
+
+/// A sampled column of a dimension: its different values, and which of them each row has.
+struct CodedSample {
+  Vector values;
+  std::vector<uint32_t> codes;
+};
+
+CodedSample sample_of_dimension(const Star& star, const Dimension& dimension, ColumnId column, Activity& activity) {
+  const Vector keys = sample_of_fact(star, dimension.join.fact_column, activity);
+  const index::KeyLookup& lookup = index::key_lookup(*dimension.table, dimension.join.dimension_column, activity);
+  std::vector<uint32_t> slots(keys.size());
+  lookup.find(keys, slots.data());
+  const auto view = lookup.view({column}, activity);
   view->codes.with_codes([&](const auto* codes) {
     for (uint32_t& slot : slots) slot = codes[slot];
   });
-  return view->combinations.columns[0].gather(slots);
+  return {view->combinations.columns[0], std::move(slots)};
+}
+
+Vector sample_column(const Star& star, expression::ColumnKey key, Activity& activity) {
+  const Dimension* dimension = star.dimension_of(key);
+  if (!dimension) return sample_of_fact(star, storage::column_of(key), activity);
+  const auto [values, codes] = sample_of_dimension(star, *dimension, storage::column_of(key), activity);
+  return values.gather(codes);
+}
+
+bool is_true(const Vector& truth, size_t row) {
+  return truth.data<int64_t>()[row] != 0 && !truth.is_null(row);
+}
+
+template <typename Test>
+Bitset bits_where(size_t size, const Test& passes) {
+  Bitset bits(size);
+  for (size_t first = 0; first < size; first += 64) {
+    uint64_t word = 0;
+    for (size_t row = std::min(first + 64, size); row-- > first;) word = word * 2 + passes(row);
+    bits.mutable_words()[first / 64] = word;
+  }
+  return bits;
+}
+
+/// A condition on one column of a dimension is evaluated once for each value, where those are fewer than the rows.
+std::optional<Bitset> passing_by_value(const Star& star, const ExprPtr& condition, Activity& activity) {
+  const Dimension* dimension = deciding_dimension(star, condition);
+  const Exprs columns = expression::columns_of({condition});
+  if (!dimension || columns.size() > 1) return {};
+  const expression::ColumnKey key = columns[0]->column;
+  const CodedSample drawn = sample_of_dimension(star, *dimension, storage::column_of(key), activity);
+  if (drawn.values.size() > drawn.codes.size()) return {};
+  const Vector truth = expression::Evaluator(condition, {&key, 1}).evaluate({{drawn.values}, drawn.values.size()});
+  std::vector<uint8_t> flags(truth.size());
+  for (size_t code = 0; code < flags.size(); ++code) flags[code] = is_true(truth, code);
+  return bits_where(drawn.codes.size(), [&](size_t row) { return flags[drawn.codes[row]]; });
 }
 
 /// An expression may fail on a row that the query would never give it. That must not fail the query.
@@ -117,13 +160,11 @@ Batch sample(const Star& star, const Exprs& exprs, Activity& activity) {
   return result;
 }
 
-double selectivity(const Star& star, const ExprPtr& condition, Activity& activity) {
+std::optional<Bitset> passing_in_sample(const Star& star, const ExprPtr& condition, Activity& activity) {
+  if (std::optional<Bitset> passing = passing_by_value(star, condition, activity)) return passing;
   const std::optional<Batch> drawn = try_sample(star, {condition}, activity);
-  if (!drawn || drawn->rows == 0) return unknown_selectivity;
-  const Vector& truth = drawn->columns[0];
-  size_t hits = 0;
-  for (size_t row = 0; row < drawn->rows; ++row) hits += truth.data<int64_t>()[row] != 0 && !truth.is_null(row);
-  return std::max(static_cast<double>(hits), 0.5) / static_cast<double>(drawn->rows);
+  if (!drawn || drawn->rows == 0) return {};
+  return bits_where(drawn->rows, [&](size_t row) { return is_true(drawn->columns[0], row); });
 }
 
 double distinct_count(const Star& star, const Exprs& exprs, Activity& activity) {

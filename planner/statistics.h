@@ -1,14 +1,17 @@
 #pragma once
 
+#include <optional>
+
 #include "common/activity.h"
 #include "common/batch.h"
+#include "common/bitset.h"
 #include "planner/star.h"
 
 // Estimates from a sample of each table. They steer choices and never decide an answer.
 namespace coppice::planner {
 
-/// The share of the fact table's rows for which `condition` is true.
-double selectivity(const Star& star, const expression::ExprPtr& condition, Activity& activity);
+/// For each row of the sample, whether `condition` is true. Nothing where it fails on one, or the table is empty.
+std::optional<Bitset> passing_in_sample(const Star& star, const expression::ExprPtr& condition, Activity& activity);
 
 /// About how many distinct combinations `exprs` have over all the fact table's rows.
 double distinct_count(const Star& star, const expression::Exprs& exprs, Activity& activity);

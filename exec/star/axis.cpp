@@ -8,6 +8,7 @@
 #include "exec/star/block_filter.h"
 #include "exec/star/row_projection.h"
 #include "exec/star/table_dictionary.h"
+#include "planner/dimension_conditions.h"
 #include "storage/gather_codes.h"
 
 namespace coppice::exec {

@@ -4,6 +4,7 @@
 
 #include "exec/star/code_set.h"
 #include "exec/star/row_projection.h"
+#include "planner/dimension_conditions.h"
 
 namespace coppice::exec {
 namespace {
@@ -108,14 +109,6 @@ class CombinedFilter final : public BlockFilter {
 };
 
 }  // namespace
-
-const planner::Dimension* deciding_dimension(const planner::Star& star, const ExprPtr& condition) {
-  if (star.dimensions.empty()) return nullptr;
-  const std::vector<expression::ColumnKey> keys = column_keys_of({condition});
-  const planner::Dimension* dimension = keys.empty() ? nullptr : star.dimension_of(keys[0]);
-  const bool alone = std::ranges::all_of(keys, [&](auto key) { return star.dimension_of(key) == dimension; });
-  return alone && is_safe_anywhere(*condition) ? dimension : nullptr;
-}
 
 BlockFilterPtr make_filter(const planner::Star& star, const ExprPtr& condition) {
   if (const planner::Dimension* dimension = deciding_dimension(star, condition)) {

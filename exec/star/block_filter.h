@@ -28,9 +28,6 @@ using BlockFilterPtr = std::unique_ptr<const BlockFilter>;
 
 BlockFilterPtr make_filter(const planner::Star& star, const expression::ExprPtr& condition);
 
-/// The dimension whose columns alone decide `condition`, where it can be decided once for each of that table's rows.
-const planner::Dimension* deciding_dimension(const planner::Star& star, const expression::ExprPtr& condition);
-
 /// `dimension` decides each of `conditions`. They become one bit set over its keys.
 BlockFilterPtr make_dimension_filter(const planner::Dimension& dimension, expression::Exprs conditions);
 

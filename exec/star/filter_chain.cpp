@@ -4,6 +4,7 @@
 #include <map>
 
 #include "exec/star/row_projection.h"
+#include "planner/dimension_conditions.h"
 
 namespace coppice::exec {
 

@@ -6,6 +6,7 @@
 #include "index/key_lookup.h"
 #include "index/workload.h"
 #include "planner/access/access_path.h"
+#include "planner/dimension_conditions.h"
 #include "planner/rules/rewriting.h"
 #include "planner/rules/rules.h"
 
@@ -105,6 +106,12 @@ class Choice {
     const PathRequest request{star_, costs, aggregate_, context_, notes_};
     std::optional<BitmapOffer> selection;
     std::optional<AggregateOffer> counts;
+    const bool goes_by_cost = !must_take_cube_ && context_.settings.bitmaps == Preference::Auto;
+    if (const Dimension* dimension = goes_by_cost ? contradicted_dimension(star_, context_.activity) : nullptr) {
+      if (context_.explaining) notes_ = {fmt::format("no row of {} meets its conditions", dimension->table->name)};
+      star_.rows.emplace();
+      return nullptr;
+    }
     if (context_.settings.bitmaps != Preference::Off) {
       selection = offer_bitmap_selection(request);
       if (aggregate_) counts = offer_bitmap_counts(request);

@@ -54,6 +54,26 @@ TEST_F(Optimizer, SkipsALookUpThatAlwaysFindsItsRowUntilOneDoesNot) {
   EXPECT_EQ(text_of(sql), "273");
 }
 
+TEST_F(Optimizer, ReadsNoRowWhereADimensionsConditionsContradictEachOther) {
+  text_of(
+      "CREATE INDEX ON sale JOIN shop ON shop = shop.id (shop.n, shop.item); DELETE FROM shop WHERE id = 4; "
+      "CHECKPOINT");
+  const std::string sql = "SELECT count(*) FROM sale LEFT JOIN shop ON shop.id = sale.shop WHERE ";
+  const auto both = [&](const std::string& condition) { return text_of(sql + condition) + plan_of(sql + condition); };
+  const auto is_contradiction = HasSubstr("no row of shop meets its conditions");
+  EXPECT_THAT(both("shop.n = 3 AND shop.item = 7"), testing::AllOf(testing::StartsWith("0"), is_contradiction));
+  text_of("DELETE FROM shop WHERE n = 4 AND item = 1; CHECKPOINT");
+  EXPECT_THAT(both("shop.n = 4 AND shop.item = 1"), testing::AllOf(testing::StartsWith("0"), is_contradiction));
+  // Only the sales that find no shop meet these.
+  EXPECT_THAT(both("shop.n IS NULL AND shop.item IS NULL"),
+              testing::AllOf(testing::StartsWith("78"), Not(is_contradiction)));
+}
+
+TEST_F(Optimizer, EstimatesADimensionsConditionsTogether) {
+  const std::string sql = "SELECT sale.id FROM sale JOIN shop ON shop.id = sale.shop WHERE shop.id = 6";
+  EXPECT_THAT(plan_of(sql + " AND shop.n = 1 AND shop.item = 0"), HasSubstr("(estimated rows 13)"));
+}
+
 TEST_F(Optimizer, MakesAnOuterJoinInnerUnderAConditionThatDropsItsPadding) {
   const std::string join = "SELECT * FROM sale LEFT JOIN tag ON tag.id = sale.item WHERE ";
   EXPECT_THAT(plan_of(join + "tag.n > 0"), HasSubstr("Inner join"));
