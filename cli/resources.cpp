@@ -1,6 +1,5 @@
 #include "cli/resources.h"
 
-#include <malloc.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -52,17 +51,6 @@ void allow_many_open_files() {
   setrlimit(RLIMIT_NOFILE, &files);
 }
 
-/// By default glibc hands a query's buffers back to the kernel, and the next query pays to fault them in again. What it
-/// keeps instead is in proportion to the limit.
-void keep_freed_memory(size_t limit) {
-  const size_t arenas = 2 * worker_count();
-  const int kept = static_cast<int>(std::clamp<size_t>(limit / 16 / arenas, size_t{1} << 20, size_t{64} << 20));
-  mallopt(M_ARENA_MAX, static_cast<int>(arenas));
-  mallopt(M_TRIM_THRESHOLD, kept);
-  mallopt(M_MMAP_THRESHOLD, kept / 2);
-  mallopt(M_TOP_PAD, kept / 4);
-}
-
 }  // namespace
 
 std::vector<Option> resource_options() {
@@ -83,7 +71,6 @@ engine::DatabaseOptions claim_resources(const Arguments& arguments) {
   if (arguments.has("threads")) set_worker_count(arguments.count("threads", 1, 1024));
   limit_instruction_sets(arguments);
   set_memory_limit(limit);
-  keep_freed_memory(limit);
   allow_many_open_files();
   engine::use_deep_stacks();
   engine::DatabaseOptions options{.directory = arguments.text("data"), .cache_bytes = cache};

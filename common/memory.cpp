@@ -9,6 +9,7 @@
 #include <list>
 #include <mutex>
 
+#include "common/allocator.h"
 #include "common/error.h"
 
 namespace coppice::inline common {
@@ -48,6 +49,23 @@ bool reclaim_to_limit() {
     in_use += std::exchange(unsettled, 0);
   }
   return in_use <= limit;
+}
+
+/// What the allocator keeps of freed memory is not counted, so it goes once the process would pass the limit with it.
+/// Asking the system takes some microseconds, and is done each time a fortieth of the limit has been allocated.
+void keep_process_within_limit(int64_t growth) {
+  static std::atomic<int64_t> unchecked{0};
+  if ((unchecked += growth) < limit / 40) return;
+  unchecked = 0;
+  if (static_cast<int64_t>(resident_bytes()) + growth > limit) release_freed_pages();
+}
+
+/// Returns whether the thread's allocations fit.
+bool settle_growth() {
+  const int64_t growth = std::exchange(unsettled, 0);
+  if ((in_use += growth) > limit && !reclaim_to_limit()) return false;
+  keep_process_within_limit(growth);
+  return true;
 }
 
 [[noreturn]] void refuse(size_t bytes) {
@@ -90,8 +108,7 @@ void* allocate_tracked(size_t bytes) {
   if (bytes > std::min<size_t>(memory_limit(), size_t{1} << 46)) refuse(bytes);
   settle_at_thread_exit();
   unsettled += static_cast<int64_t>(bytes);
-  const bool fits = unsettled < settle_bytes || (in_use += std::exchange(unsettled, 0)) <= limit || reclaim_to_limit();
-  void* memory = fits ? std::malloc(bytes + allocation_padding) : nullptr;
+  void* memory = unsettled < settle_bytes || settle_growth() ? std::malloc(bytes + allocation_padding) : nullptr;
   if (memory == nullptr) {
     in_use -= static_cast<int64_t>(bytes);
     refuse(bytes);

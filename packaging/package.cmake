@@ -4,7 +4,7 @@ install(TARGETS coppice)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs/ DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES ${CMAKE_CURRENT_LIST_DIR}/coppice.service DESTINATION lib/systemd/system)
 # These libraries are built into the program, so their licences travel with it.
-foreach(library libjs-codemirror libjs-chart.js libthrift-dev)
+foreach(library libjs-codemirror libjs-chart.js libthrift-dev libjemalloc-dev)
   install(FILES /usr/share/doc/${library}/copyright
           DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright.${library} OPTIONAL)
 endforeach()

@@ -1,10 +1,8 @@
 #include "server/monitor.h"
 
-#include <unistd.h>
-
 #include <algorithm>
-#include <fstream>
 
+#include "common/allocator.h"
 #include "common/memory.h"
 #include "proto/errors.h"
 #include "server/log.h"
@@ -47,12 +45,6 @@ class Exposition {
 
 std::string_view path_name(size_t path) {
   return path < engine::all_access_paths.size() ? engine::name_of(engine::all_access_paths[path]) : "none";
-}
-
-uint64_t resident_bytes() {
-  uint64_t pages = 0;
-  std::ifstream("/proc/self/statm") >> pages >> pages;
-  return pages * sysconf(_SC_PAGESIZE);
 }
 
 void add_caches(Exposition& out, const engine::DatabaseStatus& status) {
