@@ -1,5 +1,7 @@
 #include "planner/plan.h"
 
+#include <algorithm>
+
 #include "expression/build.h"
 
 namespace coppice::planner {
@@ -7,11 +9,6 @@ namespace {
 
 using expression::make_column;
 using Visit = std::function<void(ExprPtr&)>;
-
-template <typename Outputs>
-void append_columns(const Outputs& outputs, Exprs& columns) {
-  for (const auto& output : outputs) columns.push_back(column_of(output));
-}
 
 void visit_all(Exprs& exprs, const Visit& visit) {
   for (ExprPtr& expr : exprs) visit(expr);
@@ -39,6 +36,32 @@ const JoinNode* join_of(const Plan& plan) {
   return apply ? &apply->join : plan.as<JoinNode>();
 }
 
+/// Calls `visit` with each column that the plan yields: an ExprPtr, an Output, an AggregateOutput or a WindowCall.
+template <typename VisitOutput>
+void for_each_output(const Plan& plan, const VisitOutput& visit) {
+  const auto visit_each = [&](const auto& outputs) { std::ranges::for_each(outputs, visit); };
+  if (const auto* source = plan.as<SourceNode>()) return visit_each(source->columns);
+  if (const auto* values = plan.as<ValuesNode>()) return visit_each(values->columns);
+  if (const auto* series = plan.as<SeriesNode>()) return visit(series->column);
+  if (const auto* set = plan.as<SetNode>()) return visit_each(set->columns);
+  if (const auto* table = plan.as<TableNode>()) return visit_each(table->columns);
+  if (const auto* star = plan.as<StarNode>()) return visit_each(star->columns);
+  if (const auto* project = plan.as<ProjectNode>()) return visit_each(project->columns);
+  if (const auto* aggregate = plan.as<AggregateNode>()) {
+    visit_each(aggregate->groups);
+    visit_each(aggregate->aggregates);
+    if (aggregate->set_index) visit(aggregate->set_index);
+    return;
+  }
+  for_each_output(*plan.inputs[0], visit);
+  if (const auto* window = plan.as<WindowNode>()) return visit_each(window->calls);
+  const JoinNode* join = join_of(plan);
+  if (!join || join->kind == JoinKind::Semi || join->kind == JoinKind::Anti) return;
+  join->kind == JoinKind::Mark ? visit(join->mark) : for_each_output(*plan.inputs[1], visit);
+}
+
+constexpr size_t usual_columns = 16;
+
 }  // namespace
 
 Plan::Plan(Node plan_node, std::vector<PlanPtr> plan_inputs)
@@ -55,6 +78,7 @@ PlanPtr make_plan(Plan::Node node, PlanPtr first_input, PlanPtr second_input) {
 
 PlanPtr clone(const Plan& plan) {
   PlanPtr copy = make_plan(plan.node);
+  copy->inputs.reserve(plan.inputs.size());
   for (const PlanPtr& input : plan.inputs) copy->inputs.push_back(clone(*input));
   copy->estimated_rows = plan.estimated_rows;
   copy->notes = plan.notes;
@@ -72,41 +96,30 @@ ExprPtr column_of(const AggregateOutput& output) {
 }
 
 Exprs output_columns(const Plan& plan) {
-  if (const auto* source = plan.as<SourceNode>()) return source->columns;
-  if (const auto* values = plan.as<ValuesNode>()) return values->columns;
-  if (const auto* series = plan.as<SeriesNode>()) return {series->column};
-  if (const auto* set = plan.as<SetNode>()) return set->columns;
-
   Exprs columns;
-  if (const auto* table = plan.as<TableNode>()) {
-    append_columns(table->columns, columns);
-  } else if (const auto* star = plan.as<StarNode>()) {
-    append_columns(star->columns, columns);
-  } else if (const auto* project = plan.as<ProjectNode>()) {
-    append_columns(project->columns, columns);
-  } else if (const auto* aggregate = plan.as<AggregateNode>()) {
-    append_columns(aggregate->groups, columns);
-    append_columns(aggregate->aggregates, columns);
-    if (aggregate->set_index) columns.push_back(aggregate->set_index);
-  } else {
-    columns = output_columns(*plan.inputs[0]);
-  }
-
-  if (const auto* window = plan.as<WindowNode>()) {
-    for (const WindowCall& call : window->calls) columns.push_back(make_column(call.key, call.type, ""));
-  } else if (const JoinNode* join = join_of(plan)) {
-    if (join->kind == JoinKind::Mark) {
-      columns.push_back(join->mark);
-    } else if (join->kind != JoinKind::Semi && join->kind != JoinKind::Anti) {
-      for (ExprPtr& column : output_columns(*plan.inputs[1])) columns.push_back(std::move(column));
+  columns.reserve(usual_columns);
+  for_each_output(plan, [&]<typename T>(const T& output) {
+    if constexpr (std::is_same_v<T, ExprPtr>) {
+      columns.push_back(output);
+    } else if constexpr (std::is_same_v<T, WindowCall>) {
+      columns.push_back(make_column(output.key, output.type, ""));
+    } else {
+      columns.push_back(column_of(output));
     }
-  }
+  });
   return columns;
 }
 
 std::vector<ColumnKey> output_keys(const Plan& plan) {
   std::vector<ColumnKey> keys;
-  for (const ExprPtr& column : output_columns(plan)) keys.push_back(column->column);
+  keys.reserve(usual_columns);
+  for_each_output(plan, [&]<typename T>(const T& output) {
+    if constexpr (std::is_same_v<T, ExprPtr>) {
+      keys.push_back(output->column);
+    } else {
+      keys.push_back(output.key);
+    }
+  });
   return keys;
 }
 
