@@ -36,9 +36,10 @@ struct Reclaimers {
   std::list<std::function<void(size_t)>> list;
 };
 
+/// Never destroyed, since a cache may outlive any other static object.
 Reclaimers& reclaimers() {
-  static Reclaimers instance;
-  return instance;
+  static auto* const instance = new Reclaimers;
+  return *instance;
 }
 
 bool reclaim_to_limit() {

@@ -10,6 +10,7 @@
 #include "common/distinct_rows.h"
 #include "common/error.h"
 #include "common/hash.h"
+#include "common/parallel.h"
 #include "storage/gather_codes.h"
 
 namespace coppice::index {
@@ -182,6 +183,15 @@ bool KeyLookup::finds_all_in_block(const storage::SegmentColumn& keys, size_t in
   }
   activity.check();
   const storage::BlockPtr block = keys.block(index, activity);
+  if (direct_ && block->form == Block::Form::Offsets) {
+    const uint64_t* occupied = occupied_.words().data();
+    return block->with_codes([&, shift = static_cast<uint64_t>(block->base) - least_key_](const auto* codes) {
+      uint64_t all = 1;
+      for (const uint64_t code : std::span(codes, block->rows))
+        all &= occupied[(code + shift) / 64] >> ((code + shift) % 64);
+      return all != 0;
+    });
+  }
   TrackedVector<uint32_t> slots(block->form == Block::Form::Dictionary ? block->code_count : block->rows);
   if (block->form == Block::Form::Dictionary) {
     find(block->values, slots.data());
@@ -192,14 +202,32 @@ bool KeyLookup::finds_all_in_block(const storage::SegmentColumn& keys, size_t in
   return std::ranges::all_of(slots, [&](uint32_t slot) { return occupied_.test(slot); });
 }
 
+std::atomic<uint64_t>& KeyLookup::known_match(const storage::Segment& segment, ColumnId fact_column) const {
+  return *segment.memo.get<KnownMatch>(uint64_t{fact_column} << 32 | key_, [] { return KnownMatch(); })->state;
+}
+
 bool KeyLookup::finds_all(const storage::Segment& segment, ColumnId fact_column, Activity& activity) const {
-  const auto known = segment.memo.get<KnownMatch>(uint64_t{fact_column} << 32 | key_, [] { return KnownMatch(); });
-  if (const uint64_t state = *known->state; state >> 1 == table_.version) return (state & 1) != 0;
+  std::atomic<uint64_t>& known = known_match(segment, fact_column);
+  if (const uint64_t state = known; state >> 1 == table_.version) return (state & 1) != 0;
   bool all = true;
   for (size_t index = 0; all && index < segment.block_count(); ++index) {
     all = finds_all_in_block(segment.column(fact_column), index, activity);
   }
-  *known->state = table_.version << 1 | static_cast<uint64_t>(all);
+  known = table_.version << 1 | static_cast<uint64_t>(all);
+  return all;
+}
+
+bool KeyLookup::finds_all(const storage::Table& fact, ColumnId fact_column, Activity& activity) const {
+  std::vector<const storage::Segment*> unknown;
+  for (const storage::TableSegment& segment : fact.segments) {
+    const uint64_t state = known_match(*segment.data, fact_column);
+    if (state == table_.version << 1) return false;
+    if (state >> 1 != table_.version) unknown.push_back(segment.data.get());
+  }
+  std::atomic<bool> all{true};
+  parallel_for(unknown.size(), [&](size_t /*worker*/, size_t index) {
+    if (all && !finds_all(*unknown[index], fact_column, activity)) all = false;
+  });
   return all;
 }
 

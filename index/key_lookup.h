@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <memory>
 #include <span>
@@ -44,6 +45,7 @@ class KeyLookup {
 
   /// Whether each row of `segment`, deleted or not, finds a row by `fact_column`. The answer is remembered.
   bool finds_all(const storage::Segment& segment, storage::ColumnId fact_column, Activity& activity) const;
+  bool finds_all(const storage::Table& fact, storage::ColumnId fact_column, Activity& activity) const;
 
   /// A value for each slot.
   std::shared_ptr<const Vector> column(storage::ColumnId id, Activity& activity) const;
@@ -56,6 +58,7 @@ class KeyLookup {
 
   bool place_directly(const Vector& keys, size_t range);
   bool place_by_hash(const Vector& keys);
+  std::atomic<uint64_t>& known_match(const storage::Segment& segment, storage::ColumnId fact_column) const;
   bool finds_all_in_block(const storage::SegmentColumn& keys, size_t block, Activity& activity) const;
   DimensionView single_view(storage::ColumnId id, Activity& activity) const;
   DimensionView combined_view(std::vector<storage::ColumnId> columns, Activity& activity) const;

@@ -9,7 +9,6 @@
 namespace coppice::planner {
 
 namespace cost {
-inline constexpr double byte_from_disk = 1.0;     ///< read, verified and decoded
 inline constexpr double byte_from_memory = 0.05;  ///< streamed from the cache
 inline constexpr double hashed_row = 6.0;         ///< one row into a hash aggregate, for each key or aggregate
 }  // namespace cost

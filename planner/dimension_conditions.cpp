@@ -24,7 +24,8 @@ bool contradict(expression::Exprs conditions, const Dimension& dimension, Activi
   if (conditions.size() < 2) return false;
 
   std::vector<storage::ColumnId> columns;
-  for (const ExprPtr& column : expression::columns_of(conditions)) columns.push_back(storage::column_of(column->column));
+  for (const ExprPtr& column : expression::columns_of(conditions))
+    columns.push_back(storage::column_of(column->column));
   const auto view = lookup.view(std::move(columns), activity);
   if (view->combinations.rows > 4 * few_values) return false;
   std::vector<expression::ColumnKey> layout;
@@ -42,13 +43,15 @@ const Dimension* deciding_dimension(const Star& star, const ExprPtr& condition) 
   const expression::Exprs columns = expression::columns_of({condition});
   const Dimension* dimension = columns.empty() ? nullptr : star.dimension_of(columns[0]->column);
   const auto is_its = [&](const ExprPtr& column) { return star.dimension_of(column->column) == dimension; };
-  return std::ranges::all_of(columns, is_its) && !can_fail(*condition) && !is_volatile(*condition) ? dimension : nullptr;
+  return std::ranges::all_of(columns, is_its) && !can_fail(*condition) && !is_volatile(*condition) ? dimension
+                                                                                                   : nullptr;
 }
 
 const Dimension* contradicted_dimension(const Star& star, Activity& activity) {
   for (const Dimension& dimension : star.dimensions) {
     expression::Exprs conditions = star.conditions;
-    std::erase_if(conditions, [&](const ExprPtr& condition) { return deciding_dimension(star, condition) != &dimension; });
+    std::erase_if(conditions,
+                  [&](const ExprPtr& condition) { return deciding_dimension(star, condition) != &dimension; });
     if (conditions.size() > 1 && contradict(std::move(conditions), dimension, activity)) return &dimension;
   }
   return nullptr;

@@ -48,4 +48,7 @@ std::optional<AggregateOffer> offer_cube(const PathRequest& request);
 /// An aggregate whose expressions are over the star's columns, as a runnable plan that yields the aggregate's columns.
 PlanPtr aggregate_over_star(Star star, AggregateNode aggregate, Context& context);
 
+/// The same, but grouping sets are computed from the finest groups where those are few.
+PlanPtr grouping_sets_over_star(Star star, AggregateNode aggregate, Context& context);
+
 }  // namespace coppice::planner

@@ -43,9 +43,7 @@ bool always_finds_its_row(const Star& star, const expression::Expr& condition, A
     return false;
   }
   const index::KeyLookup& lookup = index::key_lookup(*dimension->table, dimension->join.dimension_column, activity);
-  return std::ranges::all_of(star.fact->segments, [&](const storage::TableSegment& segment) {
-    return lookup.finds_all(*segment.data, dimension->join.fact_column, activity);
-  });
+  return lookup.finds_all(*star.fact, dimension->join.fact_column, activity);
 }
 
 Exprs exprs_of(Plan& plan) {
@@ -197,7 +195,7 @@ PlanPtr choose_paths(PlanPtr plan, Context& context, advisor::Reads* reads) {
   auto& aggregate = *plan->as<AggregateNode>();
   Choice choice(input.star, &aggregate, exprs_of(*plan), context);
   PlanPtr chosen = choice.make(reads);
-  if (!chosen) chosen = aggregate_over_star(std::move(input.star), std::move(aggregate), context);
+  if (!chosen) chosen = grouping_sets_over_star(std::move(input.star), std::move(aggregate), context);
   for (std::string& note : choice.take_notes()) chosen->notes.push_back(std::move(note));
   return chosen;
 }

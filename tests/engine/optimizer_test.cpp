@@ -145,6 +145,23 @@ std::string with_tables(std::string sql, bool hidden) {
   return sql;
 }
 
+TEST_F(Optimizer, RollsGroupingSetsUpFromTheFinestGroups) {
+  for (uint64_t seed = 0; seed < 40; ++seed) {
+    Random random(seed);
+    const auto pick = [&](const std::vector<std::string>& texts) { return random.pick(texts); };
+    const std::vector<std::string> aggregates{
+        "count(*)", "count(n)", "sum(n * 1.5)", "sum(n) FILTER (WHERE id < 9)", "min(n::TEXT)", "max(shop)"};
+    const std::string columns =
+        fmt::format("id % 3, nullif(item % 2, 0), grouping(id % 3), {}, {}", pick(aggregates), pick(aggregates));
+    const std::string sets = pick({"ROLLUP", "CUBE", "GROUPING SETS"}) + " (id % 3, nullif(item % 2, 0))";
+    const auto sql = [&, last = random.pick({0, 5, 300})](std::string_view table) {
+      return fmt::format("SELECT {} FROM {} WHERE id <= {} GROUP BY {} ORDER BY ALL", columns, table, last, sets);
+    };
+    EXPECT_THAT(plan_of(sql("sale")), testing::ContainsRegex("Aggregate.*Aggregate")) << random.trace();
+    EXPECT_EQ(text_of(sql("sale")), text_of(sql("(SELECT * FROM sale OFFSET 0) s"))) << sql("sale");
+  }
+}
+
 TEST_F(Optimizer, GivesTheAnswersOfThePlainPlan) {
   int looked_up = 0;
   for (uint64_t seed = 0; seed < 400; ++seed) {
