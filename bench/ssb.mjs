@@ -15,7 +15,7 @@ await server.warmClient();
 
 const [ourLoad, theirLoad] = [await load(server, files), await load(duck, files)];
 const [ourSize, theirSize] = [megabytesIn(server.data), megabytesIn(duckFolder)];
-console.log(`load: ${ourLoad.toFixed(1)} s, ${ourSize.toFixed(0)} MB; DuckDB ${theirLoad.toFixed(1)} s, ${theirSize.toFixed(0)} MB`);
+console.log(`load: ${ourLoad.toFixed(1)} s, ${ourSize.toFixed(0)} MB, peak memory ${server.takePeakMegabytes()} MB; DuckDB ${theirLoad.toFixed(1)} s, ${theirSize.toFixed(0)} MB`);
 /** @type {Record<string, number>} */
 const ratios = { load: theirLoad / ourLoad, size: theirSize / ourSize };
 
@@ -53,11 +53,11 @@ for (const stage of given.stages.split(',')) {
   const started = performance.now();
   await prepare[stage]();
   const seconds = (performance.now() - started) / 1000;
-  console.log(`${stage}: ready in ${seconds.toFixed(1)} s, ${(megabytesIn(server.data) - ourSize).toFixed(0)} MB more on disk`);
+  console.log(`${stage}: ready in ${seconds.toFixed(1)} s, ${(megabytesIn(server.data) - ourSize).toFixed(0)} MB more on disk, peak memory ${server.takePeakMegabytes()} MB`);
   const results = [];
   for (const query of queries) results.push(await measure(query));
   const [ours, theirs] = [geomean(results.map((result) => result.ours)), geomean(results.map((result) => result.theirs))];
-  console.log(`  geometric mean: ${ours.toFixed(2)} ms, DuckDB ${theirs.toFixed(1)} ms`);
+  console.log(`  geometric mean: ${ours.toFixed(2)} ms, DuckDB ${theirs.toFixed(1)} ms; peak memory ${server.takePeakMegabytes()} MB`);
   ratios[stage] = theirs / ours;
   for (const [kind, table] of [['INDEX', 'indexes'], ['CUBE', 'cubes']]) {
     for (const [name] of (await server.query(`SELECT name FROM system.${table}`)).rows) await server.query(`DROP ${kind} "${name}"`);
@@ -65,6 +65,5 @@ for (const stage of given.stages.split(',')) {
   await server.query('CHECKPOINT');
 }
 
-console.log(`server's peak memory: ${server.megabytes().toFixed(0)} MB`);
 console.log(`against DuckDB: ${Object.entries(ratios).map(([name, ratio]) => `${name} ${ratio.toFixed(1)}x`).join(', ')}`);
 await server.stop();

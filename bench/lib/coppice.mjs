@@ -98,6 +98,13 @@ export class Coppice {
     return Number(new RegExp(`${field}:\\s*(\\d+)`).exec(fs.readFileSync(`/proc/${this.child.pid}/status`, 'utf8'))?.[1]) / 1024;
   }
 
+  /** The peak since the last call. */
+  takePeakMegabytes() {
+    const peak = this.megabytes();
+    fs.writeFileSync(`/proc/${this.child.pid}/clear_refs`, '5');
+    return Math.round(peak);
+  }
+
   async stop() {
     this.child.kill('SIGTERM');
     await this.exited;

@@ -154,17 +154,19 @@ void CopyReader::read(std::string_view bytes) {
 void CopyReader::finish() {
   const bool is_cut = format_.kind == Kind::Binary ? !pending_.empty() || !has_started_ : is_quoted_;
   if (is_cut) throw Error(sqlstate::bad_file_format, "row {}: the data ends inside it", row_);
-  if (!pending_.empty()) read_line();
+  if (!pending_.empty() || follows_return_) read_line();
   hand_on();
 }
 
 void CopyReader::read_lines(std::string_view bytes) {
   const bool is_csv = format_.kind == Kind::Csv;
   for (const char c : bytes) {
+    if (std::exchange(follows_return_, false) && c != '\n') end_line('\r');
     if (has_ended_) return;
     const bool was_escaped = std::exchange(is_escaped_, false);
-    if (c == '\n' && !is_quoted_ && !was_escaped) {
-      read_line();
+    if ((c == '\n' || c == '\r') && !is_quoted_ && !was_escaped) {
+      follows_return_ = c == '\r';
+      if (c == '\n') end_line(c);
       continue;
     }
     pending_.push_back(c);
@@ -177,9 +179,18 @@ void CopyReader::read_lines(std::string_view bytes) {
   }
 }
 
+/// As in PostgreSQL, the first line shows whether a carriage return alone ends one.
+void CopyReader::end_line(char last) {
+  if (std::exchange(line_end_, last) != last && has_started_) {
+    throw Error(sqlstate::bad_file_format,
+                "row {}: a {} must be quoted or escaped, since the first line ends otherwise", row_,
+                last == '\r' ? "carriage return" : "line feed");
+  }
+  read_line();
+}
+
 void CopyReader::read_line() {
   std::string_view line(pending_.data(), pending_.size());
-  if (line.ends_with('\r')) line.remove_suffix(1);
   has_ended_ = line == end_of_data;
   const bool is_header = !std::exchange(has_started_, true) && format_.has_header;
   if (!has_ended_ && !is_header) {

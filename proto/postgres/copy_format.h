@@ -44,6 +44,7 @@ class CopyReader {
 
  private:
   void read_lines(std::string_view bytes);
+  void end_line(char last);
   void read_line();
   void read_text_field(std::string_view& line);
   void read_csv_field(std::string_view& line);
@@ -65,6 +66,8 @@ class CopyReader {
   size_t column_ = 0;
   uint64_t row_ = 1;
   size_t held_bytes_ = 0;
+  char line_end_ = 0;
+  bool follows_return_ = false;
   bool has_started_ = false;
   bool has_ended_ = false;
   bool is_quoted_ = false;
