@@ -56,7 +56,7 @@ bool reclaim_to_limit() {
 /// Asking the system takes some microseconds, and is done each time a fortieth of the limit has been allocated.
 void keep_process_within_limit(int64_t growth) {
   static std::atomic<int64_t> unchecked{0};
-  if ((unchecked += growth) < limit / 40) return;
+  if (unchecked.fetch_add(growth) + growth < limit / 40) return;
   unchecked = 0;
   if (static_cast<int64_t>(resident_bytes()) + growth > limit) release_freed_pages();
 }
@@ -64,7 +64,8 @@ void keep_process_within_limit(int64_t growth) {
 /// Returns whether the thread's allocations fit.
 bool settle_growth() {
   const int64_t growth = std::exchange(unsettled, 0);
-  if ((in_use += growth) > limit && !reclaim_to_limit()) return false;
+  in_use += growth;
+  if (in_use > limit && !reclaim_to_limit()) return false;
   keep_process_within_limit(growth);
   return true;
 }

@@ -29,7 +29,9 @@ Sample::Sample(const Chunk& start, bool is_whole, Dialect chosen) : dialect(chos
       row.filled += is_filled;
       row.quoted += is_quoted;
       if (i == 0 || !is_filled) continue;
-      const bool is_padded = text[is_quoted ? cells[i].begin - 2 : cells[i].begin] == ' ';
+      // A cell starts after its quote, unless that is never closed.
+      const std::string_view before = text.substr(0, cells[i].begin);
+      const bool is_padded = is_quoted ? before.ends_with(std::string{' ', dialect.quote}) : text[before.size()] == ' ';
       row.padded += is_padded;
       row.unpadded += !is_padded && !is_quoted;
     }

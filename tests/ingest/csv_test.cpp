@@ -141,6 +141,7 @@ TEST(Csv, Quotes) {
   EXPECT_THAT(load("id,path\n1,\"C:\\\"\n2,\"D:\\\"\n").rows, ElementsAre("1|C:\\", "2|D:\\"));
   EXPECT_THAT(load("id\ttitle\n1\t\"Heroes\" live\n2\tLow\n").rows, ElementsAre("1|\"Heroes\" live", "2|Low"));
   EXPECT_THAT(load("id,town\n1,'s-Hertogenbosch\n2,'t Zand\n").rows, ElementsAre("1|'s-Hertogenbosch", "2|'t Zand"));
+  EXPECT_THAT(load(",'a\n1,b\n", {{"header", "false"}}).rows, ElementsAre("NULL|'a", "1|b"));
   EXPECT_THAT(load("a, b\n1, x\n2,\" y\"\n").rows, ElementsAre("1|x", "2| y"));
   EXPECT_THAT(load("a,b\n1,\"x\n", {{"quote", "none"}}).rows, ElementsAre("1|\"x"));
   EXPECT_THAT(load("a,b\n1, x \n2,\" y\"\n", {{"trim", "true"}}).rows, ElementsAre("1|x", "2| y"));
@@ -184,6 +185,7 @@ TEST(Csv, ErrorsNameTheirPlace) {
       {"a,b\n1,\"x\"\n2,\"y\n3,z\n", "22P04 line 3, column \"b\": a quote opens and never closes"},
       {"a,b\n1,\"x\n2,\"y\"\n", "22P04 line 2, column \"b\": text follows a closing quote"},
       {"a,b\n" + repeated("1,\"x\ny\"\r\n", 100'000) + "2\n", "22P04 line 200002: 1 field"},
+      {",\"a\n", "22P04 line 1"},
       {"", "22P04 the file is empty"},
       {"PK\3\4abc", "22P04 the file is a zip archive"},
       {gzipped(std::string(clean)).substr(0, 60), "22P04 the gzip data is damaged: it is cut short"},
