@@ -287,7 +287,9 @@ class TextReader {
       job_.report.reject_row([&] {
         const uint64_t line = chunk.line_at(problem.offset);
         std::string column;
-        if (problem.column) column = ", column " + shown(column_name(grid, *problem.column));
+        // A file of only empty and broken rows has no columns to name.
+        if (problem.column && (layout_.is_json || !names_.empty()))
+          column = ", column " + shown(column_name(grid, *problem.column));
         const uint64_t field = problem.column && !layout_.is_json ? *problem.column + 1 : 0;
         return Error(problem.state, "line {}{}: {}", line, column, problem.message).at({line, field});
       });

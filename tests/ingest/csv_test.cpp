@@ -186,6 +186,7 @@ TEST(Csv, ErrorsNameTheirPlace) {
       {"a,b\n1,\"x\n2,\"y\"\n", "22P04 line 2, column \"b\": text follows a closing quote"},
       {"a,b\n" + repeated("1,\"x\ny\"\r\n", 100'000) + "2\n", "22P04 line 200002: 1 field"},
       {",\"a\n", "22P04 line 1"},
+      {"\"\"b\"c", "22P04 line 1: text follows a closing quote"},
       {"", "22P04 the file is empty"},
       {"PK\3\4abc", "22P04 the file is a zip archive"},
       {gzipped(std::string(clean)).substr(0, 60), "22P04 the gzip data is damaged: it is cut short"},
@@ -197,6 +198,16 @@ TEST(Csv, ErrorsNameTheirPlace) {
   EXPECT_THAT(load(clean, {{"delimeter", ";"}}).error, HasSubstr("did you mean \"delimiter\""));
   for (const char* name : {"format", "delimiter", "header", "decimal", "date_format", "skip", "on_error"}) {
     EXPECT_THAT(load(clean, {{name, "wrong"}}).error, StartsWith(std::string("22023 the option ") + name));
+  }
+}
+
+TEST(Csv, EveryShortFileLoadsOrIsRefused) {
+  std::vector<std::string> files{""};
+  for (size_t i = 0; files[i].size() < 4; ++i) {
+    for (const char next : std::string_view(",\"' a\n\r\\")) files.push_back(files[i] + next);
+  }
+  for (const std::string& file : files) {
+    EXPECT_THAT(load(file).error, testing::AnyOf("", StartsWith("22P04"))) << shown(file);
   }
 }
 
