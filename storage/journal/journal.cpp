@@ -84,13 +84,7 @@ void Journal::await(const Ticket& ticket) {
   std::unique_lock lock(mutex_);
   written_.wait(lock, [&] { return ticket->is_done || !is_writing_; });
   if (!ticket->is_done) write_open_group(lock);
-  if (!ticket->failure) return;
-  try {
-    std::rethrow_exception(ticket->failure);
-  } catch (const Error& error) {
-    // Each writer of the group gets an error of its own, so that none is shared between threads.
-    throw Error(error.state(), "{}", error.what());
-  }
+  if (ticket->failure) std::rethrow_exception(ticket->failure);
 }
 
 void Journal::write_open_group(std::unique_lock<std::mutex>& lock) {
