@@ -1,7 +1,7 @@
 #include "storage/journal/journal.h"
 
 #include <algorithm>
-#include <exception>
+#include <optional>
 
 #include "common/error.h"
 
@@ -24,13 +24,19 @@ uint64_t oldest_needed_version(const Snapshot& snapshot, TableId id) {
   return version;
 }
 
+/// Each writer of a failed group throws an error of its own, so that threads share no exception.
+struct Failure {
+  SqlState state;
+  std::string message;
+};
+
 }  // namespace
 
 struct Journal::Group {
   std::string edits;
   bool changes_files = false;
   bool is_done = false;
-  std::exception_ptr failure;
+  std::optional<Failure> failure;
 };
 
 Journal::Journal(std::shared_ptr<Folder> folder)
@@ -84,7 +90,7 @@ void Journal::await(const Ticket& ticket) {
   std::unique_lock lock(mutex_);
   written_.wait(lock, [&] { return ticket->is_done || !is_writing_; });
   if (!ticket->is_done) write_open_group(lock);
-  if (ticket->failure) std::rethrow_exception(ticket->failure);
+  if (ticket->failure) throw Error(ticket->failure->state, "{}", ticket->failure->message);
 }
 
 void Journal::write_open_group(std::unique_lock<std::mutex>& lock) {
@@ -92,13 +98,17 @@ void Journal::write_open_group(std::unique_lock<std::mutex>& lock) {
   const Ticket group = syncing_ = std::exchange(open_, nullptr);
   SnapshotPtr next = head_.snapshot;
   lock.unlock();
-  std::exception_ptr failure;
+  std::optional<Failure> failure;
   try {
     disk_.advance(next, group->edits, group->changes_files);
     const std::lock_guard reader_lock(reader_mutex_);
     visible_.swap(next);
-  } catch (...) {
-    failure = std::current_exception();
+  } catch (const Error& error) {
+    failure = {error.state(), error.what()};
+  } catch (const std::bad_alloc&) {
+    failure = {sqlstate::out_of_memory, "out of memory"};
+  } catch (const std::exception& error) {
+    failure = {sqlstate::internal_error, error.what()};
   }
   lock.lock();
   for (const Ticket& ended : {group, failure ? std::exchange(open_, nullptr) : nullptr}) {
