@@ -1,5 +1,5 @@
 // The Star Schema Benchmark beside DuckDB, over HTTP, with other constants in each run. Every answer is compared.
-// --scale 1  --stages scan,bitmap,cube,tuned  --runs 5  --seed 1  --serve '--memory-limit 512MB' (options for the server)
+// --scale 1  --stages scan,bitmap,cube,tuned  --runs 5  --seed 1  --serve='--memory-limit 512MB' (options for the server)
 import { Coppice } from './lib/coppice.mjs';
 import { DuckDB, expectSame } from './lib/duckdb.mjs';
 import { geomean, median, megabytesIn, options, Random, scratch, times } from './lib/support.mjs';

@@ -20,6 +20,9 @@ using planner::RowSign;
 constexpr uint64_t run_size_ratio = 4;
 constexpr size_t max_runs = 6;
 
+// A merge holds some pages of each run, and a build in little memory makes hundreds of runs.
+constexpr size_t most_merged_runs = 12;
+
 // A new run may fill one of so many parts of the cache.
 constexpr size_t cache_parts = 32;
 
@@ -165,12 +168,16 @@ void CubeBuild::add_runs(const RowList& rows, RowSign sign) {
 }
 
 void CubeBuild::merge_from(size_t first) {
-  const std::span<const cube::Run> merged = std::span(runs_).subspan(first);
-  if (merged.size() < 2) return;
-  const bool is_signed =
-      first > 0 && std::ranges::any_of(merged, [](const auto& run) { return run.summary().is_signed; });
-  runs_[first] = cube::merge_runs(store_, design_, merged, is_signed, activity_);
-  runs_.erase(runs_.begin() + static_cast<ptrdiff_t>(first) + 1, runs_.end());
+  while (runs_.size() > first + 1) {
+    for (size_t begin = first; begin + 1 < runs_.size(); ++begin) {
+      const auto merged = std::span(runs_).subspan(begin, std::min(most_merged_runs, runs_.size() - begin));
+      const bool is_signed =
+          begin > 0 && std::ranges::any_of(merged, [](const auto& run) { return run.summary().is_signed; });
+      runs_[begin] = cube::merge_runs(store_, design_, merged, is_signed, activity_);
+      const auto next = runs_.begin() + static_cast<ptrdiff_t>(begin) + 1;
+      runs_.erase(next, next + std::ssize(merged) - 1);
+    }
+  }
 }
 
 void CubeBuild::keep_max_size() {

@@ -226,7 +226,7 @@ TEST_F(CubeUpkeep, TwentyDimensionsDoNotExplode) {
 }
 
 TEST_F(CubeUpkeep, ABuildWithLittleMemoryGoesInSteps) {
-  create_tables(250'000);
+  create_tables(900'000);  // more steps than one merge takes
   run("CHECKPOINT");
   const size_t limit = memory_limit();
   set_memory_limit(memory_in_use() + (40 << 20));
