@@ -1,9 +1,11 @@
 #include "engine/cubes_build.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "common/error.h"
 #include "exec/execute.h"
+#include "expression/build.h"
 #include "index/cube/layout.h"
 #include "index/cube/run_writer.h"
 #include "index/key_lookup.h"
@@ -72,7 +74,20 @@ storage::Structure CubeBuild::from_all_rows() {
   for (const storage::TableSegment& segment : star_.fact->segments) {
     rows.push_back({rows.size(), 0, segment.data->rows(), nullptr});
   }
-  add_runs(rows, RowSign::Added);
+  const expression::Exprs slices = slices_by_value();
+  if (slices.empty()) {
+    add_runs(rows, RowSign::Added, rows_at_once(planner::count_rows(rows)));
+  } else {
+    // The layout is planned from the first run, so that has rows of every slice.
+    std::ranges::reverse(rows);
+    add_runs(take_rows(rows, cells_at_once()), RowSign::Added, UINT64_MAX);
+    std::ranges::reverse(rows);
+    for (const expression::ExprPtr& slice : slices) {
+      star_.conditions = {slice};
+      add_runs(rows, RowSign::Added, UINT64_MAX);
+    }
+    star_.conditions.clear();
+  }
   merge_from(0);
   keep_max_size();
   return finish();
@@ -80,8 +95,11 @@ storage::Structure CubeBuild::from_all_rows() {
 
 storage::Structure CubeBuild::with_changes(const storage::Changes& changes) {
   for (const auto& [number, file] : cube_.files) runs_.emplace_back(file, design_);
-  if (!changes.added.empty()) add_runs(changes.added, RowSign::Added);
-  if (!changes.removed.empty()) add_runs(changes.removed, RowSign::Removed);
+  const auto absorb = [&](const RowList& rows, RowSign sign) {
+    if (!rows.empty()) add_runs(rows, sign, rows_at_once(planner::count_rows(rows)));
+  };
+  absorb(changes.added, RowSign::Added);
+  absorb(changes.removed, RowSign::Removed);
   size_t first = std::min(runs_.size(), max_runs) - 1;
   while (first > 0 && runs_[first - 1].file()->bytes() < run_size_ratio * bytes_of(std::span(runs_).subspan(first))) {
     --first;
@@ -105,19 +123,55 @@ void CubeBuild::check_joins() const {
   }
 }
 
-/// As many as make no more cells than fit in a part of the memory.
-uint64_t CubeBuild::rows_at_once(uint64_t rows) const {
+/// As many as fit in a part of the memory.
+uint64_t CubeBuild::cells_at_once() const {
   const size_t cell_bytes = 64 + 24 * design_.levels.size() + 48 * design_.states.size();
-  const uint64_t cells =
-      std::max<uint64_t>(std::min(memory_limit() / 3, size_t{8} << 30) / cell_bytes, least_rows_at_once);
-  if (rows <= cells) return cells;
+  return std::max<uint64_t>(std::min(memory_limit() / 3, size_t{8} << 30) / cell_bytes, least_rows_at_once);
+}
+
+double CubeBuild::estimated_cells() const {
   double combinations = 1;
   for (const cube::Dimension& dimension : design_.dimensions) {
     expression::Exprs levels;
     for (const size_t level : cube::levels_in(dimension.levels())) levels.push_back(design_.levels[level]);
     combinations *= planner::distinct_count(star_, levels, activity_);
   }
-  return combinations <= static_cast<double>(cells) ? UINT64_MAX : cells;
+  return combinations;
+}
+
+uint64_t CubeBuild::rows_at_once(uint64_t rows) const {
+  const uint64_t cells = cells_at_once();
+  return rows > cells && estimated_cells() <= static_cast<double>(cells) ? UINT64_MAX : cells;
+}
+
+/// Where the cells do not fit but are far fewer than the rows, steps of rows would write each cell many times. These
+/// conditions on one level share the cells out instead, and each takes a pass over the table. None where that is no
+/// gain.
+expression::Exprs CubeBuild::slices_by_value() const {
+  constexpr double most_slices = 100;
+  const uint64_t rows = star_.fact->row_count();
+  if (rows <= cells_at_once()) return {};
+  const double cells = estimated_cells();
+  const double needed = std::ceil(cells / static_cast<double>(cells_at_once()));
+  if (needed <= 1 || needed > most_slices || 2 * cells > static_cast<double>(rows)) return {};
+  const auto count = static_cast<size_t>(needed);
+  for (const expression::ExprPtr& level : std::span(design_.levels).subspan(design_.join_count)) {
+    if (can_fail(*level)) continue;
+    const auto builder = cube::DictionaryBuilder::make(level->type);
+    builder->add(planner::sample(star_, {level}, activity_).columns[0]);
+    const Vector values = builder->finish().dictionary;
+    if (values.size() < 4 * count) continue;
+    expression::Exprs slices;
+    ValueSet rest = ValueSet::not_null(level->type).with_null(true);
+    for (size_t i = 1; i <= count; ++i) {
+      const ValueSet own =
+          i < count ? rest.intersected(ValueSet::below(values.value(i * values.size() / count))) : rest;
+      rest = rest.intersected(own.complement());
+      slices.push_back(expression::make_in_set(level, own));
+    }
+    return slices;
+  }
+  return {};
 }
 
 cube::FinestCells CubeBuild::collect(RowList rows, RowSign sign) const {
@@ -146,9 +200,9 @@ void CubeBuild::plan_layout(cube::FinestCells& cells, const RowList& rows) {
   cube::plan_layout(design_, cells, batch, size, activity_);
 }
 
-/// Adds at least one run. The layout, where there is none yet, is planned from the cells of the first.
-void CubeBuild::add_runs(const RowList& rows, RowSign sign) {
-  uint64_t limit = rows_at_once(planner::count_rows(rows));
+/// Adds at least one run. The layout, where there is none yet, is planned from the cells of the first. A run
+/// takes `limit` rows at most.
+void CubeBuild::add_runs(const RowList& rows, RowSign sign, uint64_t limit) {
   RowList rest(rows.rbegin(), rows.rend());
   while (true) {
     RowList after = rest;

@@ -33,10 +33,13 @@ class CubeBuild {
   using RowList = std::vector<storage::SegmentRows>;
 
   void check_joins() const;
+  uint64_t cells_at_once() const;
+  double estimated_cells() const;
   uint64_t rows_at_once(uint64_t rows) const;
+  expression::Exprs slices_by_value() const;
   index::cube::FinestCells collect(RowList rows, planner::RowSign sign) const;
   void plan_layout(index::cube::FinestCells& cells, const RowList& rows);
-  void add_runs(const RowList& rows, planner::RowSign sign);
+  void add_runs(const RowList& rows, planner::RowSign sign, uint64_t limit);
   void merge_from(size_t first);
   void keep_max_size();
   storage::Structure finish();

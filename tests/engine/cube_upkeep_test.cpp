@@ -238,6 +238,18 @@ TEST_F(CubeUpkeep, ABuildWithLittleMemoryGoesInSteps) {
   from_cube_alone("SELECT tier, count(*), sum(qty) FROM sale GROUP BY 1");
 }
 
+TEST_F(CubeUpkeep, ABuildWithLittleMemoryGoesBySlicesWhereCellsRepeat) {
+  run("CREATE TABLE pairs AS SELECT nullif(i % 400, 7) AS a, i % 401 AS b, i FROM generate_series(1, 400000) s(i);"
+      "DELETE FROM pairs WHERE i % 1000 = 1; CHECKPOINT");
+  const size_t limit = memory_limit();
+  set_memory_limit(memory_in_use() + (30 << 20));
+  const std::string outcome = error_of("CREATE CUBE ON pairs DIMENSIONS (a, b) MEASURES (sum(i), max(i))");
+  set_memory_limit(limit);
+  ASSERT_EQ(outcome, "no error");
+  from_cube_alone("SELECT a, count(*), sum(i), max(i) FROM pairs GROUP BY 1");
+  from_cube_alone("SELECT a, b, count(*), sum(i) FROM pairs WHERE b % 100 = 0 GROUP BY 1, 2");
+}
+
 TEST_F(CubeUpkeep, ARefusedCubeLeavesNothing) {
   open({.directory = folder_});
   create_tables(2000);
