@@ -46,6 +46,10 @@ function randomQuery() {
   return `SELECT ${[...groups, random.pick(aggregates)]} FROM lineorder${from} WHERE ${filtered.map(condition).join(' AND ')}${grouping}`;
 }
 
+/** @type {(sql: string, path: string, settings: object) => Promise<number>} milliseconds, or NaN where EXPLAIN gives none */
+const estimate = async (sql, path, settings) =>
+  Number(new RegExp(`costs:.*?${path} ([\\d.]+) ms`).exec((await server.query(`EXPLAIN ${sql}`, settings)).rows.join('\n'))?.[1]);
+
 const results = [];
 /** @type {Record<string, number[]>} each path's measured core time over its estimate, which calibrates the cost model */
 const misjudged = { scan: [], bitmap: [] };
@@ -58,8 +62,11 @@ for (const sql of times(given.queries, randomQuery)) {
     ms[name] = Math.min(ms[name] ?? Infinity, stats.elapsed_ms);
     taken = String(stats.access);
   }
-  const costs = (await server.query(`EXPLAIN ${sql}`)).rows.join().match(/scan ([\d.]+) ms, bitmap ([\d.]+) ms/);
-  if (costs) for (const [i, name] of ['scan', 'bitmap'].entries()) misjudged[name].push((ms[name] * os.availableParallelism()) / Number(costs[i + 1]));
+  // A query that reads no row has no costs, and says nothing of the constants.
+  const byCost = await estimate(sql, 'scan', paths.auto);
+  const forced = byCost && (await estimate(sql, 'bitmap', paths.bitmap));
+  if (byCost) misjudged.scan.push((ms.scan * os.availableParallelism()) / byCost);
+  if (forced) misjudged.bitmap.push((ms.bitmap * os.availableParallelism()) / forced);
   results.push({ sql, ms, taken, ratio: ms.auto / Math.min(ms.scan, ms.bitmap, ms.cube) });
 }
 results.sort((a, b) => b.ratio - a.ratio);
