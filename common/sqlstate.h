@@ -14,8 +14,6 @@ namespace sqlstate {
 inline constexpr SqlState protocol_violation{"08P01"};
 inline constexpr SqlState feature_not_supported{"0A000"};
 inline constexpr SqlState cardinality_violation{"21000"};
-inline constexpr SqlState data_exception{"22000"};
-inline constexpr SqlState string_too_long{"22001"};
 inline constexpr SqlState null_value_not_allowed{"22004"};
 inline constexpr SqlState numeric_out_of_range{"22003"};
 inline constexpr SqlState invalid_datetime_format{"22007"};

@@ -14,13 +14,6 @@ Cache::Cache(size_t budget)
 
 // In each of these, `evicted` is declared before the lock, so that objects are freed after it is given up.
 
-void Cache::set_budget(size_t budget) {
-  Evicted evicted;
-  const std::lock_guard lock(mutex_);
-  budget_ = budget;
-  evict_down_to(budget, pin_budget(), evicted);
-}
-
 std::shared_ptr<const void> Cache::insert(CacheSlot& slot, CacheKind kind, std::shared_ptr<const void> object,
                                           size_t bytes) {
   Evicted evicted;

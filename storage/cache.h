@@ -79,7 +79,6 @@ class Cache {
   explicit Cache(size_t budget);
 
   size_t budget() const { return budget_; }
-  void set_budget(size_t budget);
 
   /// Pinned objects stay while they take no more than this, and while queries do not need the memory.
   size_t pin_budget() const { return budget_ / 2; }
@@ -104,7 +103,7 @@ class Cache {
   void evict_down_to(size_t bytes, size_t pinned_bytes, Evicted& evicted);
   std::shared_ptr<const void> unlink(CacheSlot& slot);
 
-  std::atomic<size_t> budget_;
+  const size_t budget_;
   mutable std::mutex mutex_;  // guards what follows, and is taken before a slot's lock
   CacheSlot* hand_ = nullptr;
   size_t bytes_ = 0;

@@ -12,6 +12,7 @@ namespace {
 
 class CacheTest : public testing::Test {
  protected:
+  explicit CacheTest(size_t budget = 100) : cache_(budget) {}
   ~CacheTest() override {
     for (CacheSlot& slot : slots_) cache_.forget(slot);
   }
@@ -22,7 +23,7 @@ class CacheTest : public testing::Test {
   }
   CacheFigures figures() const { return cache_.figures()[static_cast<size_t>(CacheKind::Bitmap)]; }
 
-  Cache cache_{100};
+  Cache cache_;
   std::array<CacheSlot, 64> slots_;
 };
 
@@ -43,8 +44,6 @@ TEST_F(CacheTest, PinsHoldUpToHalfTheBudget) {
   for (size_t slot = 0; slot < 8; ++slot) cache_.set_pinned(slots_[slot], true);
   for (size_t slot = 0; slot < 40; ++slot) put(slot);
   EXPECT_EQ(figures().pinned_bytes, 50);
-  cache_.set_budget(20);
-  EXPECT_EQ(figures().bytes, 20);
   cache_.clear();
   EXPECT_EQ(figures().entries, 0);
 }
@@ -56,9 +55,13 @@ TEST_F(CacheTest, HandsOnWhatItCannotHold) {
   EXPECT_TRUE(slots_[0].is_filled());
 }
 
-TEST_F(CacheTest, GivesMemoryBackAtTheLimit) {
+class RoomyCacheTest : public CacheTest {
+ protected:
+  RoomyCacheTest() : CacheTest(SIZE_MAX) {}
+};
+
+TEST_F(RoomyCacheTest, GivesMemoryBackAtTheLimit) {
   constexpr size_t size = 8 << 20;
-  cache_.set_budget(10 * size);
   cache_.set_pinned(slots_[0], true);
   for (size_t slot = 0; slot < 4; ++slot)
     cache_.insert(slots_[slot], CacheKind::Bitmap, allocate_shared_bytes(size), size);
