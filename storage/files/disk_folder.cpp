@@ -6,6 +6,7 @@
 
 #include <cerrno>
 #include <cstdio>
+#include <optional>
 
 #include "common/error.h"
 #include "storage/files/descriptor.h"
@@ -99,10 +100,30 @@ class DiskFolder final : public FileSystem {
   void remove(const std::string& name) noexcept override { ::unlinkat(directory_.number(), name.c_str(), 0); }
   void sync_names() override { directory_.sync(); }
 
+  // The file has no name, so no crash can leave it behind and no copy of the folder takes it along.
+  void hold_room(uint64_t bytes) override {
+    if (bytes <= held_bytes_) return;
+    if (!room_) {
+      const int number = ::openat(directory_.number(), ".", O_TMPFILE | O_WRONLY | O_CLOEXEC, 0600);
+      if (number >= 0) room_.emplace(number, path());
+    }
+    if (!room_ || ::fallocate(room_->number(), 0, 0, static_cast<off_t>(bytes)) != 0) {
+      if (errno == ENOSPC || errno == EDQUOT) throw_system_error("write to", directory_.path());
+    }
+    held_bytes_ = bytes;
+  }
+
+  void release_room() noexcept override {
+    room_.reset();
+    held_bytes_ = 0;
+  }
+
  private:
   std::string path_of(const std::string& name) const { return directory_.path() + "/" + name; }
 
   Descriptor directory_;
+  std::optional<Descriptor> room_;
+  uint64_t held_bytes_ = 0;
 };
 
 /// Each new directory is synced into its parent, or a power cut could take the whole folder.

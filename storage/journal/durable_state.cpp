@@ -10,6 +10,8 @@ namespace {
 /// Bounds the time that recovery takes.
 constexpr uint64_t long_log_bytes = 16 << 20;
 
+constexpr uint64_t room_step = 128 << 10;
+
 bool is_readable(const PartFile& file) {
   try {
     file.summary();
@@ -28,9 +30,11 @@ DurableState::DurableState(std::shared_ptr<Folder> folder)
   folder_->is_owned = true;
   // A full disk must not keep the data from being read. The first write tries again.
   if (folder_->files->is_durable()) try_start_log();
+  try_hold_room();
 }
 
 DurableState::~DurableState() {
+  folder_->files->release_room();
   // With an empty log, damage to its last frame cannot be mistaken for a torn write.
   if (folder_->files->is_durable() && !(log_ && log_->is_empty())) try_start_log();
   folder_->is_owned = false;
@@ -81,11 +85,14 @@ void DurableState::advance(SnapshotPtr next, std::string_view edits, bool change
     snapshot_ = std::move(next);
     return;
   }
-  if (!log_ || log_->bytes() > std::max(long_log_bytes, 2 * manifest_size_)) start_log();
-
   FileSet dropped = changes_files ? files_of(*snapshot_) : FileSet();
   FileSet added = changes_files ? files_of(*next) : FileSet();
   std::erase_if(added, [&](const auto& file) { return dropped.erase(file.first) != 0; });
+  const bool frees_room = added.empty() && !dropped.empty();
+  if (frees_room) folder_->files->release_room();
+  if (!log_ || log_->bytes() > std::max(long_log_bytes, 2 * manifest_size_)) start_log();
+  if (!frees_room) hold_room(edits.size());
+
   if (!added.empty()) folder_->files->sync_names();
   for (const auto& [number, file] : added) file->set_kept(true);
   try {
@@ -98,6 +105,21 @@ void DurableState::advance(SnapshotPtr next, std::string_view edits, bool change
   }
   for (const auto& [number, file] : dropped) file->set_kept(false);
   snapshot_ = std::move(next);
+  if (frees_room) try_hold_room();
+}
+
+/// Dropping a table is the way out of a full disk, and may need a new manifest, which takes in all of the log.
+void DurableState::hold_room(uint64_t coming_bytes) {
+  const uint64_t next_manifest = manifest_size_ + log_->bytes() + coming_bytes;
+  folder_->files->hold_room((next_manifest / room_step + 2) * room_step);
+}
+
+void DurableState::try_hold_room() noexcept {
+  try {
+    if (log_) hold_room(0);
+  } catch (const std::exception&) {
+    return;  // the next write tries again, and reports what fails
+  }
 }
 
 void DurableState::write_manifest() {

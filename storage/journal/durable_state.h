@@ -34,6 +34,8 @@ class DurableState {
   void start_log();
   void try_start_log() noexcept;
   void release_doubtful();
+  void hold_room(uint64_t coming_bytes);
+  void try_hold_room() noexcept;
 
   std::shared_ptr<Folder> folder_;
   std::shared_ptr<void> lock_;

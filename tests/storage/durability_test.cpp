@@ -145,6 +145,24 @@ TEST(Faults, InADrop) {
   });
 }
 
+TEST(Faults, AFullDiskStillLetsATableBeDropped) {
+  Random random(7);
+  for (const int logged_inserts : {0, 1, 40}) {
+    SCOPED_TRACE(logged_inserts);
+    const Files files = make_folder();
+    Store store(files, {});
+    const std::vector<Vector> rows = rows_from(0, block_rows);
+    const TableId large = make_table(store, "large", {{"noise", rows[1]}})->id;
+    for (int i = 0; i < logged_inserts; ++i) insert(store, 100, 1000);
+    files->fill();
+    for (int i = 0; i < 2; ++i) ASSERT_THAT(failure_of([&] { insert(store, 200, 1); }), StartsWith("53100"));
+    commit(store, {catalog_lock, large}, [&](Transaction& change) { change.drop_table(large); });
+    insert(store, 200, 1);
+    ASSERT_EQ(store.snapshot()->tables.size(), 1);
+    ASSERT_NO_FATAL_FAILURE(expect_to_recover(files, {contents_of(*store.snapshot())}, random));
+  }
+}
+
 TEST(Faults, InWritingAManifest) {
   Random random(2);
   const Files start = make_folder();

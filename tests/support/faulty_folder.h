@@ -26,6 +26,13 @@ class FaultyFolder final : public storage::FileSystem {
     has_failed_ = false;
   }
   void heal() { fail_after(0, 0); }
+
+  /// Leaves no room but what is held, and what removing files gives back.
+  void fill() {
+    const std::lock_guard lock(mutex_);
+    capacity_ = used_bytes();
+  }
+
   bool has_failed() const { return has_failed_; }
   size_t syncs() const { return syncs_; }
 
@@ -110,6 +117,18 @@ class FaultyFolder final : public storage::FileSystem {
     unsynced_changes_.clear();
   }
 
+  void hold_room(uint64_t bytes) override {
+    const std::lock_guard lock(mutex_);
+    if (bytes <= held_bytes_) return;
+    if (!has_room(bytes - held_bytes_)) throw Error(sqlstate::disk_full, "the disk is full");
+    held_bytes_ = bytes;
+  }
+
+  void release_room() noexcept override {
+    const std::lock_guard lock(mutex_);
+    held_bytes_ = 0;
+  }
+
  private:
   static constexpr size_t sector = 64;
   using Names = std::map<std::string, size_t>;
@@ -140,6 +159,7 @@ class FaultyFolder final : public storage::FileSystem {
 
     void append(std::string_view bytes) override {
       const std::lock_guard lock(folder_.mutex_);
+      if (!folder_.has_room(bytes.size())) throw Error(sqlstate::disk_full, "the disk is full");
       const bool fails = folder_.must_fail();
       folder_.contents_[content_].bytes += bytes.substr(0, fails ? bytes.size() / 2 : bytes.size());
       if (fails) throw Error(sqlstate::disk_full, "the disk is full");
@@ -161,6 +181,14 @@ class FaultyFolder final : public storage::FileSystem {
     FaultyFolder& folder_;
     size_t content_;
   };
+
+  uint64_t used_bytes() const {
+    uint64_t bytes = held_bytes_;
+    for (const auto& [name, content] : names_) bytes += contents_[content].bytes.size();
+    return bytes;
+  }
+
+  bool has_room(uint64_t bytes) const { return used_bytes() + bytes <= capacity_; }
 
   bool must_fail() {
     if (failures_left_ == 0) return false;
@@ -198,6 +226,8 @@ class FaultyFolder final : public storage::FileSystem {
   size_t calls_before_failure_ = 0;
   size_t failures_left_ = 0;
   size_t syncs_ = 0;
+  uint64_t capacity_ = UINT64_MAX;
+  uint64_t held_bytes_ = 0;
   bool has_failed_ = false;
 };
 
