@@ -118,7 +118,10 @@ ExprPtr CubeColumns::from_join(const expression::Expr& expr) const {
     }
     if (asks_for_null || key.column != storage::star_key(fact_column)) continue;
     const auto needs_a_match = [&](const ExprPtr& condition) {
-      return rejects_nulls(condition, [&](ColumnKey column) { return storage::joined_through(column) == fact_column; });
+      // A condition that is never true rejects NULLs too, but says nothing of whether the query has this join.
+      const auto is_joined = [&](ColumnKey column) { return storage::joined_through(column) == fact_column; };
+      return std::ranges::any_of(expression::columns_of({condition}), is_joined, &expression::Expr::column) &&
+             rejects_nulls(condition, is_joined);
     };
     const ExprPtr stored = level_of_column(dimension_key);
     if (stored && std::ranges::any_of(conditions_, needs_a_match)) return expression::make_cast(stored, key.type);
