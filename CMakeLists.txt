@@ -9,7 +9,7 @@ include(cmake/sanitizers.cmake)
 include(cmake/folders.cmake)
 
 # From the bottom up: a folder includes only those before it. scripts/check-layers reads this list.
-set(COPPICE_FOLDERS common expression storage index ingest parser planner exec engine proto server cli)
+set(COPPICE_FOLDERS common algorithms expression storage star index ingest parser planner exec tuning engine proto server cli)
 foreach(folder IN LISTS COPPICE_FOLDERS)
   add_subdirectory(${folder})
 endforeach()

@@ -4,8 +4,8 @@
 
 #include <cctype>
 
-#include "common/quantity.h"
-#include "common/value_text.h"
+#include "common/text/quantity.h"
+#include "common/text/value_text.h"
 
 namespace coppice::cli {
 

@@ -4,7 +4,7 @@
 #include "cli/commands.h"
 #include "cli/supervisor.h"
 #include "cli/terminal.h"
-#include "storage/backup.h"
+#include "storage/admin/backup.h"
 
 namespace coppice::cli {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "cli/commands.h"
 #include "cli/terminal.h"
-#include "storage/check.h"
+#include "storage/admin/check.h"
 
 namespace coppice::cli {
 namespace {

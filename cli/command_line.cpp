@@ -4,8 +4,8 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
-#include "common/names.h"
-#include "proto/openapi.h"
+#include "common/text/names.h"
+#include "proto/http/openapi.h"
 
 namespace coppice::cli {
 namespace {

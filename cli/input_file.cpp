@@ -6,7 +6,7 @@
 #include <cerrno>
 #include <system_error>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 
 namespace coppice::cli {
 

@@ -9,8 +9,8 @@
 
 #include "cli/supervisor.h"
 #include "cli/terminal.h"
-#include "common/names.h"
-#include "common/value_text.h"
+#include "common/text/names.h"
+#include "common/text/value_text.h"
 
 namespace coppice::cli {
 namespace {

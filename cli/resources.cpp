@@ -6,9 +6,9 @@
 #include <algorithm>
 #include <fstream>
 
-#include "common/memory.h"
-#include "common/parallel.h"
-#include "common/simd.h"
+#include "common/runtime/memory.h"
+#include "common/runtime/parallel.h"
+#include "common/runtime/simd.h"
 // clang-format off
 #include <hwy/targets.h>
 // clang-format on

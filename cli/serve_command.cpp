@@ -5,10 +5,10 @@
 #include "cli/commands.h"
 #include "cli/resources.h"
 #include "cli/terminal.h"
-#include "common/memory.h"
-#include "common/parallel.h"
+#include "common/runtime/memory.h"
+#include "common/runtime/parallel.h"
 #include "parser/parse.h"
-#include "proto/openapi.h"
+#include "proto/http/openapi.h"
 #include "server/log.h"
 #include "server/server.h"
 

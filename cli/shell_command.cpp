@@ -6,8 +6,8 @@
 #include "cli/loading.h"
 #include "cli/resources.h"
 #include "cli/shell/prompt.h"
-#include "common/value_text.h"
-#include "proto/openapi.h"
+#include "common/text/value_text.h"
+#include "proto/http/openapi.h"
 
 namespace coppice::cli {
 namespace {

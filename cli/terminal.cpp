@@ -10,8 +10,8 @@
 #include <cstdlib>
 #include <system_error>
 
-#include "common/error.h"
-#include "proto/printable.h"
+#include "common/runtime/error.h"
+#include "proto/results/printable.h"
 
 namespace coppice::cli {
 namespace {

@@ -1,1 +1,1 @@
-coppice_library(engine coppice_exec coppice_ingest)
+coppice_library(engine coppice_exec coppice_tuning coppice_ingest)

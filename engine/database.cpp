@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "engine/database_state.h"
-#include "engine/system_tables.h"
+#include "engine/system/system_tables.h"
 
 namespace coppice::engine {
 namespace {

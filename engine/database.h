@@ -10,12 +10,12 @@
 #include <string_view>
 #include <vector>
 
-#include "common/value.h"
-#include "engine/load.h"
-#include "engine/result.h"
-#include "engine/settings.h"
+#include "common/types/value.h"
+#include "engine/session/settings.h"
+#include "engine/statements/result.h"
+#include "engine/writes/load.h"
 #include "parser/parse.h"
-#include "storage/cache.h"
+#include "storage/cache/cache.h"
 
 namespace coppice::engine {
 

@@ -2,11 +2,11 @@
 
 #include <memory>
 
+#include "engine/background/maintenance.h"
+#include "engine/background/tuner.h"
 #include "engine/database.h"
-#include "engine/maintenance.h"
-#include "engine/plan_cache.h"
-#include "engine/running_queries.h"
-#include "engine/tuning/tuner.h"
+#include "engine/session/running_queries.h"
+#include "engine/statements/plan_cache.h"
 #include "storage/store.h"
 
 namespace coppice::engine {

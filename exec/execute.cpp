@@ -3,10 +3,10 @@
 #include <atomic>
 #include <chrono>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 #include "exec/operators.h"
 #include "exec/rows/collection.h"
-#include "exec/star/star_operators.h"
+#include "exec/scan/star_operators.h"
 
 namespace coppice::exec {
 namespace {

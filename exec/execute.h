@@ -1,9 +1,9 @@
 #pragma once
 
-#include "common/batch.h"
+#include "common/vectors/batch.h"
 #include "planner/context.h"
-#include "planner/explain.h"
-#include "planner/plan.h"
+#include "planner/plan/explain.h"
+#include "planner/plan/logical_plan.h"
 
 namespace coppice::exec {
 

@@ -1,7 +1,7 @@
+#include "common/vectors/buffer.h"
 #include "exec/operators.h"
-#include "exec/rows/buffer.h"
-#include "expression/build.h"
-#include "expression/evaluator.h"
+#include "expression/evaluation/evaluator.h"
+#include "expression/tree/build.h"
 
 namespace coppice::exec {
 

@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <limits>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 #include "exec/operators.h"
-#include "expression/evaluator.h"
+#include "expression/evaluation/evaluator.h"
 
 namespace coppice::exec {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "common/batch.h"
+#include "common/vectors/batch.h"
 #include "exec/execute.h"
-#include "planner/plan.h"
+#include "planner/plan/logical_plan.h"
 
 // An operator for each kind of node. Each runs the inputs of `plan` through `execution` and pushes its rows into
 // `sink`. All are called on the statement's own thread, and only their sinks are called from others.

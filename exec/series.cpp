@@ -1,13 +1,13 @@
 #include <algorithm>
 #include <limits>
 
-#include "common/error.h"
-#include "common/interval.h"
-#include "common/vector_builder.h"
+#include "common/runtime/error.h"
+#include "common/types/interval.h"
+#include "common/vectors/vector_builder.h"
 #include "exec/operators.h"
 #include "exec/rows/delivery.h"
-#include "expression/build.h"
-#include "expression/evaluator.h"
+#include "expression/evaluation/evaluator.h"
+#include "expression/tree/build.h"
 
 namespace coppice::exec {
 namespace {

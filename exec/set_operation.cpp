@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <atomic>
 
+#include "common/vectors/buffer.h"
 #include "exec/aggregate/grouping.h"
 #include "exec/operators.h"
-#include "exec/rows/buffer.h"
 
 namespace coppice::exec {
 namespace {

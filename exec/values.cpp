@@ -1,7 +1,7 @@
-#include "common/vector_builder.h"
+#include "common/vectors/vector_builder.h"
 #include "exec/operators.h"
 #include "exec/rows/delivery.h"
-#include "expression/evaluator.h"
+#include "expression/evaluation/evaluator.h"
 
 namespace coppice::exec {
 

@@ -1,1 +1,1 @@
-coppice_library(expression coppice_common re2 icuuc crypto)
+coppice_library(expression coppice_algorithms re2 icuuc crypto)

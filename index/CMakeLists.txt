@@ -1,1 +1,1 @@
-coppice_library(index coppice_storage)
+coppice_library(index coppice_star)

@@ -4,9 +4,9 @@
 #include <numeric>
 #include <unordered_set>
 
-#include "common/names.h"
-#include "common/text_cursor.h"
-#include "storage/transaction.h"
+#include "common/text/names.h"
+#include "common/text/text_cursor.h"
+#include "storage/write/transaction.h"
 
 namespace coppice::ingest {
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "ingest/report.h"
-#include "storage/table.h"
+#include "storage/catalog/table.h"
 
 // How a file's columns get their names, and find their places in a table.
 namespace coppice::ingest {

@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <new>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 
 namespace coppice::ingest {
 namespace {

@@ -9,7 +9,7 @@
 #include <filesystem>
 #include <system_error>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 #include "ingest/report.h"
 
 namespace coppice::ingest {

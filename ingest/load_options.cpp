@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <array>
 
-#include "common/error.h"
-#include "common/names.h"
-#include "common/text_cursor.h"
-#include "common/value_text.h"
+#include "common/runtime/error.h"
+#include "common/text/names.h"
+#include "common/text/text_cursor.h"
+#include "common/text/value_text.h"
 #include "ingest/report.h"
-#include "ingest/text/moment.h"
+#include "ingest/text/parsed_timestamp.h"
 
 namespace coppice::ingest {
 namespace {

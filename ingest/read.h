@@ -3,13 +3,13 @@
 #include <span>
 #include <vector>
 
-#include "common/activity.h"
-#include "common/batch.h"
+#include "common/runtime/query_context.h"
+#include "common/vectors/batch.h"
 #include "ingest/byte_stream.h"
 #include "ingest/file.h"
 #include "ingest/load_options.h"
 #include "ingest/report.h"
-#include "storage/table.h"
+#include "storage/catalog/table.h"
 
 namespace coppice::ingest {
 

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 
 namespace coppice::ingest {
 

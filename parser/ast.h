@@ -6,10 +6,10 @@
 #include <string>
 #include <vector>
 
-#include "common/error.h"
-#include "common/names.h"
-#include "common/type.h"
-#include "expression/expr.h"
+#include "common/runtime/error.h"
+#include "common/text/names.h"
+#include "common/types/type.h"
+#include "expression/tree/expr.h"
 
 // The syntax of queries and expressions. Names are unquoted but not looked up. A literal is only a slot in
 // ScannedStatement::literals, so the binder knows which values it has looked at.

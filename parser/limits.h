@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 
 // The limits on one statement. They keep every recursion, from the parser to the executor, well within a stack.
 namespace coppice::parser {

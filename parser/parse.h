@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 
 // What callers need of SQL text before it is parsed. None of it runs the grammar, so it is cheap.
 namespace coppice::parser {

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <charconv>
 
-#include "common/names.h"
+#include "common/text/names.h"
 #include "parser/syntax_error.h"
 #include "parser/tree_reader_internal.h"
 #include "parser/type_names.h"

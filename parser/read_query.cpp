@@ -1,4 +1,4 @@
-#include "common/names.h"
+#include "common/text/names.h"
 #include "parser/tree_reader_internal.h"
 
 namespace coppice::parser {

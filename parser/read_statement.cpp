@@ -1,7 +1,7 @@
 #include <algorithm>
 
-#include "common/names.h"
-#include "common/value_text.h"
+#include "common/text/names.h"
+#include "common/text/value_text.h"
 #include "parser/syntax_error.h"
 #include "parser/tree_reader_internal.h"
 

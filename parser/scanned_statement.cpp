@@ -4,7 +4,7 @@
 #include <charconv>
 #include <limits>
 
-#include "common/value_text.h"
+#include "common/text/value_text.h"
 #include "parser/limits.h"
 
 namespace coppice::parser {

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "common/memory.h"
-#include "common/value.h"
+#include "common/runtime/memory.h"
+#include "common/types/value.h"
 #include "parser/parse.h"
 #include "parser/scanner.h"
 

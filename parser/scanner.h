@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 
 namespace coppice::parser {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <unordered_map>
 
-#include "common/names.h"
+#include "common/text/names.h"
 #include "parser/grammar_tokens.h"
 #include "parser/syntax_error.h"
 #include "parser/tree_reader_internal.h"

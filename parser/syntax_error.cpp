@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "common/names.h"
+#include "common/text/names.h"
 #include "parser/parse.h"
 
 namespace coppice::parser {

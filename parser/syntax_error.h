@@ -4,7 +4,7 @@
 #include <span>
 #include <string_view>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 #include "parser/scanner.h"
 
 namespace coppice::parser {

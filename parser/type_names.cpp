@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "common/names.h"
+#include "common/text/names.h"
 #include "parser/syntax_error.h"
 
 namespace coppice::parser {

@@ -2,9 +2,9 @@
 
 #include <cstdint>
 
-#include "common/activity.h"
-#include "expression/expr.h"
-#include "storage/snapshot.h"
+#include "common/runtime/query_context.h"
+#include "expression/tree/expr.h"
+#include "storage/catalog/snapshot.h"
 
 namespace coppice::planner {
 

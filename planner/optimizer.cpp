@@ -1,9 +1,9 @@
 #include "planner/optimizer.h"
 
-#include "expression/simplify.h"
-#include "planner/cardinality.h"
+#include "expression/rewrite/simplify.h"
 #include "planner/rules/rewriting.h"
 #include "planner/rules/rules.h"
+#include "planner/statistics/cardinality.h"
 
 namespace coppice::planner {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "planner/advisor/read.h"
+#include "planner/access/read.h"
 #include "planner/context.h"
-#include "planner/plan.h"
+#include "planner/plan/logical_plan.h"
 
 namespace coppice::planner {
 

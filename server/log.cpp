@@ -3,8 +3,8 @@
 #include <spdlog/logger.h>
 #include <spdlog/sinks/stdout_sinks.h>
 
-#include "common/error.h"
-#include "proto/printable.h"
+#include "common/runtime/error.h"
+#include "proto/results/printable.h"
 
 namespace coppice::server {
 namespace {

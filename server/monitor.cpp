@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "common/allocator.h"
-#include "common/memory.h"
-#include "proto/errors.h"
+#include "common/runtime/allocator.h"
+#include "common/runtime/memory.h"
+#include "proto/http/errors.h"
 #include "server/log.h"
-#include "storage/part_file.h"
+#include "storage/files/part_file.h"
 
 namespace coppice::server {
 namespace {

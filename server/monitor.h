@@ -9,7 +9,7 @@
 #include <string>
 #include <string_view>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 #include "engine/database.h"
 
 namespace coppice::server {

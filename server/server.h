@@ -7,7 +7,7 @@
 #include <string>
 
 #include "engine/database.h"
-#include "server/access.h"
+#include "server/auth/access.h"
 #include "server/net/address.h"
 
 namespace coppice::server {

@@ -3,7 +3,7 @@
 #include <cstddef>
 
 #include "engine/database.h"
-#include "server/access.h"
+#include "server/auth/access.h"
 #include "server/monitor.h"
 #include "server/net/connections.h"
 

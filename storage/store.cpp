@@ -1,8 +1,8 @@
 #include "storage/store.h"
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 #include "storage/journal/journal.h"
-#include "storage/table_locks.h"
+#include "storage/write/table_locks.h"
 
 namespace coppice::storage {
 namespace {

@@ -5,8 +5,8 @@
 #include <memory>
 #include <string>
 
-#include "storage/cache.h"
-#include "storage/snapshot.h"
+#include "storage/cache/cache.h"
+#include "storage/catalog/snapshot.h"
 
 namespace coppice::storage {
 
@@ -19,9 +19,9 @@ struct StoreOptions {
   size_t cache_bytes = size_t{1} << 30;
 };
 
-/// One data folder. Read it through snapshots. Change it through storage/transaction.h (tables, views and rows),
-/// storage/appender.h (many rows) and storage/structure_build.h (indexes and cubes). Any thread may use it. Snapshots
-/// may outlive it; writers may not.
+/// One data folder. Read it through snapshots. Change it through storage/write/transaction.h (tables, views and rows),
+/// storage/write/appender.h (many rows) and storage/write/structure_build.h (indexes and cubes). Any thread may use it.
+/// Snapshots may outlive it; writers may not.
 class Store {
  public:
   /// Makes the folder where it is missing, and recovers from a crash. Throws 55006 where another process has it open,

@@ -8,8 +8,8 @@
 #include <numeric>
 
 #include "bench/bitmaps/experiments.h"
-#include "index/binned/boundaries.h"
-#include "index/domain.h"
+#include "index/bitmap/design/domain.h"
+#include "index/bitmap/kinds/binned/boundaries.h"
 
 namespace coppice::bench {
 namespace {

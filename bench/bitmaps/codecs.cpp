@@ -7,8 +7,8 @@
 #include <memory>
 
 #include "bench/bitmaps/experiments.h"
-#include "common/error.h"
-#include "index/bitmap/union.h"
+#include "common/runtime/error.h"
+#include "index/bitmap/codecs/union.h"
 
 namespace coppice::bench {
 namespace {

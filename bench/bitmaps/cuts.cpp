@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "bench/bitmaps/experiments.h"
-#include "index/hierarchy/tree_layout.h"
-#include "index/hierarchy/workload_cut.h"
+#include "index/bitmap/kinds/hierarchy/tree_layout.h"
+#include "index/bitmap/kinds/hierarchy/workload_cut.h"
 
 namespace coppice::bench {
 namespace {

@@ -5,7 +5,7 @@
 #include <random>
 #include <vector>
 
-#include "index/bitmap/bitmap.h"
+#include "index/bitmap/codecs/bitmap.h"
 
 // Each experiment prints a Markdown table. All data is seeded.
 namespace coppice::bench {

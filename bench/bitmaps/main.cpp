@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "bench/bitmaps/experiments.h"
-#include "index/bitmap/partition.h"
+#include "index/bitmap/codecs/partition.h"
 
 namespace coppice::bench {
 

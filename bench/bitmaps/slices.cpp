@@ -4,7 +4,7 @@
 #include <string>
 
 #include "bench/bitmaps/experiments.h"
-#include "index/sliced/base.h"
+#include "index/bitmap/kinds/sliced/base.h"
 
 namespace coppice::bench {
 

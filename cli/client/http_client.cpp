@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "proto/errors.h"
+#include "proto/http/errors.h"
 
 namespace coppice::cli {
 namespace {

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "cli/command_line.h"
-#include "common/error.h"
+#include "common/runtime/error.h"
 #include "ingest/byte_stream.h"
 #include "server/http/message_reader.h"
 

@@ -5,10 +5,10 @@
 
 #include "cli/client/backend.h"
 #include "cli/input_file.h"
-#include "common/names.h"
-#include "common/value_text.h"
-#include "proto/replies.h"
-#include "proto/result_reader.h"
+#include "common/text/names.h"
+#include "common/text/value_text.h"
+#include "proto/http/replies.h"
+#include "proto/results/result_reader.h"
 #include "server/http/url.h"
 
 namespace coppice::cli {

@@ -8,8 +8,8 @@
 
 #include "cli/loading.h"
 #include "cli/shell/shell.h"
-#include "common/names.h"
-#include "common/value_text.h"
+#include "common/text/names.h"
+#include "common/text/value_text.h"
 
 namespace coppice::cli {
 namespace {

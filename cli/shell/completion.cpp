@@ -7,10 +7,10 @@
 #include <set>
 
 #include "cli/shell/shell.h"
-#include "common/names.h"
-#include "common/value_text.h"
+#include "common/text/names.h"
+#include "common/text/value_text.h"
 #include "parser/parse.h"
-#include "proto/printable.h"
+#include "proto/results/printable.h"
 
 namespace coppice::cli {
 namespace {

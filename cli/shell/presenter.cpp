@@ -7,8 +7,8 @@
 
 #include "cli/shell/output.h"
 #include "cli/supervisor.h"
-#include "common/names.h"
-#include "proto/printable.h"
+#include "common/text/names.h"
+#include "proto/results/printable.h"
 
 namespace coppice::cli {
 namespace {

@@ -6,8 +6,8 @@
 
 #include "cli/client/backend.h"
 #include "cli/shell/table_printer.h"
-#include "common/error.h"
-#include "proto/result_writer.h"
+#include "common/runtime/error.h"
+#include "proto/results/result_writer.h"
 
 namespace coppice::cli {
 

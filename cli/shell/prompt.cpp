@@ -11,8 +11,8 @@
 
 #include "cli/shell/completion.h"
 #include "cli/supervisor.h"
-#include "common/value_text.h"
-#include "proto/printable.h"
+#include "common/text/value_text.h"
+#include "proto/results/printable.h"
 
 namespace coppice::cli {
 namespace {

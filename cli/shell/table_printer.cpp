@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "common/value_text.h"
-#include "proto/printable.h"
+#include "common/text/value_text.h"
+#include "proto/results/printable.h"
 
 namespace coppice::cli {
 namespace {

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "cli/terminal.h"
-#include "engine/result.h"
+#include "engine/statements/result.h"
 
 namespace coppice::cli {
 

@@ -1,10 +1,10 @@
 #include <functional>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 #include "engine/writes/run_plan.h"
 #include "engine/writes/staleness.h"
 #include "engine/writes/writes.h"
-#include "storage/structure_build.h"
+#include "storage/write/structure_build.h"
 
 namespace coppice::engine {
 namespace {

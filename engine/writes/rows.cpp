@@ -1,4 +1,4 @@
-#include "common/memory.h"
+#include "common/runtime/memory.h"
 #include "engine/writes/run_plan.h"
 #include "engine/writes/staleness.h"
 #include "engine/writes/upsert.h"

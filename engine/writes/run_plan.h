@@ -2,9 +2,9 @@
 
 #include <functional>
 
-#include "common/batch.h"
+#include "common/vectors/batch.h"
 #include "planner/context.h"
-#include "planner/plan.h"
+#include "planner/plan/logical_plan.h"
 
 namespace coppice::engine {
 

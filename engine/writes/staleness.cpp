@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 
 namespace coppice::engine {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "planner/context.h"
-#include "planner/plan.h"
-#include "storage/transaction.h"
+#include "planner/plan/logical_plan.h"
+#include "storage/write/transaction.h"
 
 // A statement is bound before it takes its locks. These throw 40001 where DDL has come between that matters to it, and
 // end the transaction, which must have changed nothing yet.

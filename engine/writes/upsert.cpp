@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <numeric>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 #include "engine/writes/run_plan.h"
 #include "engine/writes/staleness.h"
-#include "expression/evaluator.h"
-#include "storage/primary_key.h"
+#include "expression/evaluation/evaluator.h"
+#include "storage/segments/primary_key.h"
 
 namespace coppice::engine {
 namespace {

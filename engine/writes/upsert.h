@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "planner/bound_statement.h"
+#include "planner/binder/bound_statement.h"
 #include "planner/context.h"
 #include "storage/store.h"
 

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "planner/bound_statement.h"
+#include "planner/binder/bound_statement.h"
 #include "planner/context.h"
 #include "storage/store.h"
 

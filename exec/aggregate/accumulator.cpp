@@ -1,7 +1,7 @@
 #include "exec/aggregate/accumulator.h"
 
 #include "exec/aggregate/families.h"
-#include "expression/build.h"
+#include "expression/tree/build.h"
 
 namespace coppice::exec {
 

@@ -4,9 +4,9 @@
 #include <memory>
 #include <span>
 
-#include "common/activity.h"
-#include "common/vector.h"
-#include "expression/aggregate.h"
+#include "common/runtime/query_context.h"
+#include "common/vectors/vector.h"
+#include "expression/aggregates/aggregate.h"
 
 namespace coppice::exec {
 

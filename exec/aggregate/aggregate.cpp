@@ -3,7 +3,7 @@
 
 #include "exec/aggregate/aggregation.h"
 #include "exec/operators.h"
-#include "exec/star/star_operators.h"
+#include "exec/scan/star_operators.h"
 
 namespace coppice::exec {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "exec/aggregate/grouping.h"
 #include "exec/rows/projection.h"
-#include "planner/plan.h"
+#include "planner/plan/logical_plan.h"
 
 namespace coppice::exec {
 

@@ -1,7 +1,7 @@
 #include <algorithm>
 
-#include "common/ordering.h"
-#include "common/text_arena.h"
+#include "common/types/ordering.h"
+#include "common/vectors/text_arena.h"
 #include "exec/aggregate/families.h"
 #include "exec/aggregate/fold.h"
 

@@ -3,8 +3,8 @@
 #include <memory>
 #include <utility>
 
-#include "common/memory.h"
-#include "common/vector_builder.h"
+#include "common/runtime/memory.h"
+#include "common/vectors/vector_builder.h"
 #include "exec/aggregate/accumulator.h"
 
 namespace coppice::exec {

@@ -5,9 +5,9 @@
 #include <span>
 #include <vector>
 
-#include "common/batch.h"
+#include "algorithms/key_table.h"
+#include "common/vectors/batch.h"
 #include "exec/aggregate/accumulator.h"
-#include "exec/aggregate/key_table.h"
 
 namespace coppice::exec {
 

@@ -4,10 +4,10 @@
 #include <bit>
 #include <numeric>
 
-#include "common/parallel.h"
+#include "algorithms/row_hash.h"
+#include "common/runtime/parallel.h"
 #include "exec/rows/delivery.h"
 #include "exec/rows/projection.h"
-#include "exec/rows/row_hash.h"
 #include "exec/rows/scatter.h"
 
 namespace coppice::exec {

@@ -7,8 +7,8 @@
 #include <span>
 #include <vector>
 
-#include "common/activity.h"
-#include "common/batch.h"
+#include "common/runtime/query_context.h"
+#include "common/vectors/batch.h"
 #include "exec/aggregate/group_table.h"
 #include "exec/rows/collection.h"
 

@@ -1,12 +1,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/error.h"
-#include "common/ordering.h"
-#include "common/text_arena.h"
+#include "common/runtime/error.h"
+#include "common/types/ordering.h"
+#include "common/vectors/text_arena.h"
 #include "exec/aggregate/families.h"
 #include "exec/aggregate/fold.h"
-#include "expression/evaluator.h"
+#include "expression/evaluation/evaluator.h"
 
 namespace coppice::exec {
 namespace {

@@ -1,5 +1,5 @@
-#include "common/hash.h"
-#include "common/hyperloglog.h"
+#include "algorithms/hyperloglog.h"
+#include "common/types/hash.h"
 #include "exec/aggregate/families.h"
 #include "exec/aggregate/fold.h"
 

@@ -1,10 +1,10 @@
 #include <algorithm>
 
-#include "common/error.h"
-#include "common/text_arena.h"
+#include "algorithms/sort_order.h"
+#include "common/runtime/error.h"
+#include "common/vectors/buffer.h"
+#include "common/vectors/text_arena.h"
 #include "exec/aggregate/families.h"
-#include "exec/rows/buffer.h"
-#include "exec/sort/sort_order.h"
 
 namespace coppice::exec {
 namespace {

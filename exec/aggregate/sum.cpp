@@ -1,6 +1,6 @@
 #include "exec/aggregate/families.h"
 #include "exec/aggregate/fold.h"
-#include "expression/numbers.h"
+#include "expression/tree/numbers.h"
 
 namespace coppice::exec {
 namespace {

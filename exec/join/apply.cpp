@@ -1,12 +1,12 @@
 #include <algorithm>
 
-#include "exec/aggregate/key_table.h"
+#include "algorithms/key_table.h"
+#include "algorithms/row_hash.h"
 #include "exec/join/joiner.h"
 #include "exec/operators.h"
 #include "exec/rows/collection.h"
 #include "exec/rows/projection.h"
-#include "exec/rows/row_hash.h"
-#include "expression/build.h"
+#include "expression/tree/build.h"
 #include "planner/optimizer.h"
 
 namespace coppice::exec {

@@ -2,14 +2,14 @@
 #include <bit>
 #include <limits>
 
-#include "common/hash.h"
+#include "algorithms/radix_sort.h"
+#include "algorithms/row_hash.h"
+#include "common/runtime/row_tasks.h"
+#include "common/types/hash.h"
 #include "exec/join/join_index.h"
 #include "exec/rows/projection.h"
 #include "exec/rows/reorder.h"
-#include "exec/rows/row_hash.h"
-#include "exec/rows/stretches.h"
-#include "exec/sort/radix_sort.h"
-#include "expression/build.h"
+#include "expression/tree/build.h"
 
 namespace coppice::exec {
 namespace {

@@ -2,11 +2,11 @@
 
 #include <memory>
 
-#include "common/activity.h"
-#include "common/batch.h"
+#include "common/runtime/query_context.h"
+#include "common/vectors/batch.h"
+#include "common/vectors/buffer.h"
+#include "common/vectors/row_range.h"
 #include "exec/join/sides.h"
-#include "exec/rows/buffer.h"
-#include "exec/rows/row_range.h"
 
 namespace coppice::exec {
 

@@ -7,7 +7,7 @@
 
 #include "exec/join/marker.h"
 #include "exec/join/matcher.h"
-#include "planner/plan.h"
+#include "planner/plan/logical_plan.h"
 
 namespace coppice::exec {
 

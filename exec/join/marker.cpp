@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "expression/build.h"
+#include "expression/tree/build.h"
 
 namespace coppice::exec {
 namespace {

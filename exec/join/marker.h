@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "exec/join/matcher.h"
-#include "planner/plan.h"
+#include "planner/plan/logical_plan.h"
 
 namespace coppice::exec {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "exec/rows/projection.h"
-#include "expression/build.h"
+#include "expression/tree/build.h"
 
 namespace coppice::exec {
 

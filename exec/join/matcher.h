@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "exec/join/join_index.h"
-#include "expression/evaluator.h"
+#include "expression/evaluation/evaluator.h"
 
 namespace coppice::exec {
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "expression/expr.h"
+#include "expression/tree/expr.h"
 
 namespace coppice::exec {
 

@@ -1,9 +1,9 @@
 #include <algorithm>
 
+#include "algorithms/sort_order.h"
 #include "exec/join/join_index.h"
 #include "exec/rows/projection.h"
 #include "exec/rows/reorder.h"
-#include "exec/sort/sort_order.h"
 
 namespace coppice::exec {
 namespace {

@@ -1,6 +1,6 @@
 #include "exec/rows/allocation.h"
 
-#include "common/text_arena.h"
+#include "common/vectors/text_arena.h"
 
 namespace coppice::exec {
 

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "common/batch.h"
+#include "common/vectors/batch.h"
 
 namespace coppice::exec {
 

@@ -4,11 +4,11 @@
 #include <cstring>
 #include <iterator>
 
-#include "common/error.h"
-#include "common/parallel.h"
-#include "common/vector_builder.h"
+#include "common/runtime/error.h"
+#include "common/runtime/parallel.h"
+#include "common/runtime/row_tasks.h"
+#include "common/vectors/vector_builder.h"
 #include "exec/rows/allocation.h"
-#include "exec/rows/stretches.h"
 
 namespace coppice::exec {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <atomic>
 
-#include "common/parallel.h"
+#include "common/runtime/parallel.h"
 
 namespace coppice::exec {
 namespace {

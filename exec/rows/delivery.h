@@ -3,8 +3,8 @@
 #include <cstddef>
 #include <functional>
 
-#include "common/activity.h"
-#include "common/batch.h"
+#include "common/runtime/query_context.h"
+#include "common/vectors/batch.h"
 
 // How an operator that holds its whole result hands it on. Both functions return false once the sink wants no more.
 namespace coppice::exec {

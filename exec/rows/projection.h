@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "common/batch.h"
-#include "expression/evaluator.h"
+#include "common/vectors/batch.h"
+#include "expression/evaluation/evaluator.h"
 
 namespace coppice::exec {
 

@@ -1,6 +1,6 @@
 #include "exec/rows/reorder.h"
 
-#include "exec/rows/stretches.h"
+#include "common/runtime/row_tasks.h"
 
 namespace coppice::exec {
 namespace {

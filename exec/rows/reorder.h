@@ -1,7 +1,7 @@
 #pragma once
 
-#include "common/activity.h"
-#include "common/batch.h"
+#include "common/runtime/query_context.h"
+#include "common/vectors/batch.h"
 
 namespace coppice::exec {
 

@@ -2,8 +2,8 @@
 
 #include <numeric>
 
+#include "common/vectors/buffer.h"
 #include "exec/rows/allocation.h"
-#include "exec/rows/buffer.h"
 
 namespace coppice::exec {
 namespace {

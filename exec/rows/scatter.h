@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "common/batch.h"
+#include "common/vectors/batch.h"
 
 namespace coppice::exec {
 

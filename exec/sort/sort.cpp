@@ -1,10 +1,10 @@
 #include <algorithm>
 
+#include "algorithms/sort_order.h"
 #include "exec/operators.h"
 #include "exec/rows/collection.h"
 #include "exec/rows/delivery.h"
 #include "exec/rows/projection.h"
-#include "exec/sort/sort_order.h"
 #include "exec/sort/top_rows.h"
 
 namespace coppice::exec {

@@ -4,10 +4,10 @@
 #include <span>
 #include <vector>
 
-#include "common/activity.h"
-#include "common/batch.h"
+#include "algorithms/sort_order.h"
+#include "common/runtime/query_context.h"
+#include "common/vectors/batch.h"
 #include "exec/rows/collection.h"
-#include "exec/sort/sort_order.h"
 
 namespace coppice::exec {
 

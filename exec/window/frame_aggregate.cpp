@@ -2,9 +2,9 @@
 #include <memory>
 #include <mutex>
 
+#include "algorithms/key_table.h"
+#include "algorithms/row_hash.h"
 #include "exec/aggregate/accumulator.h"
-#include "exec/aggregate/key_table.h"
-#include "exec/rows/row_hash.h"
 #include "exec/window/functions.h"
 
 namespace coppice::exec {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <ranges>
 
-#include "common/error.h"
-#include "expression/build.h"
+#include "common/runtime/error.h"
+#include "expression/tree/build.h"
 
 namespace coppice::exec {
 namespace {

@@ -3,8 +3,8 @@
 #include <optional>
 
 #include "exec/window/sorted_rows.h"
-#include "expression/evaluator.h"
-#include "planner/plan.h"
+#include "expression/evaluation/evaluator.h"
+#include "planner/plan/logical_plan.h"
 
 namespace coppice::exec {
 

@@ -1,8 +1,8 @@
 #include <algorithm>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 #include "exec/window/functions.h"
-#include "expression/build.h"
+#include "expression/tree/build.h"
 
 namespace coppice::exec {
 namespace {

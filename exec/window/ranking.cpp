@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 #include "exec/window/functions.h"
 
 namespace coppice::exec {

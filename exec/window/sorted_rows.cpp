@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "exec/rows/stretches.h"
+#include "common/runtime/row_tasks.h"
 
 namespace coppice::exec {
 namespace {

@@ -4,11 +4,11 @@
 #include <span>
 #include <vector>
 
-#include "common/activity.h"
-#include "common/batch.h"
-#include "exec/rows/buffer.h"
-#include "exec/rows/row_range.h"
-#include "exec/sort/sort_order.h"
+#include "algorithms/sort_order.h"
+#include "common/runtime/query_context.h"
+#include "common/vectors/batch.h"
+#include "common/vectors/buffer.h"
+#include "common/vectors/row_range.h"
 
 namespace coppice::exec {
 

@@ -3,7 +3,7 @@
 #include <array>
 #include <functional>
 
-#include "common/text_arena.h"
+#include "common/vectors/text_arena.h"
 #include "expression/evaluation/loops.h"
 #include "expression/evaluation/step.h"
 

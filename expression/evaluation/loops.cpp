@@ -5,8 +5,8 @@
 #include <bit>
 #include <cstring>
 
-#include "common/byte_positions.h"
-#include "common/simd.h"
+#include "common/runtime/simd.h"
+#include "common/vectors/byte_positions.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "expression/evaluation/loops.cpp"

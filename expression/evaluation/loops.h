@@ -3,8 +3,8 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "common/value_set.h"
-#include "common/vector.h"
+#include "common/types/value_set.h"
+#include "common/vectors/vector.h"
 
 // The hot loops over 64-bit values, compiled for each instruction set. They ignore NULLs. An operand has `rows` values
 // or a single one. A mask is a byte for each row, 0 or 1.

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "common/vector.h"
+#include "common/vectors/vector.h"
 
 // Inside the evaluator, a vector of one value stands for that value on every row, so constants are never expanded.
 namespace coppice::expression {

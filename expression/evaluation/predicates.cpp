@@ -3,8 +3,8 @@
 
 #include "expression/evaluation/loops.h"
 #include "expression/evaluation/step.h"
-#include "expression/node.h"
-#include "expression/simplify.h"
+#include "expression/rewrite/simplify.h"
+#include "expression/tree/node.h"
 
 namespace coppice::expression {
 namespace {

@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
-#include "common/memory.h"
+#include "common/runtime/memory.h"
+#include "expression/evaluation/evaluator.h"
 #include "expression/evaluation/operand.h"
-#include "expression/evaluator.h"
 
 namespace coppice::expression {
 

@@ -7,7 +7,7 @@
 #include <tuple>
 
 #include "expression/evaluation/operand.h"
-#include "expression/function.h"
+#include "expression/functions/function.h"
 
 namespace coppice::expression {
 

@@ -1,11 +1,11 @@
 // Functions that choose among their arguments.
 #include <algorithm>
 
-#include "common/ordering.h"
-#include "expression/build.h"
-#include "expression/coercion.h"
+#include "common/types/ordering.h"
 #include "expression/functions/families.h"
 #include "expression/functions/row_by_row.h"
+#include "expression/tree/build.h"
+#include "expression/tree/coercion.h"
 
 namespace coppice::expression {
 namespace {

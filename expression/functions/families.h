@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "expression/function.h"
+#include "expression/functions/function.h"
 
 // Each family of functions is one file, and adds its overloads to the registry through one of these.
 namespace coppice::expression {

@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "expression/evaluation/operand.h"
-#include "expression/function.h"
-#include "expression/functions/text_writer.h"
+#include "expression/functions/function.h"
+#include "expression/functions/text/text_writer.h"
 
 // Turns a function of one row into a kernel, with the function inlined into the loop.
 namespace coppice::expression {

@@ -6,7 +6,7 @@
 #include "ingest/text/byte_search.h"
 #include "ingest/text/chunk_feed.h"
 #include "ingest/text/encoding.h"
-#include "ingest/text/numeral.h"
+#include "ingest/text/parsed_number.h"
 
 namespace coppice::ingest {
 namespace {

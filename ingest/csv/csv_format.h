@@ -2,7 +2,7 @@
 
 #include "ingest/lookahead.h"
 #include "ingest/read.h"
-#include "ingest/text/cells.h"
+#include "ingest/text/fields.h"
 
 namespace coppice::ingest {
 

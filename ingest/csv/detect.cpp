@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "ingest/columns.h"
-#include "ingest/text/numeral.h"
+#include "ingest/text/parsed_number.h"
 #include "ingest/text/profile.h"
 
 namespace coppice::ingest {

@@ -2,8 +2,8 @@
 
 #include <map>
 
-#include "ingest/text/numeral.h"
-#include "storage/transaction.h"
+#include "ingest/text/parsed_number.h"
+#include "storage/write/transaction.h"
 
 namespace coppice::ingest {
 

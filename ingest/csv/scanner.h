@@ -5,7 +5,7 @@
 #include <span>
 #include <string_view>
 
-#include "ingest/text/cells.h"
+#include "ingest/text/fields.h"
 
 namespace coppice::ingest {
 

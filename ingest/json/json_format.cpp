@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/text_cursor.h"
+#include "common/text/text_cursor.h"
 #include "ingest/json/object_reader.h"
 #include "ingest/text/byte_search.h"
 

@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <unordered_map>
 
-#include "common/names.h"
-#include "common/text_cursor.h"
+#include "common/text/names.h"
+#include "common/text/text_cursor.h"
 #include "ingest/columns.h"
 #include "ingest/text/encoding.h"
-#include "ingest/text/numeral.h"
+#include "ingest/text/parsed_number.h"
 
 namespace coppice::ingest {
 namespace {

@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "ingest/read.h"
-#include "ingest/text/cells.h"
+#include "ingest/text/fields.h"
 
 namespace coppice::ingest {
 

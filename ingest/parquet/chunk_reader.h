@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "common/vector.h"
+#include "common/vectors/vector.h"
 #include "ingest/parquet/metadata.h"
 
 namespace coppice::ingest::parquet {

@@ -8,7 +8,7 @@
 #include <cstring>
 #include <memory>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 #include "ingest/decompress.h"
 
 namespace coppice::ingest::parquet {

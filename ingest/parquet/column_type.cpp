@@ -4,8 +4,8 @@
 #include <cmath>
 #include <limits>
 
-#include "common/calendar.h"
-#include "common/value_text.h"
+#include "common/text/value_text.h"
+#include "common/types/calendar.h"
 #include "ingest/report.h"
 
 namespace coppice::ingest::parquet {

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "common/vector.h"
+#include "common/vectors/vector.h"
 #include "ingest/parquet/encodings.h"
 #include "ingest/parquet/metadata.h"
 

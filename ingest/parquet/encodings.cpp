@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cstring>
 
-#include "common/error.h"
-#include "common/type.h"
+#include "common/runtime/error.h"
+#include "common/types/type.h"
 
 namespace coppice::ingest::parquet {
 namespace {

@@ -5,8 +5,8 @@
 #include <span>
 #include <string_view>
 
-#include "common/memory.h"
-#include "common/text_arena.h"
+#include "common/runtime/memory.h"
+#include "common/vectors/text_arena.h"
 #include "ingest/parquet/metadata.h"
 
 // Every input here lies in a tracked allocation, so it may be read a little past its end.

@@ -2,11 +2,11 @@
 
 #include <array>
 
-#include "common/value_text.h"
-#include "common/vector_builder.h"
+#include "common/text/value_text.h"
+#include "common/vectors/vector_builder.h"
 #include "ingest/parquet/column_type.h"
 #include "ingest/report.h"
-#include "ingest/text/numeral.h"
+#include "ingest/text/parsed_number.h"
 #include "ingest/text/spelling.h"
 
 namespace coppice::ingest::parquet {

@@ -3,9 +3,9 @@
 #include <string>
 #include <vector>
 
-#include "common/sqlstate.h"
-#include "common/vector.h"
-#include "storage/table.h"
+#include "common/runtime/sqlstate.h"
+#include "common/vectors/vector.h"
+#include "storage/catalog/table.h"
 
 namespace coppice::ingest::parquet {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include "common/parallel.h"
+#include "common/runtime/parallel.h"
 #include "ingest/columns.h"
 #include "ingest/parquet/chunk_reader.h"
 #include "ingest/parquet/column_type.h"

@@ -1,6 +1,6 @@
 #include "ingest/text/byte_search.h"
 
-#include "common/simd.h"
+#include "common/runtime/simd.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "ingest/text/byte_search.cpp"

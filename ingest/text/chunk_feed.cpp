@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "common/error.h"
-#include "common/parallel.h"
+#include "common/runtime/error.h"
+#include "common/runtime/parallel.h"
 #include "ingest/text/byte_search.h"
 
 namespace coppice::ingest {

@@ -7,9 +7,9 @@
 #include <string>
 #include <vector>
 
-#include "common/activity.h"
+#include "common/runtime/query_context.h"
 #include "ingest/file.h"
-#include "ingest/text/cells.h"
+#include "ingest/text/fields.h"
 
 namespace coppice::ingest {
 

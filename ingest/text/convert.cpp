@@ -4,10 +4,10 @@
 
 #include <cmath>
 
-#include "common/calendar.h"
-#include "common/names.h"
-#include "common/text_arena.h"
-#include "ingest/text/numeral.h"
+#include "common/text/names.h"
+#include "common/types/calendar.h"
+#include "common/vectors/text_arena.h"
+#include "ingest/text/parsed_number.h"
 
 namespace coppice::ingest {
 namespace {

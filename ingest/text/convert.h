@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "common/vector.h"
+#include "common/vectors/vector.h"
 #include "ingest/text/inference.h"
 
 namespace coppice::ingest {

@@ -8,7 +8,7 @@
 #include <algorithm>
 #include <array>
 
-#include "common/value_text.h"
+#include "common/text/value_text.h"
 #include "ingest/text/byte_search.h"
 
 namespace coppice::ingest {

@@ -5,7 +5,7 @@
 
 #include "ingest/report.h"
 #include "ingest/text/profile.h"
-#include "storage/table.h"
+#include "storage/catalog/table.h"
 
 // From what a file's values allow to how they are read.
 namespace coppice::ingest {

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "common/names.h"
-#include "common/value_text.h"
-#include "ingest/text/numeral.h"
+#include "common/text/names.h"
+#include "common/text/value_text.h"
+#include "ingest/text/parsed_number.h"
 
 namespace coppice::ingest {
 namespace {

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "ingest/text/cells.h"
+#include "ingest/text/fields.h"
 #include "ingest/text/spelling.h"
 
 namespace coppice::ingest {

@@ -1,9 +1,9 @@
 #include "ingest/text/spelling.h"
 
-#include "common/calendar.h"
-#include "common/value_text.h"
+#include "common/text/value_text.h"
+#include "common/types/calendar.h"
 #include "ingest/report.h"
-#include "ingest/text/numeral.h"
+#include "ingest/text/parsed_number.h"
 
 namespace coppice::ingest {
 namespace {

@@ -4,9 +4,9 @@
 #include <string>
 #include <string_view>
 
-#include "common/sqlstate.h"
-#include "common/value.h"
-#include "ingest/text/moment.h"
+#include "common/runtime/sqlstate.h"
+#include "common/types/value.h"
+#include "ingest/text/parsed_timestamp.h"
 
 namespace coppice::ingest {
 

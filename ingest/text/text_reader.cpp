@@ -4,11 +4,11 @@
 #include <set>
 #include <unordered_map>
 
-#include "common/names.h"
+#include "common/text/names.h"
 #include "ingest/columns.h"
 #include "ingest/text/chunk_feed.h"
 #include "ingest/text/convert.h"
-#include "ingest/text/numeral.h"
+#include "ingest/text/parsed_number.h"
 
 namespace coppice::ingest {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "ingest/read.h"
-#include "ingest/text/cells.h"
+#include "ingest/text/fields.h"
 
 namespace coppice::ingest {
 

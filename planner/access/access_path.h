@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "planner/context.h"
-#include "planner/cost_model.h"
-#include "planner/plan.h"
+#include "planner/cost/scan_cost.h"
+#include "planner/plan/logical_plan.h"
 
 // What bitmaps and cubes offer for one read of a star. access/choose_paths.cpp takes the cheapest offer.
 namespace coppice::planner {

@@ -2,13 +2,13 @@
 
 #include <limits>
 
-#include "expression/simplify.h"
-#include "index/key_lookup.h"
-#include "index/workload.h"
+#include "expression/rewrite/simplify.h"
+#include "index/bitmap/design/workload.h"
 #include "planner/access/access_path.h"
-#include "planner/dimension_conditions.h"
 #include "planner/rules/rewriting.h"
 #include "planner/rules/rules.h"
+#include "star/dimension_conditions.h"
+#include "star/key_lookup.h"
 
 namespace coppice::planner {
 namespace {

@@ -1,9 +1,9 @@
 // sets(rows) = sets(finest groups(rows)). The finest groups can then be places in an array, which grouping sets cannot.
 #include <algorithm>
 
-#include "expression/build.h"
+#include "expression/tree/build.h"
 #include "planner/access/access_path.h"
-#include "planner/statistics.h"
+#include "planner/statistics/sample.h"
 
 namespace coppice::planner {
 namespace {

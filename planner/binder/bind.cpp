@@ -5,11 +5,11 @@
 #include <optional>
 #include <unordered_set>
 
-#include "expression/build.h"
-#include "planner/binder/catalog.h"
-#include "planner/binder/queries.h"
+#include "expression/tree/build.h"
+#include "planner/binder/postgres/catalog.h"
+#include "planner/binder/query/queries.h"
 #include "planner/binder/signature.h"
-#include "planner/binder/statements.h"
+#include "planner/binder/statement/statements.h"
 
 namespace coppice::planner {
 namespace {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "parser/scanned_statement.h"
-#include "planner/bound_statement.h"
+#include "planner/binder/bound_statement.h"
 
 namespace coppice::planner {
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "common/names.h"
-#include "expression/build.h"
+#include "common/text/names.h"
+#include "expression/tree/build.h"
 #include "parser/limits.h"
 
 namespace coppice::planner::binder {

@@ -7,9 +7,9 @@
 #include <string_view>
 #include <vector>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 #include "parser/ast.h"
-#include "planner/bound_statement.h"
+#include "planner/binder/bound_statement.h"
 
 namespace coppice::planner::binder {
 

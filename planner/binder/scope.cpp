@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "common/names.h"
-#include "planner/binder/catalog.h"
+#include "common/text/names.h"
+#include "planner/binder/postgres/catalog.h"
 
 namespace coppice::planner::binder {
 namespace {

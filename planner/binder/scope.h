@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "planner/binder/relation.h"
+#include "planner/binder/query/relation.h"
 
 namespace coppice::planner::binder {
 

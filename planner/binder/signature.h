@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "parser/parse.h"
-#include "planner/bound_statement.h"
+#include "planner/binder/bound_statement.h"
 
 namespace coppice::planner {
 

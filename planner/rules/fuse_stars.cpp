@@ -2,12 +2,12 @@
 // a condition that the look-up found something.
 #include <optional>
 
-#include "common/error.h"
-#include "expression/build.h"
-#include "expression/simplify.h"
-#include "index/key_lookup.h"
+#include "common/runtime/error.h"
+#include "expression/rewrite/simplify.h"
+#include "expression/tree/build.h"
 #include "planner/rules/rewriting.h"
 #include "planner/rules/rules.h"
+#include "star/key_lookup.h"
 
 namespace coppice::planner {
 namespace {

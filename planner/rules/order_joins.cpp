@@ -1,9 +1,9 @@
 // Greedy operator ordering: of all pairs that a condition connects, join the one with the smallest result, and repeat.
 #include <map>
 
-#include "planner/cardinality.h"
 #include "planner/rules/rewriting.h"
 #include "planner/rules/rules.h"
+#include "planner/statistics/cardinality.h"
 
 namespace coppice::planner {
 namespace {

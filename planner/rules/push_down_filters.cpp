@@ -1,6 +1,6 @@
 // filter(p, A join B) = filter(p, A) join B, where p reads only A; and likewise through the other nodes.
-#include "expression/build.h"
-#include "expression/simplify.h"
+#include "expression/rewrite/simplify.h"
+#include "expression/tree/build.h"
 #include "planner/rules/rewriting.h"
 #include "planner/rules/rules.h"
 

@@ -1,6 +1,6 @@
 #include "planner/rules/rewriting.h"
 
-#include "expression/simplify.h"
+#include "expression/rewrite/simplify.h"
 
 namespace coppice::planner {
 namespace {

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "planner/plan.h"
+#include "planner/plan/logical_plan.h"
 
 // What the rules share.
 namespace coppice::planner {

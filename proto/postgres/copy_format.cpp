@@ -4,8 +4,8 @@
 #include <array>
 #include <charconv>
 
-#include "common/names.h"
-#include "common/value_text.h"
+#include "common/text/names.h"
+#include "common/text/value_text.h"
 #include "proto/postgres/messages.h"
 #include "proto/postgres/values.h"
 

@@ -8,9 +8,9 @@
 #include <utility>
 #include <vector>
 
-#include "common/batch.h"
-#include "common/memory.h"
-#include "common/vector_builder.h"
+#include "common/runtime/memory.h"
+#include "common/vectors/batch.h"
+#include "common/vectors/vector_builder.h"
 
 // The data of COPY FROM STDIN and COPY TO STDOUT, with PostgreSQL's defaults. Nothing is guessed.
 namespace coppice::proto::postgres {

@@ -1,7 +1,7 @@
 #include "proto/postgres/messages.h"
 
 #include "proto/postgres/values.h"
-#include "proto/printable.h"
+#include "proto/results/printable.h"
 
 namespace coppice::proto::postgres {
 namespace {

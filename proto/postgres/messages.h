@@ -6,8 +6,8 @@
 #include <string_view>
 #include <type_traits>
 
-#include "common/batch.h"
-#include "common/error.h"
+#include "common/runtime/error.h"
+#include "common/vectors/batch.h"
 
 // The messages of version 3 of PostgreSQL's protocol.
 namespace coppice::proto::postgres {

@@ -4,9 +4,9 @@
 #include <array>
 #include <bit>
 
-#include "common/calendar.h"
-#include "common/interval.h"
-#include "common/value_text.h"
+#include "common/text/value_text.h"
+#include "common/types/calendar.h"
+#include "common/types/interval.h"
 #include "proto/postgres/messages.h"
 
 namespace coppice::proto::postgres {

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "common/vector.h"
+#include "common/vectors/vector.h"
 
 // Our types and values as PostgreSQL numbers and spells them.
 namespace coppice::proto::postgres {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "parser/parse.h"
-#include "proto/json_text.h"
+#include "proto/results/json_text.h"
 
 // Made by embed.cmake: each file as its name, a zero byte, its text and a zero byte, and then an empty name.
 extern "C" const char coppice_console_files[];

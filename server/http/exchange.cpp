@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "common/names.h"
-#include "proto/errors.h"
+#include "common/text/names.h"
+#include "proto/http/errors.h"
 
 namespace coppice::server {
 namespace {

@@ -6,8 +6,8 @@
 #include <string>
 #include <string_view>
 
-#include "common/error.h"
-#include "common/memory.h"
+#include "common/runtime/error.h"
+#include "common/runtime/memory.h"
 #include "ingest/byte_stream.h"
 #include "server/http/message_reader.h"
 #include "server/net/connections.h"

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <optional>
 
-#include "common/names.h"
-#include "proto/errors.h"
+#include "common/text/names.h"
+#include "proto/http/errors.h"
 #include "server/http/url.h"
 
 namespace coppice::server {

@@ -7,8 +7,8 @@
 #include <cstring>
 #include <limits>
 
-#include "common/error.h"
-#include "common/names.h"
+#include "common/runtime/error.h"
+#include "common/text/names.h"
 
 namespace coppice::server {
 

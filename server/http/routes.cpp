@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <array>
 
-#include "common/names.h"
-#include "common/value_text.h"
-#include "proto/json_text.h"
-#include "proto/openapi.h"
-#include "proto/query_request.h"
-#include "proto/replies.h"
-#include "proto/result_writer.h"
+#include "common/text/names.h"
+#include "common/text/value_text.h"
+#include "proto/http/openapi.h"
+#include "proto/http/query_request.h"
+#include "proto/http/replies.h"
+#include "proto/results/json_text.h"
+#include "proto/results/result_writer.h"
 #include "server/console/console_files.h"
 
 namespace coppice::server {

@@ -4,7 +4,7 @@
 #include <cctype>
 #include <charconv>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 
 namespace coppice::server {
 

@@ -4,8 +4,8 @@
 
 #include <charconv>
 
-#include "common/error.h"
-#include "common/names.h"
+#include "common/runtime/error.h"
+#include "common/text/names.h"
 
 namespace coppice::server {
 

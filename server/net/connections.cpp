@@ -2,7 +2,7 @@
 
 #include <unistd.h>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 #include "server/log.h"
 
 namespace coppice::server {

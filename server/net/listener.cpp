@@ -4,7 +4,7 @@
 #include <boost/asio/ip/tcp.hpp>
 #include <thread>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 
 namespace coppice::server {
 

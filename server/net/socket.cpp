@@ -14,7 +14,7 @@
 #include <thread>
 #include <utility>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 
 namespace coppice::server {
 namespace {

@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-#include "common/sqlstate.h"
+#include "common/runtime/sqlstate.h"
 #include "server/net/address.h"
 #include "server/net/tls.h"
 

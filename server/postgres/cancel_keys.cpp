@@ -1,6 +1,6 @@
 #include "server/postgres/cancel_keys.h"
 
-#include "server/scram.h"
+#include "server/auth/scram.h"
 
 namespace coppice::server {
 

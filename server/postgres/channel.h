@@ -6,7 +6,7 @@
 #include <optional>
 #include <string_view>
 
-#include "common/memory.h"
+#include "common/runtime/memory.h"
 #include "proto/postgres/messages.h"
 #include "server/net/socket.h"
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/value_text.h"
+#include "common/text/value_text.h"
 #include "parser/scanned_statement.h"
 
 namespace coppice::server {

@@ -1,8 +1,8 @@
 #include "server/postgres/conversation.h"
 
-#include "engine/driver_settings.h"
+#include "engine/session/driver_settings.h"
 #include "parser/scanned_statement.h"
-#include "proto/errors.h"
+#include "proto/http/errors.h"
 #include "server/postgres/execution.h"
 
 namespace coppice::server {

@@ -1,7 +1,7 @@
 #include "server/postgres/postgres_protocol.h"
 
-#include "common/names.h"
-#include "proto/errors.h"
+#include "common/text/names.h"
+#include "proto/http/errors.h"
 #include "server/postgres/conversation.h"
 
 namespace coppice::server {

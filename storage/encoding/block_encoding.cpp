@@ -6,9 +6,9 @@
 #include <limits>
 #include <numeric>
 
-#include "common/hash.h"
-#include "common/memory.h"
-#include "common/ordering.h"
+#include "common/runtime/memory.h"
+#include "common/types/hash.h"
+#include "common/types/ordering.h"
 
 namespace coppice::storage {
 namespace {

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <span>
 
-#include "storage/block.h"
+#include "storage/segments/block.h"
 
 namespace coppice::storage {
 

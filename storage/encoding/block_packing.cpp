@@ -9,9 +9,9 @@
 #include <cstring>
 #include <numeric>
 
-#include "common/bytes.h"
-#include "common/error.h"
-#include "common/memory.h"
+#include "common/runtime/error.h"
+#include "common/runtime/memory.h"
+#include "common/types/bytes.h"
 #include "storage/encoding/block_encoding.h"
 #include "storage/encoding/integer_packing.h"
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "storage/block.h"
+#include "storage/segments/block.h"
 
 // A block as it is on disk. docs/formats.md gives the bytes.
 namespace coppice::storage {

@@ -6,8 +6,8 @@
 #include <limits>
 #include <numeric>
 
-#include "common/error.h"
-#include "common/memory.h"
+#include "common/runtime/error.h"
+#include "common/runtime/memory.h"
 
 namespace coppice::storage {
 namespace {

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <span>
 
-#include "common/bytes.h"
+#include "common/types/bytes.h"
 
 // Unsigned integers of 8, 16, 32 or 64 bits, in the smallest of: bits above a base, differences, runs, and multiples of
 // a common factor. The count is not stored.

@@ -5,7 +5,7 @@
 #include <cerrno>
 #include <system_error>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 
 namespace coppice::storage {
 

@@ -8,7 +8,7 @@
 #include <cstdio>
 #include <optional>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 #include "storage/files/descriptor.h"
 #include "storage/files/file_system.h"
 

@@ -4,8 +4,8 @@
 #include <array>
 #include <charconv>
 
-#include "common/bytes.h"
-#include "common/error.h"
+#include "common/runtime/error.h"
+#include "common/types/bytes.h"
 
 namespace coppice::storage {
 namespace {

@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-#include "storage/cache.h"
+#include "storage/cache/cache.h"
 #include "storage/files/file_system.h"
 
 namespace coppice::storage {

@@ -7,7 +7,7 @@
 #include <mutex>
 #include <optional>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 #include "storage/files/descriptor.h"
 #include "storage/files/file_system.h"
 

@@ -1,6 +1,6 @@
 #include "storage/journal/deletions.h"
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 
 namespace coppice::storage {
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <span>
 
-#include "storage/table.h"
+#include "storage/catalog/table.h"
 
 namespace coppice::storage {
 

@@ -4,11 +4,11 @@
 #include <functional>
 #include <set>
 
-#include "common/error.h"
-#include "common/names.h"
+#include "common/runtime/error.h"
+#include "common/text/names.h"
 #include "storage/encoding/block_encoding.h"
 #include "storage/journal/deletions.h"
-#include "storage/transaction.h"
+#include "storage/write/transaction.h"
 
 namespace coppice::storage {
 namespace {

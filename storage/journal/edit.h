@@ -6,8 +6,8 @@
 #include <variant>
 #include <vector>
 
-#include "storage/segment_body.h"
-#include "storage/snapshot.h"
+#include "storage/catalog/snapshot.h"
+#include "storage/segments/segment_body.h"
 
 // A commit is a list of edits. The same code applies them in a running store and when the log is replayed, so applying
 // one reads no file and makes no choice that the edit does not record.

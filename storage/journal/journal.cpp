@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <optional>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 
 namespace coppice::storage {
 namespace {

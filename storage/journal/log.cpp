@@ -3,9 +3,9 @@
 #include <cstring>
 #include <optional>
 
-#include "common/bytes.h"
-#include "common/error.h"
-#include "common/hash.h"
+#include "common/runtime/error.h"
+#include "common/types/bytes.h"
+#include "common/types/hash.h"
 
 namespace coppice::storage {
 namespace {

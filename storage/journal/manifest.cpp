@@ -1,7 +1,7 @@
 #include "storage/journal/manifest.h"
 
-#include "common/error.h"
-#include "common/hash.h"
+#include "common/runtime/error.h"
+#include "common/types/hash.h"
 #include "storage/journal/log.h"
 
 namespace coppice::storage {

@@ -4,7 +4,7 @@
 #include <concepts>
 #include <tuple>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 #include "storage/encoding/integer_packing.h"
 
 namespace coppice::storage {

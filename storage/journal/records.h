@@ -4,7 +4,7 @@
 #include <map>
 #include <memory>
 
-#include "common/bytes.h"
+#include "common/types/bytes.h"
 #include "storage/journal/edit.h"
 
 // Edits and snapshots as bytes. docs/formats.md describes them.

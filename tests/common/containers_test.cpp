@@ -2,9 +2,9 @@
 
 #include <map>
 
-#include "common/bitset.h"
-#include "common/distinct_rows.h"
-#include "common/value_set.h"
+#include "algorithms/distinct_rows.h"
+#include "common/types/value_set.h"
+#include "common/vectors/bitset.h"
 #include "tests/support/random.h"
 #include "tests/support/simd_targets.h"
 

@@ -2,10 +2,10 @@
 
 #include <atomic>
 
-#include "common/activity.h"
-#include "common/error.h"
-#include "common/memory.h"
-#include "common/parallel.h"
+#include "common/runtime/error.h"
+#include "common/runtime/memory.h"
+#include "common/runtime/parallel.h"
+#include "common/runtime/query_context.h"
 
 namespace coppice {
 namespace {

@@ -1,12 +1,12 @@
-#include "common/value_text.h"
+#include "common/text/value_text.h"
 
 #include <gtest/gtest.h>
 
 #include <bit>
 #include <ctime>
 
-#include "common/calendar.h"
-#include "common/error.h"
+#include "common/runtime/error.h"
+#include "common/types/calendar.h"
 #include "tests/support/random.h"
 
 namespace coppice {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "storage/check.h"
+#include "storage/admin/check.h"
 #include "tests/support/sessions.h"
 
 // For tests of what a data folder holds.

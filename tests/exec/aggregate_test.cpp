@@ -5,8 +5,8 @@
 #include <map>
 #include <numeric>
 
-#include "common/memory.h"
-#include "expression/build.h"
+#include "common/runtime/memory.h"
+#include "expression/tree/build.h"
 #include "tests/exec/plans.h"
 
 namespace coppice::exec::testing_plans {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "expression/build.h"
+#include "expression/tree/build.h"
 #include "tests/exec/plans.h"
 
 namespace coppice::exec::testing_plans {

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <numeric>
 
-#include "common/error.h"
-#include "common/interval.h"
-#include "common/value_text.h"
+#include "common/runtime/error.h"
+#include "common/text/value_text.h"
+#include "common/types/interval.h"
 #include "exec/execute.h"
-#include "expression/build.h"
+#include "expression/tree/build.h"
 #include "tests/exec/plans.h"
 
 namespace coppice::exec::testing_plans {

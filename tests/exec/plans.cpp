@@ -6,15 +6,15 @@
 #include <cmath>
 #include <numeric>
 
-#include "common/error.h"
-#include "common/hash.h"
-#include "common/hyperloglog.h"
-#include "common/parallel.h"
-#include "common/value_text.h"
+#include "algorithms/hyperloglog.h"
+#include "common/runtime/error.h"
+#include "common/runtime/parallel.h"
+#include "common/text/value_text.h"
+#include "common/types/hash.h"
 #include "exec/execute.h"
 #include "exec/rows/collection.h"
 #include "exec/rows/projection.h"
-#include "expression/build.h"
+#include "expression/tree/build.h"
 
 namespace coppice::exec::testing_plans {
 namespace {

@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "common/batch.h"
-#include "planner/plan.h"
+#include "common/vectors/batch.h"
+#include "planner/plan/logical_plan.h"
 #include "tests/support/random.h"
 
 // Plans over rows in memory, and their results as plain values, for comparing an operator with a simple one.

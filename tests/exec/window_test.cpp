@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "expression/build.h"
+#include "expression/tree/build.h"
 #include "tests/exec/plans.h"
 
 namespace coppice::exec::testing_plans {

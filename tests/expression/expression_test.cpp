@@ -1,15 +1,15 @@
 // What other folders rely on, and the fast paths of single functions. tests/sql/ has the values of the functions.
 #include <gtest/gtest.h>
 
-#include "common/calendar.h"
-#include "common/error.h"
-#include "common/value_text.h"
-#include "expression/aggregate.h"
-#include "expression/build.h"
-#include "expression/calls.h"
-#include "expression/evaluator.h"
-#include "expression/functions/utf8.h"
-#include "expression/simplify.h"
+#include "common/runtime/error.h"
+#include "common/text/value_text.h"
+#include "common/types/calendar.h"
+#include "expression/aggregates/aggregate.h"
+#include "expression/evaluation/evaluator.h"
+#include "expression/functions/calls.h"
+#include "expression/functions/text/utf8.h"
+#include "expression/rewrite/simplify.h"
+#include "expression/tree/build.h"
 #include "tests/support/random.h"
 #include "tests/support/simd_targets.h"
 

@@ -4,13 +4,13 @@
 #include <cmath>
 #include <numeric>
 
-#include "common/error.h"
-#include "expression/build.h"
-#include "expression/calls.h"
-#include "expression/cast.h"
-#include "expression/evaluator.h"
-#include "expression/node.h"
-#include "expression/numbers.h"
+#include "common/runtime/error.h"
+#include "expression/evaluation/cast.h"
+#include "expression/evaluation/evaluator.h"
+#include "expression/functions/calls.h"
+#include "expression/tree/build.h"
+#include "expression/tree/node.h"
+#include "expression/tree/numbers.h"
 
 namespace coppice::expression {
 namespace {

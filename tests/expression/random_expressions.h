@@ -3,8 +3,8 @@
 #include <optional>
 #include <vector>
 
-#include "common/batch.h"
-#include "expression/expr.h"
+#include "common/vectors/batch.h"
+#include "expression/tree/expr.h"
 #include "tests/support/random.h"
 
 namespace coppice::expression {

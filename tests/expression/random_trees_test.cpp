@@ -1,12 +1,12 @@
 // The evaluator and every rewrite, against a row-at-a-time evaluation of random trees.
 #include <gtest/gtest.h>
 
-#include "common/error.h"
-#include "common/value_text.h"
-#include "expression/build.h"
-#include "expression/evaluator.h"
-#include "expression/serialize.h"
-#include "expression/simplify.h"
+#include "common/runtime/error.h"
+#include "common/text/value_text.h"
+#include "expression/evaluation/evaluator.h"
+#include "expression/rewrite/simplify.h"
+#include "expression/tree/build.h"
+#include "expression/tree/serialize.h"
 #include "tests/expression/random_expressions.h"
 #include "tests/support/simd_targets.h"
 

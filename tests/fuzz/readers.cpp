@@ -2,9 +2,9 @@
 #include <array>
 #include <cstdlib>
 
-#include "common/memory.h"
-#include "common/parallel.h"
-#include "common/value_text.h"
+#include "common/runtime/memory.h"
+#include "common/runtime/parallel.h"
+#include "common/text/value_text.h"
 #include "ingest/read.h"
 
 namespace coppice::ingest {

@@ -1,8 +1,8 @@
 // Whatever a server sends, the command line's readers of results and of backups take it or throw an Error.
-#include "common/error.h"
-#include "common/memory.h"
-#include "proto/result_reader.h"
-#include "storage/backup.h"
+#include "common/runtime/error.h"
+#include "common/runtime/memory.h"
+#include "proto/results/result_reader.h"
+#include "storage/admin/backup.h"
 #include "tests/support/faulty_folder.h"
 
 namespace coppice {

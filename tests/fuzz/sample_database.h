@@ -3,8 +3,8 @@
 #include <memory>
 #include <string>
 
-#include "common/memory.h"
-#include "common/parallel.h"
+#include "common/runtime/memory.h"
+#include "common/runtime/parallel.h"
 #include "engine/database.h"
 
 namespace coppice::fuzz {

@@ -3,8 +3,8 @@
 #include <cstdlib>
 #include <fstream>
 
-#include "common/error.h"
-#include "common/value_text.h"
+#include "common/runtime/error.h"
+#include "common/text/value_text.h"
 #include "tests/fuzz/sample_database.h"
 
 namespace coppice::fuzz {

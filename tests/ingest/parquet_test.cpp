@@ -2,9 +2,9 @@
 #include <fstream>
 #include <sstream>
 
-#include "common/bytes.h"
-#include "common/memory.h"
-#include "common/value_text.h"
+#include "common/runtime/memory.h"
+#include "common/text/value_text.h"
+#include "common/types/bytes.h"
 #include "ingest/parquet/chunk_reader.h"
 #include "tests/ingest/reading.h"
 #include "tests/support/random.h"

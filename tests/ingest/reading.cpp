@@ -1,6 +1,6 @@
 #include "tests/ingest/reading.h"
 
-#include "common/value_text.h"
+#include "common/text/value_text.h"
 
 namespace coppice::ingest {
 namespace {

@@ -1,6 +1,6 @@
 // The types that columns of text get, and the values that their cells become.
-#include "common/value_text.h"
-#include "ingest/text/numeral.h"
+#include "common/text/value_text.h"
+#include "ingest/text/parsed_number.h"
 #include "ingest/text/spelling.h"
 #include "tests/ingest/reading.h"
 #include "tests/support/random.h"

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "common/value_text.h"
+#include "common/text/value_text.h"
 #include "parser/parse.h"
 #include "parser/statement.h"
 #include "tests/support/random.h"

@@ -2,8 +2,8 @@
 
 #include <gmock/gmock.h>
 
-#include "common/error.h"
-#include "common/value_text.h"
+#include "common/runtime/error.h"
+#include "common/text/value_text.h"
 
 namespace coppice::proto::postgres {
 namespace {

@@ -1,10 +1,10 @@
 #include <gmock/gmock.h>
 
-#include "proto/errors.h"
-#include "proto/printable.h"
-#include "proto/query_request.h"
-#include "proto/result_reader.h"
-#include "proto/result_writer.h"
+#include "proto/http/errors.h"
+#include "proto/http/query_request.h"
+#include "proto/results/printable.h"
+#include "proto/results/result_reader.h"
+#include "proto/results/result_writer.h"
 #include "tests/support/random.h"
 #include "tests/support/sessions.h"
 

@@ -2,8 +2,8 @@
 
 #include <set>
 
-#include "common/memory.h"
-#include "common/names.h"
+#include "common/runtime/memory.h"
+#include "common/text/names.h"
 #include "server/http/routes.h"
 #include "tests/server/test_server.h"
 

@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "proto/json.h"
+#include "proto/http/json.h"
 #include "server/http/message_reader.h"
 #include "server/server.h"
 #include "tests/support/sessions.h"

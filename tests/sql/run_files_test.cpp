@@ -7,8 +7,8 @@
 #include <fstream>
 #include <sstream>
 
-#include "common/error.h"
-#include "common/value_text.h"
+#include "common/runtime/error.h"
+#include "common/text/value_text.h"
 #include "engine/database.h"
 
 namespace coppice::engine {

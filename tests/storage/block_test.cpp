@@ -3,7 +3,7 @@
 #include <bit>
 #include <set>
 
-#include "common/memory.h"
+#include "common/runtime/memory.h"
 #include "storage/encoding/block_encoding.h"
 #include "storage/encoding/block_packing.h"
 #include "storage/encoding/integer_packing.h"

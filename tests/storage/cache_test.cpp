@@ -1,10 +1,10 @@
-#include "storage/cache.h"
+#include "storage/cache/cache.h"
 
 #include <gtest/gtest.h>
 
 #include <thread>
 
-#include "common/memory.h"
+#include "common/runtime/memory.h"
 #include "tests/support/random.h"
 
 namespace coppice::storage {

@@ -4,8 +4,8 @@
 #include <latch>
 #include <thread>
 
-#include "storage/backup.h"
-#include "storage/check.h"
+#include "storage/admin/backup.h"
+#include "storage/admin/check.h"
 #include "storage/journal/journal.h"
 #include "tests/storage/stores.h"
 #include "tests/support/faulty_folder.h"

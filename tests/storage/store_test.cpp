@@ -5,7 +5,7 @@
 #include <set>
 #include <thread>
 
-#include "storage/primary_key.h"
+#include "storage/segments/primary_key.h"
 #include "tests/storage/stores.h"
 #include "tests/support/faulty_folder.h"
 

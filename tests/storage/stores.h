@@ -5,11 +5,11 @@
 #include <string>
 #include <vector>
 
-#include "common/bytes.h"
-#include "common/error.h"
-#include "common/hash.h"
-#include "storage/part_file.h"
-#include "storage/structure_build.h"
+#include "common/runtime/error.h"
+#include "common/types/bytes.h"
+#include "common/types/hash.h"
+#include "storage/files/part_file.h"
+#include "storage/write/structure_build.h"
 #include "tests/support/tables.h"
 
 namespace coppice::testing_support {

@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "common/error.h"
+#include "common/runtime/error.h"
 #include "storage/files/file_system.h"
 #include "tests/support/random.h"
 

@@ -9,8 +9,8 @@
 #include <string>
 #include <vector>
 
-#include "common/value.h"
-#include "common/vector.h"
+#include "common/types/value.h"
+#include "common/vectors/vector.h"
 
 namespace coppice::testing_support {
 

@@ -11,8 +11,8 @@
 #include <string_view>
 #include <thread>
 
-#include "common/error.h"
-#include "common/value_text.h"
+#include "common/runtime/error.h"
+#include "common/text/value_text.h"
 #include "engine/database.h"
 
 // For tests that use a whole database.

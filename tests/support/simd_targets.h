@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "common/simd.h"
+#include "common/runtime/simd.h"
 // clang-format off
 #include <hwy/targets.h>
 // clang-format on

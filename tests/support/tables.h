@@ -4,9 +4,9 @@
 #include <utility>
 #include <vector>
 
-#include "storage/compaction.h"
 #include "storage/store.h"
-#include "storage/transaction.h"
+#include "storage/write/compaction.h"
+#include "storage/write/transaction.h"
 
 // Tables made straight from vectors, for tests below the SQL layer. Start with `auto store = Store::temporary()`.
 namespace coppice::testing_support {

@@ -1,0 +1,1 @@
+coppice_library(algorithms coppice_common)

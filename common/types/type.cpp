@@ -1,0 +1,25 @@
+#include "common/types/type.h"
+
+#include <fmt/core.h>
+
+#include <array>
+
+namespace coppice::inline common {
+
+std::string Type::name() const {
+  static constexpr std::array names = {"NULL",    "BOOLEAN", "SMALLINT", "INTEGER", "BIGINT",    "HUGEINT",
+                                       "DECIMAL", "DOUBLE",  "VARCHAR",  "DATE",    "TIMESTAMP", "INTERVAL"};
+  if (id == TypeId::Decimal) return fmt::format("DECIMAL({}, {})", precision, scale);
+  return names.at(static_cast<size_t>(id));
+}
+
+Int128 power_of_ten(int exponent) {
+  static constexpr auto powers = [] {
+    std::array<Int128, max_decimal_digits + 1> table{1};
+    for (size_t i = 1; i < table.size(); ++i) table[i] = table[i - 1] * 10;
+    return table;
+  }();
+  return powers.at(static_cast<size_t>(exponent));
+}
+
+}  // namespace coppice::inline common

@@ -1,0 +1,208 @@
+#include "engine/background/tuner.h"
+
+#include <algorithm>
+
+#include "common/runtime/background.h"
+#include "common/runtime/error.h"
+#include "common/text/quantity.h"
+#include "engine/database_state.h"
+#include "engine/structures/cubes.h"
+#include "engine/structures/indexes.h"
+#include "index/bitmap/design/workload.h"
+#include "star/key_lookup.h"
+#include "storage/write/structure_build.h"
+#include "tuning/existing_structures.h"
+#include "tuning/workload_file.h"
+
+namespace coppice::engine {
+namespace {
+
+using namespace std::chrono_literals;
+using planner::advisor::Advice;
+using planner::advisor::TableDemand;
+using storage::Structure;
+
+// A build shows its true size and worth, which can change the advice.
+constexpr int most_rounds = 4;
+constexpr size_t steps_remembered = 200;
+constexpr auto rest_of_a_refused_design = 30min;
+constexpr auto review_interval = 30s;
+
+storage::StructurePtr automatic_structure(const storage::Snapshot& snapshot, const std::string& name) {
+  for (const storage::TablePtr& table : snapshot.tables) {
+    for (const storage::StructurePtr& structure : table->structures) {
+      if (structure->name == name && structure->origin == Structure::Origin::Auto) return structure;
+    }
+  }
+  return nullptr;
+}
+
+/// Until it has taken in its changed dimension it looks useless, and its like would be built beside it.
+bool will_be_rebuilt(const Structure& structure, const storage::Snapshot& snapshot, Activity& activity) {
+  return !snapshot.is_current(structure) && std::ranges::all_of(structure.joins, [&](const storage::StarJoin& join) {
+    const storage::TablePtr dimension = snapshot.find_table(join.dimension);
+    return dimension && index::is_unique_key(*dimension, join.dimension_column, activity);
+  });
+}
+
+/// An index is designed from its table's latest conditions, which a restart loses and the workload keeps.
+void remind_of_conditions(const storage::Table& table, const TableDemand& demand) {
+  const index::Workload& conditions = index::Workload::of(table);
+  if (conditions.recorded() > 0) return;
+  for (const planner::advisor::Shape& shape : demand.shapes) {
+    for (const planner::advisor::ReadPtr& read : shape.examples) conditions.record(read->conditions);
+  }
+}
+
+}  // namespace
+
+Tuner::Tuner(Database& database) : state_(database.state()), session_(database) {
+  attempt("reading the recorded workload", [&] { load_workload(*state_.store, workload_); });
+  thread_ = std::thread([this] { run_in_background(); });
+}
+
+Tuner::~Tuner() {
+  {
+    const std::lock_guard lock(mutex_);
+    is_stopping_ = true;
+  }
+  session_.cancel();
+  stopped_.notify_all();
+  thread_.join();
+}
+
+std::vector<Tuner::Step> Tuner::history() const {
+  const std::lock_guard lock(mutex_);
+  return history_;
+}
+
+std::vector<Tuner::Step> Tuner::tune(const planner::Tune& statement, Activity& activity) {
+  Request request{statement.table, state_.options.tune_budget, true, statement.explain};
+  for (const auto& [name, value] : statement.options) {
+    if (name != "budget")
+      throw Error(sqlstate::invalid_parameter_value, "TUNE has no option \"{}\"; it has budget", name);
+    request.budget = parse_size(value);
+    if (!request.budget) {
+      throw Error(sqlstate::invalid_parameter_value, "budget must be a size such as '2GB', not \"{}\"", value);
+    }
+  }
+  return run(request, activity);
+}
+
+std::vector<Advice> Tuner::advice_for(const TableDemand& demand, const Request& request, Activity& activity) {
+  const storage::SnapshotPtr snapshot = state_.store->snapshot();
+  const storage::TablePtr table = snapshot->find_table(demand.table);
+  const auto is_waiting = [&](const storage::StructurePtr& held) {
+    return will_be_rebuilt(*held, *snapshot, activity);
+  };
+  if (!table || (!request.is_asked_for && std::ranges::any_of(table->structures, is_waiting))) return {};
+  remind_of_conditions(*table, demand);
+  planner::advisor::Policy policy{
+      request.budget.value_or(planner::advisor::default_budget(*table)), request.is_asked_for, {}};
+  for (const auto& [name, since] : refused_) policy.refused.insert(name);
+  return planner::advisor::advise(demand, snapshot, policy, activity);
+}
+
+Tuner::Step Tuner::carry_out(Step step, Activity& activity) {
+  const auto started = Clock::now();
+  storage::Store& store = *state_.store;
+  Advice& advice = step.advice;
+  std::unique_lock lock(mutex_);
+  if (history_.size() == steps_remembered) history_.erase(history_.begin());
+  history_.push_back({step.table, advice, "running"});
+  lock.unlock();
+  bool was_stopped = false;
+  try {
+    if (advice.action == Advice::Action::Drop) {
+      if (const auto structure = automatic_structure(*store.snapshot(), advice.name))
+        drop_structure(store, structure->id);
+    } else {
+      const planner::BoundStatement bound = state_.plans.bind({advice.sql}, {}, *store.snapshot());
+      if (const auto* cube = std::get_if<planner::CreateCube>(&bound)) {
+        create_cube(store, *cube, activity, Structure::Origin::Auto);
+      } else {
+        create_index(store, std::get<planner::CreateIndex>(bound), activity, Structure::Origin::Auto);
+      }
+      if (const auto built = automatic_structure(*store.snapshot(), advice.name))
+        advice.bytes = planner::advisor::bytes_of(*built);
+    }
+  } catch (const Error& error) {
+    step.action = "failed";
+    advice.reason = error.what();
+    was_stopped = error.state() == sqlstate::query_canceled;
+  }
+  if (step.action != "create" && !was_stopped) refused_[advice.name] = started;
+  step.seconds = std::chrono::duration<double>(Clock::now() - started).count();
+  lock.lock();
+  history_.back() = step;
+  return step;
+}
+
+std::vector<Tuner::Step> Tuner::run(const Request& request, Activity& activity) {
+  std::unique_lock turn(turn_, std::defer_lock);
+  while (!turn.try_lock()) {
+    activity.check();
+    std::this_thread::sleep_for(10ms);
+  }
+  const auto rested = Clock::now() - (request.is_asked_for && !request.only_explains ? 0s : rest_of_a_refused_design);
+  std::erase_if(refused_, [&](const auto& entry) { return entry.second < rested; });
+
+  std::vector<Step> steps;
+  std::vector<TableDemand> demands = workload_.demand(*state_.store->snapshot());
+  for (const TableDemand& demand : demands) {
+    if (request.table && demand.table != *request.table) continue;
+    for (int round = 1; round <= (request.only_explains ? 1 : most_rounds); ++round) {
+      const std::vector<Advice> advised = advice_for(demand, request, activity);
+      for (const Advice& advice : advised) {
+        const bool creates = advice.action == Advice::Action::Create;
+        const storage::TablePtr table = state_.store->snapshot()->find_table(demand.table);
+        // The last round only drops, so that the budget holds at the end.
+        if (!table || (creates && round == most_rounds)) break;
+        const Step step{table->name, advice, creates ? "create" : "drop"};
+        steps.push_back(request.only_explains ? step : carry_out(step, activity));
+        activity.check();
+      }
+      if (advised.empty()) break;
+    }
+  }
+  return steps;
+}
+
+void Tuner::attempt(std::string_view what, const std::function<void()>& work) const {
+  try {
+    work();
+  } catch (const std::exception& error) {
+    const std::lock_guard lock(mutex_);
+    if (!is_stopping_ && state_.options.report_failure) {
+      state_.options.report_failure(fmt::format("{} failed: {}", what, error.what()));
+    }
+  }
+}
+
+void Tuner::run_in_background() {
+  yield_to_other_threads();
+  uint64_t milestones = 0;
+  uint64_t statements = 0;
+  auto reviewed_at = Clock::now();
+  for (bool goes_on = true; goes_on;) {
+    std::unique_lock lock(mutex_);
+    goes_on = !stopped_.wait_for(lock, state_.options.tune_interval, [&] { return is_stopping_; });
+    const bool is_review =
+        (!goes_on || Clock::now() > reviewed_at + review_interval) && workload_.statements() != statements;
+    const bool tunes = goes_on && state_.options.auto_tune && (is_review || workload_.milestones() != milestones);
+    // Listed under the lock, so that the destructor cancels it or is seen.
+    std::optional<RunningQuery> query;
+    if (tunes) query.emplace(state_.queries, session_, "");
+    lock.unlock();
+    if (tunes) {
+      milestones = workload_.milestones();
+      attempt("tuning", [&] { run({.budget = state_.options.tune_budget}, query->start("TUNE -- automatic")); });
+    }
+    if (!is_review) continue;
+    statements = workload_.statements();
+    reviewed_at = Clock::now();
+    attempt("saving the recorded workload", [&] { save_workload(*state_.store, workload_); });
+  }
+}
+
+}  // namespace coppice::engine

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <chrono>
+#include <condition_variable>
+#include <map>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include "engine/database.h"
+#include "planner/binder/bound_statement.h"
+#include "tuning/advisor.h"
+
+namespace coppice::engine {
+
+/// Keeps a database's workload, and carries out the advisor's advice: by itself, or on TUNE.
+class Tuner {
+ public:
+  /// What was done, or would be.
+  struct Step {
+    std::string table;
+    planner::advisor::Advice advice;
+    std::string action;  ///< create, drop, running or failed
+    double seconds = 0;
+  };
+
+  /// `database` has its state, and outlives this object.
+  explicit Tuner(Database& database);
+
+  /// Cancels a build under way, and saves the workload.
+  ~Tuner();
+
+  planner::advisor::Workload& workload() { return workload_; }
+
+  /// TUNE and EXPLAIN TUNE.
+  std::vector<Step> tune(const planner::Tune& statement, Activity& activity);
+
+  /// The latest steps since the server started, the oldest first.
+  std::vector<Step> history() const;
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  struct Request {
+    std::optional<storage::TableId> table;
+    std::optional<uint64_t> budget;
+    bool is_asked_for = false;
+    bool only_explains = false;
+  };
+
+  std::vector<Step> run(const Request& request, Activity& activity);
+  std::vector<planner::advisor::Advice> advice_for(const planner::advisor::TableDemand& demand, const Request& request,
+                                                   Activity& activity);
+  Step carry_out(Step step, Activity& activity);
+  void run_in_background();
+  void attempt(std::string_view what, const std::function<void()>& work) const;
+
+  Database::State& state_;
+  Session session_;
+  planner::advisor::Workload workload_;
+
+  std::mutex turn_;                                   // one tuning at a time; guards refused_
+  std::map<std::string, Clock::time_point> refused_;  // designs that failed or were dropped, and when
+
+  mutable std::mutex mutex_;  // guards history_ and is_stopping_
+  std::vector<Step> history_;
+  bool is_stopping_ = false;
+  std::condition_variable stopped_;
+  std::thread thread_;
+};
+
+}  // namespace coppice::engine

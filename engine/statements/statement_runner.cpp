@@ -1,0 +1,271 @@
+#include "engine/statements/statement_runner.h"
+
+#include "common/runtime/error.h"
+#include "common/vectors/vector_builder.h"
+#include "engine/structures/cubes.h"
+#include "engine/structures/indexes.h"
+#include "engine/system/system_tables.h"
+#include "engine/system/tuning_tables.h"
+#include "engine/writes/writes.h"
+#include "exec/execute.h"
+#include "planner/optimizer.h"
+#include "planner/plan/explain.h"
+
+namespace coppice::engine {
+namespace {
+
+using std::chrono::milliseconds;
+
+constexpr int most_attempts = 5;
+
+/// Parsing more text than this is long work in itself.
+constexpr size_t longest_short_text = size_t{64} << 10;
+
+Vector text_column(std::span<const std::string> texts) {
+  VectorBuilder column(TypeId::Varchar, texts.size());
+  for (const std::string& text : texts) column.append<std::string_view>(text);
+  return column.finish();
+}
+
+std::vector<Field> plan_fields() {
+  return {{"plan", TypeId::Varchar}};
+}
+
+std::vector<Field> setting_fields(const planner::ShowSetting& statement) {
+  if (!statement.name.empty()) return {{statement.name, TypeId::Varchar}};
+  return {{"name", TypeId::Varchar}, {"setting", TypeId::Varchar}};
+}
+
+/// Builds and loads take as long as their data is large, so only a timeout that the client set holds for them.
+bool has_default_timeout(const planner::BoundStatement& statement) {
+  return !std::holds_alternative<planner::CopyFrom>(statement) &&
+         !std::holds_alternative<planner::CreateIndex>(statement) &&
+         !std::holds_alternative<planner::CreateCube>(statement) && !std::holds_alternative<planner::Tune>(statement) &&
+         !std::holds_alternative<planner::Checkpoint>(statement);
+}
+
+/// One attempt at one statement, on one snapshot.
+class Attempt {
+ public:
+  Attempt(const Caller& caller, ResultSink& sink)
+      : database_(caller.database),
+        store_(*caller.database.store),
+        session_(caller.session),
+        query_(caller.query),
+        sink_(sink),
+        context_{session_.isolation().snapshot ? session_.isolation().snapshot : store_.snapshot(), query_.activity(),
+                 session_.settings().paths} {}
+
+  Outcome run(const parser::StatementText& text, std::span<const Value> parameters) {
+    // The wait for a place and the parsing count too, though only binding tells which timeout holds.
+    set_timeout(database_.options.query_timeout);
+    if (text.text.size() > longest_short_text) query_.admit();
+    planner::BoundStatement statement = database_.plans.bind(text, parameters, *context_.snapshot);
+    if (planner::writes(statement)) {
+      require_write_access(session_);
+      if (session_.isolation().snapshot) {
+        context_.snapshot = store_.snapshot();
+        statement = database_.plans.bind(text, parameters, *context_.snapshot);
+      }
+    }
+    if (!has_default_timeout(statement)) set_timeout(milliseconds(0));
+    std::visit([this](auto& bound) { this->run(bound); }, statement);
+    begin({});
+    Outcome outcome = query_.outcome();
+    outcome.rows_affected = rows_affected_;
+    outcome.notes = std::move(notes_);
+    outcome.has_committed = planner::writes(statement) && !std::holds_alternative<planner::NoAction>(statement);
+    return outcome;
+  }
+
+  bool is_worth_repeating(const Error& error) {
+    if (error.state() == sqlstate::data_corrupted) return store_.set_aside_damaged(*context_.snapshot) && !begun_;
+    return error.state() == sqlstate::serialization_failure && !begun_;
+  }
+
+ private:
+  /// `standard` holds unless the client has chosen another. Zero means none.
+  void set_timeout(milliseconds standard) {
+    const auto or_endless = [](milliseconds limit) { return limit.count() == 0 ? milliseconds::max() : limit; };
+    const milliseconds chosen = or_endless(session_.settings().timeout.value_or(standard));
+    context_.activity.set_timeout(session_.privilege() == Privilege::Full ? chosen
+                                                                          : std::min(chosen, or_endless(standard)));
+  }
+
+  /// The sink hears nothing before the first row, so that an attempt which fails until then can be repeated.
+  void begin(std::span<const Field> columns) {
+    if (!std::exchange(begun_, true)) sink_.begin(columns);
+  }
+
+  void reply(std::span<const Field> columns, const Batch& rows) {
+    begin(columns);
+    sink_.write(rows);
+  }
+
+  void admit_unless_short(const planner::Plan& plan) {
+    if (!is_short(plan, *context_.snapshot)) query_.admit();
+  }
+
+  void fill_in(planner::Plan& plan) { fill_system_tables(plan, {database_, *context_.snapshot, session_.privilege()}); }
+
+  planner::PlanPtr optimized(planner::PlanPtr plan, planner::advisor::Reads* reads = nullptr) {
+    fill_in(*plan);
+    return planner::optimize(std::move(plan), context_, reads);
+  }
+
+  void run(planner::Query& query) {
+    planner::advisor::Reads reads;
+    const planner::PlanPtr plan = optimized(std::move(query.plan), &reads);
+    admit_unless_short(*plan);
+    FunctionSink rows(false, [&](size_t /*worker*/, const Batch& batch) {
+      context_.activity.check();
+      if (batch.rows > 0) reply(query.fields, batch);
+      return true;
+    });
+    exec::Execution(context_).run(*plan, rows);
+    begin(query.fields);
+    database_.tuner->workload().record(reads, *context_.snapshot, context_.activity, query_.elapsed_ms());
+  }
+
+  void run(planner::Explain& statement) {
+    context_.explaining = true;
+    const planner::PlanPtr plan = optimized(std::move(statement.query.plan));
+    const std::vector<std::string> lines = statement.analyze ? analyze(*plan) : planner::explain(*plan, nullptr);
+    reply(plan_fields(), {{text_column(lines)}, lines.size()});
+  }
+
+  std::vector<std::string> analyze(const planner::Plan& plan) {
+    admit_unless_short(plan);
+    const double planning_ms = query_.outcome().elapsed_ms;
+    planner::Profile profile;
+    FunctionSink discard(false, [](size_t /*worker*/, const Batch& /*batch*/) { return true; });
+    exec::Execution(context_, &profile).run(plan, discard);
+    const Outcome outcome = query_.outcome();
+    std::vector<std::string> lines = planner::explain(plan, &profile);
+    lines.push_back(fmt::format("Planning: {:.3f} ms. Execution: {:.3f} ms, {} rows scanned, {} bytes read.",
+                                planning_ms, outcome.elapsed_ms - planning_ms, outcome.rows_scanned,
+                                outcome.bytes_read));
+    return lines;
+  }
+
+  /// Whatever engine/writes runs. Those with a plan count their rows.
+  template <typename Write>
+  void run(Write& statement) {
+    if constexpr (requires { statement.rows; }) {
+      if (statement.rows) {
+        fill_in(*statement.rows);
+        admit_unless_short(*statement.rows);
+      }
+      rows_affected_ = run_write(store_, statement, context_);
+    } else {
+      run_write(store_, statement, context_);
+    }
+  }
+
+  void run(planner::CopyFrom& statement) {
+    const LoadRequest request{.table = statement.table,
+                              .options = ingest::parse_load_options(statement.options),
+                              .table_columns = statement.columns,
+                              .progress = &query_.load_progress()};
+    query_.admit();
+    const DatabaseOptions& options = database_.options;
+    try {
+      LoadResult result = options.read_any_file ? load_file(store_, request, statement.file, context_.activity)
+                                                : load_confined_file(store_, request, options.import_directory,
+                                                                     statement.file, context_.activity);
+      rows_affected_ = result.rows_loaded;
+      notes_ = std::move(result.notes);
+    } catch (const Error& error) {
+      // Its position is in the file, and would be taken for one in the SQL. The message names it too.
+      throw Error(error.state(), "{}", error.what());
+    }
+  }
+
+  void run(planner::CreateIndex& statement) {
+    query_.admit();
+    create_index(store_, statement, context_.activity);
+  }
+
+  void run(planner::CreateCube& statement) {
+    query_.admit();
+    create_cube(store_, statement, context_.activity);
+  }
+
+  void run(planner::Checkpoint& /*statement*/) {
+    query_.admit();
+    database_.maintenance.checkpoint(context_.activity);
+  }
+
+  static void run(planner::NoAction& /*statement*/) {}
+
+  void run(planner::Tune& statement) {
+    query_.admit();
+    // A long tuning must not keep the files that it replaces.
+    context_.snapshot = std::make_shared<storage::Snapshot>();
+    reply(step_fields(), step_rows(database_.tuner->tune(statement, context_.activity)));
+  }
+
+  void run(planner::SetSetting& statement) { session_.settings().set(statement.name, statement.value); }
+
+  void run(planner::ResetSetting& statement) {
+    if (statement.name.empty()) {
+      session_.settings() = {};
+    } else {
+      session_.settings().reset(statement.name);
+    }
+  }
+
+  void run(planner::ShowSetting& statement) {
+    const Settings& settings = session_.settings();
+    if (!statement.name.empty()) {
+      return reply(setting_fields(statement), {{text_column({{settings.get(statement.name)}})}, 1});
+    }
+    std::vector<std::string> values;
+    values.reserve(Settings::names().size());
+    for (const std::string& name : Settings::names()) values.push_back(settings.get(name));
+    reply(setting_fields(statement), {{text_column(Settings::names()), text_column(values)}, values.size()});
+  }
+
+  Database::State& database_;
+  storage::Store& store_;
+  Session& session_;
+  RunningQuery& query_;
+  ResultSink& sink_;
+  planner::Context context_;
+  bool begun_ = false;
+  std::optional<uint64_t> rows_affected_;
+  std::vector<std::string> notes_;
+};
+
+}  // namespace
+
+std::vector<Field> fields_of(const planner::BoundStatement& statement) {
+  if (const auto* query = std::get_if<planner::Query>(&statement)) return query->fields;
+  if (const auto* show = std::get_if<planner::ShowSetting>(&statement)) return setting_fields(*show);
+  if (std::holds_alternative<planner::Explain>(statement)) return plan_fields();
+  return std::holds_alternative<planner::Tune>(statement) ? step_fields() : std::vector<Field>();
+}
+
+void require_write_access(Session& session) {
+  if (session.privilege() != Privilege::Full) {
+    throw Error(sqlstate::insufficient_privilege, "the read token can only run queries");
+  }
+  if (session.isolation().is_read_only) {
+    throw Error(sqlstate::read_only, "a READ ONLY or SERIALIZABLE transaction cannot write");
+  }
+}
+
+Outcome run_statement(const Caller& caller, const parser::StatementText& statement, std::span<const Value> parameters,
+                      ResultSink& sink) {
+  for (int attempts = 1;; ++attempts) {
+    caller.query.start(statement.text);
+    Attempt attempt(caller, sink);
+    try {
+      return attempt.run(statement, parameters);
+    } catch (const Error& error) {
+      if (!attempt.is_worth_repeating(error) || attempts == most_attempts) throw;
+    }
+  }
+}
+
+}  // namespace coppice::engine

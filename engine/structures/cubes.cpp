@@ -1,0 +1,177 @@
+#include "engine/structures/cubes.h"
+
+#include <algorithm>
+
+#include "common/runtime/value_errors.h"
+#include "common/text/names.h"
+#include "common/vectors/vector_builder.h"
+#include "engine/structures/cube_build.h"
+#include "planner/access/cube/design.h"
+
+namespace coppice::engine {
+namespace {
+
+namespace cube = index::cube;
+using storage::Structure;
+
+// The layout is planned again once the table has grown this many times over, which keeps the cost of that in
+// proportion to the rows added.
+constexpr uint64_t growth_before_replanning = 4;
+
+// While a table is being written, a run is added for no fewer rows than these, and a cube is built again for no less
+// than this share of the table.
+constexpr uint64_t least_worthwhile_rows = 2000;
+constexpr uint64_t worthwhile_rows_a_spine = 64;
+constexpr uint64_t rows_for_each_waiting = 500;
+
+enum class Work : uint8_t { None, AddRun, Rebuild };
+
+bool is_name_taken(const storage::Snapshot& snapshot, std::string_view name) {
+  return std::ranges::any_of(snapshot.tables, [&](const storage::TablePtr& table) {
+    return std::ranges::any_of(table->structures, [&](const auto& other) { return same_name(other->name, name); });
+  });
+}
+
+std::string free_name(const storage::Snapshot& snapshot, const storage::Table& table) {
+  std::string name = table.name + "_cube";
+  for (int number = 2; is_name_taken(snapshot, name); ++number) name = table.name + "_cube" + std::to_string(number);
+  return name;
+}
+
+Work work_for(const storage::Snapshot& snapshot, const storage::Table& table, const Structure& structure,
+              CubeRefresh extent) {
+  if (structure.kind != Structure::Kind::Cube) return Work::None;
+  if (!snapshot.is_current(structure)) return Work::Rebuild;
+  const bool is_behind = structure.coverage.version != table.version;
+  if (!is_behind && !structure.files.empty()) return Work::None;
+  const auto forest = cube::Forest::of(structure);
+  const cube::Design& design = *forest->design;
+  if (!design.obstacle.empty()) return is_behind && extent == CubeRefresh::Complete ? Work::Rebuild : Work::None;
+  if (structure.files.empty()) return Work::Rebuild;
+
+  const storage::Changes changes = storage::changes_since(table, structure.coverage);
+  const bool rebuilds = table.row_count() > growth_before_replanning * design.layout.planned_rows ||
+                        (!changes.removed.empty() && !design.subtracts());
+  const uint64_t worthwhile =
+      std::max(least_worthwhile_rows, rebuilds ? table.row_count() / rows_for_each_waiting
+                                               : worthwhile_rows_a_spine * design.layout.spines.size());
+  const uint64_t waiting = planner::count_rows(changes.added) + planner::count_rows(changes.removed);
+  if (extent == CubeRefresh::Worthwhile && waiting < worthwhile) return Work::None;
+  return rebuilds ? Work::Rebuild : Work::AddRun;
+}
+
+bool is_fault_of_the_data(const Error& error) {
+  return is_caused_by_a_value(error) || error.state() == sqlstate::invalid_object_definition ||
+         error.state() == sqlstate::configuration_limit_exceeded;
+}
+
+Structure refreshed(storage::Store& store, const storage::StructureBuild& build, const Structure& structure, Work work,
+                    Activity& activity) {
+  const auto start = [&] { return CubeBuild(store, build, structure, *cube::Forest::of(structure)->design, activity); };
+  try {
+    return work == Work::Rebuild ? start().from_all_rows()
+                                 : start().with_changes(storage::changes_since(build.table(), structure.coverage));
+  } catch (const Error& error) {
+    if (!is_fault_of_the_data(error)) throw;
+    return start().suspended(error.what());
+  }
+}
+
+std::vector<Value> cube_row(const storage::Snapshot& snapshot, const storage::Table& table,
+                            const Structure& structure) {
+  const auto forest = cube::Forest::of(structure);
+  const cube::Design& design = *forest->design;
+  uint64_t cells = 0;
+  for (const cube::Run& run : forest->runs) {
+    for (const cube::StoredNode& node : run.summary().nodes) cells += node.cells;
+  }
+  uint64_t nodes = 0;
+  for (const cube::Spine& spine : design.layout.spines) nodes += spine.size();
+  const bool is_suspended = !design.obstacle.empty();
+  const bool is_ready = !forest->runs.empty() && snapshot.is_current(structure);
+  uint64_t waiting = table.row_count();
+  if (is_ready) {
+    const storage::Changes changes = storage::changes_since(table, structure.coverage);
+    waiting = planner::count_rows(changes.added) + planner::count_rows(changes.removed);
+  }
+  const auto number = [](uint64_t count) { return Value::bigint(static_cast<int64_t>(count)); };
+  return {Value::text(structure.name),
+          Value::text(table.name),
+          Value::text(design.sql),
+          number(forest->bytes()),
+          Value::text(structure.origin == Structure::Origin::User ? "user" : "auto"),
+          number(*structure.uses),
+          Value::text(is_suspended ? "suspended" : (is_ready ? "ready" : "rebuilding")),
+          is_suspended ? Value::text(design.obstacle) : Value::null(TypeId::Varchar),
+          number(waiting),
+          number(forest->runs.size()),
+          number(design.layout.spines.size()),
+          number(nodes),
+          number(cells),
+          number(design.layout.search_cost),
+          number(design.layout.update_cost)};
+}
+
+}  // namespace
+
+void create_cube(storage::Store& store, const planner::CreateCube& statement, Activity& activity,
+                 Structure::Origin origin) {
+  const planner::StructureDefinition& definition = statement.definition;
+  storage::StructureBuild build(store, definition.table);
+  const storage::Snapshot& snapshot = *build.snapshot();
+  if (!definition.name.empty() && is_name_taken(snapshot, definition.name)) {
+    if (definition.if_not_exists) return;
+    throw Error(sqlstate::duplicate_object, "an index or a cube named \"{}\" exists already", definition.name);
+  }
+  cube::Design design = design_of(statement, snapshot);
+  Structure structure{.kind = Structure::Kind::Cube,
+                      .origin = origin,
+                      .joins = definition.joins,
+                      .columns = columns_read(design, definition.joins)};
+  structure = CubeBuild(store, build, std::move(structure), std::move(design), activity).from_all_rows();
+  structure.name = definition.name.empty() ? free_name(*store.snapshot(), build.table()) : definition.name;
+  build.add(std::move(structure));
+}
+
+bool refresh_cubes(storage::Store& store, storage::TableId table, CubeRefresh extent, Activity& activity) {
+  const storage::SnapshotPtr latest = store.snapshot();
+  const storage::TablePtr seen = latest->find_table(table);
+  const auto has_work = [&](const storage::StructurePtr& structure) {
+    return work_for(*latest, *seen, *structure, extent) != Work::None;
+  };
+  if (!seen || std::ranges::none_of(seen->structures, has_work)) return false;
+
+  storage::StructureBuild build(store, table);
+  bool changed = false;
+  for (const storage::StructurePtr& structure : build.table().structures) {
+    const Work work = work_for(*build.snapshot(), build.table(), *structure, extent);
+    if (work != Work::None) changed |= build.replace(refreshed(store, build, *structure, work, activity));
+  }
+  return changed;
+}
+
+std::vector<Field> cube_fields() {
+  constexpr TypeId text = TypeId::Varchar;
+  constexpr TypeId number = TypeId::BigInt;
+  return {{"name", text},           {"table_name", text},    {"definition", text},   {"bytes", number},
+          {"origin", text},         {"uses", number},        {"state", text},        {"reason", text},
+          {"waiting_rows", number}, {"runs", number},        {"spines", number},     {"nodes", number},
+          {"cells", number},        {"search_cost", number}, {"update_cost", number}};
+}
+
+Batch cube_rows(const storage::Snapshot& snapshot) {
+  std::vector<VectorBuilder> builders;
+  for (const Field& field : cube_fields()) builders.emplace_back(field.type);
+  for (const storage::TablePtr& table : snapshot.tables) {
+    for (const storage::StructurePtr& structure : table->structures) {
+      if (structure->kind != Structure::Kind::Cube) continue;
+      const std::vector<Value> row = cube_row(snapshot, *table, *structure);
+      for (size_t i = 0; i < row.size(); ++i) builders[i].append_value(row[i]);
+    }
+  }
+  Batch rows{{}, builders[0].size()};
+  for (VectorBuilder& builder : builders) rows.columns.push_back(builder.finish());
+  return rows;
+}
+
+}  // namespace coppice::engine

@@ -1,0 +1,258 @@
+#include "engine/structures/indexes.h"
+
+#include <algorithm>
+#include <array>
+
+#include "common/runtime/error.h"
+#include "common/text/names.h"
+#include "expression/rewrite/simplify.h"
+#include "index/bitmap/design/builder.h"
+#include "index/bitmap/design/designer.h"
+#include "index/bitmap/kinds/hierarchy/pinning.h"
+#include "storage/write/compaction.h"
+#include "storage/write/structure_build.h"
+
+namespace coppice::engine {
+namespace {
+
+using storage::Structure;
+
+// An index is designed again once outliers are this share of the rows, or the table is so many times as large.
+constexpr double most_outliers = 1.0 / 16;
+constexpr uint64_t most_growth = 8;
+
+bool is_index(const Structure& structure) {
+  return structure.kind == Structure::Kind::Index;
+}
+
+bool is_taken(const storage::Snapshot& snapshot, std::string_view name) {
+  return std::ranges::any_of(snapshot.tables, [&](const storage::TablePtr& table) {
+    return std::ranges::any_of(table->structures, [&](const auto& other) { return same_name(other->name, name); });
+  });
+}
+
+std::string default_name(const storage::Snapshot& snapshot, const storage::Table& table,
+                         const expression::Exprs& keys) {
+  std::string stem = table.name;
+  for (size_t i = 0; i < std::min<size_t>(keys.size(), 3); ++i) {
+    const bool is_column = keys[i]->kind == expression::ExprKind::Column;
+    stem += "_" + (is_column ? keys[i]->name.substr(keys[i]->name.rfind('.') + 1) : "expr");
+  }
+  std::string name = stem + "_idx";
+  for (int number = 2; is_taken(snapshot, name); ++number) name = fmt::format("{}_idx{}", stem, number);
+  return name;
+}
+
+std::vector<storage::ColumnId> columns_read(const std::vector<storage::StarJoin>& joins,
+                                            const expression::Exprs& keys) {
+  std::vector<storage::ColumnId> columns;
+  for (const storage::StarJoin& join : joins) columns.insert(columns.end(), {join.fact_column, join.dimension_column});
+  for (const expression::ExprPtr& column : expression::columns_of(keys))
+    columns.push_back(storage::column_of(column->column));
+  std::ranges::sort(columns);
+  columns.erase(std::ranges::unique(columns).begin(), columns.end());
+  return columns;
+}
+
+void check_still_there(const storage::StructureBuild& build, const Structure& structure) {
+  std::vector<const storage::Table*> tables{&build.table()};
+  for (const storage::StarJoin& join : structure.joins)
+    tables.push_back(build.snapshot()->find_table(join.dimension).get());
+  for (const storage::ColumnId column : structure.columns) {
+    if (std::ranges::none_of(tables, [&](const storage::Table* table) { return table && table->find_column(column); }))
+      throw Error(sqlstate::serialization_failure, "a table or a column of the index has just been dropped");
+  }
+}
+
+// The first join whose dimension has a key twice, or null.
+const storage::StarJoin* repeated_key(const storage::Snapshot& snapshot, const Structure& structure,
+                                      Activity& activity) {
+  for (const storage::StarJoin& join : structure.joins) {
+    if (!index::is_unique_key(*snapshot.find_table(join.dimension), join.dimension_column, activity)) return &join;
+  }
+  return nullptr;
+}
+
+void design_and_build(storage::Store& store, const index::IndexSource& source, const index::Definition& definition,
+                      Structure& structure, Activity& activity) {
+  const index::IndexDesign design{definition, index::design_index(source, definition, activity),
+                                  source.table.row_count()};
+  structure.design = design.write();
+  structure.files.clear();
+  structure.dimension_versions.clear();
+  for (const storage::StarJoin& join : source.joins)
+    structure.dimension_versions.push_back(source.snapshot.find_table(join.dimension)->version);
+  index::build_missing_files(store, source, design, structure, activity);
+}
+
+bool lacks_files(const storage::Table& table, const Structure& structure) {
+  return std::ranges::any_of(table.segments, [&](const storage::TableSegment& segment) {
+    return segment.data->is_stored() && !structure.files.contains(segment.data->id());
+  });
+}
+
+double outlier_share(const index::Index& index) {
+  double share = 0;
+  for (const index::Figures& figures : index.figures()) {
+    const int64_t outliers = figures.design().cells().outlier_cell();
+    share = std::max(share, figures.share_of(std::array{ClosedRange{outliers, outliers}}));
+  }
+  return share;
+}
+
+bool refresh_index(storage::Store& store, storage::StructureBuild& build, const Structure& old, Activity& activity) {
+  const bool is_current = build.snapshot()->is_current(old);
+  if ((is_current && !lacks_files(build.table(), old)) || repeated_key(*build.snapshot(), old, activity)) return false;
+  const index::IndexSource source{*build.snapshot(), build.table(), old.joins};
+  const index::IndexPtr index = index::Index::of(old);
+  Structure next = old;
+  bool keeps_design = is_current && build.table().row_count() <= index->design().rows * most_growth;
+  if (keeps_design) {
+    index::build_missing_files(store, source, index->design(), next, activity);
+    // Rows on which a key fails are outliers in any design.
+    const bool can_fail = std::ranges::any_of(index->design().definition.keys,
+                                              [](const auto& key) { return expression::can_fail(*key); });
+    keeps_design = outlier_share(index::Index(next)) <= most_outliers ||
+                   (can_fail && build.table().row_count() < index->design().rows * (1 + most_outliers));
+  }
+  if (!keeps_design) design_and_build(store, source, index->design().definition, next, activity);
+  return build.replace(std::move(next));
+}
+
+// Every hierarchy of the database gets an equal share of what the cache may pin.
+void revise_cuts(storage::Store& store, storage::TableId id, Activity& activity) {
+  const storage::SnapshotPtr snapshot = store.snapshot();
+  const storage::TablePtr table = snapshot->find_table(id);
+  if (!table) return;
+  std::optional<size_t> hierarchies;
+  for (const storage::StructurePtr& structure : table->structures) {
+    if (!is_index(*structure) || !snapshot->is_current(*structure) || index::hierarchy_count(*structure) == 0) continue;
+    if (!hierarchies) {
+      hierarchies = 0;
+      for (const storage::TablePtr& other : snapshot->tables) {
+        for (const auto& each : other->structures) *hierarchies += is_index(*each) ? index::hierarchy_count(*each) : 0;
+      }
+    }
+    index::revise_pinned_cuts(*table, *structure, static_cast<double>(store.cache().pin_budget()) / *hierarchies,
+                              activity);
+  }
+}
+
+std::string_view state_of(const storage::Snapshot& snapshot, const storage::Table& table, const Structure& structure) {
+  if (!snapshot.is_current(structure)) return "suspended";
+  return lacks_files(table, structure) ? "building" : "ready";
+}
+
+std::vector<Value> row_of(const storage::Snapshot& snapshot, const storage::Table& table, const Structure& structure) {
+  const index::IndexPtr index = index::Index::of(structure);
+  std::string kinds;
+  std::string designs;
+  for (const index::Design& design : index->design().designs) {
+    kinds += fmt::format("{}{}", kinds.empty() ? "" : ", ", index::name_of(design.kind));
+    designs += (designs.empty() ? "" : "; ") + design.describe();
+  }
+  int64_t bytes = 0;
+  std::array<int64_t, index::codec_count> counts{};
+  for (const auto& [segment, stored] : index->files()) {
+    bytes += stored.file->bytes();
+    for (const index::BitmapInfo& info : stored.summary->bitmaps)
+      counts[static_cast<size_t>(info.codec)] += info.ones != 0;
+  }
+  std::string codecs;
+  int64_t bitmaps = 0;
+  for (size_t codec = 0; codec < counts.size(); ++codec) {
+    if (counts[codec] == 0) continue;
+    bitmaps += counts[codec];
+    codecs +=
+        fmt::format("{}{} {}", codecs.empty() ? "" : ", ", counts[codec], name_of(static_cast<index::Codec>(codec)));
+  }
+  return {Value::text(structure.name),
+          Value::text(table.name),
+          Value::text(index->design().definition.sql),
+          Value::bigint(bytes),
+          Value::text(structure.origin == Structure::Origin::User ? "user" : "auto"),
+          Value::bigint(static_cast<int64_t>(structure.uses->load())),
+          Value::text(kinds),
+          Value::text(state_of(snapshot, table, structure)),
+          Value::text(designs),
+          Value::bigint(bitmaps),
+          Value::text(codecs)};
+}
+
+}  // namespace
+
+void create_index(storage::Store& store, const planner::CreateIndex& statement, Activity& activity,
+                  Structure::Origin origin) {
+  const planner::StructureDefinition& given = statement.definition;
+  index::Definition definition{given.sql, statement.kind, given.options};
+  for (const expression::ExprPtr& key : statement.keys) definition.keys.push_back(expression::simplify(key));
+  index::options_of(definition);
+  if (!given.name.empty() && is_taken(*store.snapshot(), given.name)) {
+    if (given.if_not_exists) return;
+    throw Error(sqlstate::duplicate_object, "an index or a cube named \"{}\" already exists", given.name);
+  }
+  storage::compact_table(store, given.table, storage::Tail::Always, activity);
+  storage::StructureBuild build(store, given.table);
+  Structure structure{.origin = origin, .joins = given.joins, .columns = columns_read(given.joins, statement.keys)};
+  check_still_there(build, structure);
+  if (const storage::StarJoin* join = repeated_key(*build.snapshot(), structure, activity)) {
+    const storage::TablePtr dimension = build.snapshot()->find_table(join->dimension);
+    throw Error(sqlstate::invalid_object_definition,
+                "an index can join only a unique column, and {}.{} has a value twice", dimension->name,
+                dimension->find_column(join->dimension_column)->name);
+  }
+  design_and_build(store, {*build.snapshot(), build.table(), given.joins, true}, definition, structure, activity);
+  structure.name = given.name.empty() ? default_name(*store.snapshot(), build.table(), statement.keys) : given.name;
+  build.add(std::move(structure));
+}
+
+bool refresh_indexes(storage::Store& store, storage::TableId table, Activity& activity) {
+  const storage::SnapshotPtr snapshot = store.snapshot();
+  const storage::TablePtr found = snapshot->find_table(table);
+  if (!found) return false;
+  bool built = false;
+  if (std::ranges::any_of(found->structures, [&](const storage::StructurePtr& structure) {
+        return is_index(*structure) && (!snapshot->is_current(*structure) || lacks_files(*found, *structure));
+      })) {
+    try {
+      storage::StructureBuild build(store, table);
+      for (const storage::StructurePtr& structure : build.table().structures)
+        built |= is_index(*structure) && refresh_index(store, build, *structure, activity);
+    } catch (const Error& error) {
+      if (error.state() != sqlstate::undefined_table) throw;
+    }
+  }
+  revise_cuts(store, table, activity);
+  return built;
+}
+
+std::vector<Field> index_fields() {
+  return {{"name", TypeId::Varchar},   {"table_name", TypeId::Varchar}, {"definition", TypeId::Varchar},
+          {"bytes", TypeId::BigInt},   {"origin", TypeId::Varchar},     {"uses", TypeId::BigInt},
+          {"kind", TypeId::Varchar},   {"state", TypeId::Varchar},      {"design", TypeId::Varchar},
+          {"bitmaps", TypeId::BigInt}, {"codecs", TypeId::Varchar}};
+}
+
+std::vector<std::vector<Value>> index_rows(const storage::Snapshot& snapshot) {
+  std::vector<std::vector<Value>> rows;
+  for (const storage::TablePtr& table : snapshot.tables) {
+    for (const storage::StructurePtr& structure : table->structures) {
+      if (is_index(*structure)) rows.push_back(row_of(snapshot, *table, *structure));
+    }
+  }
+  return rows;
+}
+
+std::vector<PinnedCut> pinned_cuts(const storage::Snapshot& snapshot) {
+  std::vector<PinnedCut> cuts;
+  for (const storage::TablePtr& table : snapshot.tables) {
+    for (const storage::StructurePtr& structure : table->structures) {
+      index::PinnedBitmaps pinned = is_index(*structure) ? index::pinned_bitmaps(*structure) : index::PinnedBitmaps{};
+      if (pinned.bitmaps > 0)
+        cuts.push_back({structure->name, std::move(pinned.description), pinned.bitmaps, pinned.bytes});
+    }
+  }
+  return cuts;
+}
+
+}  // namespace coppice::engine

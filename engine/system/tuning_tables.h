@@ -1,0 +1,19 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "engine/background/tuner.h"
+
+// What the tuner shows as rows.
+namespace coppice::engine {
+
+/// The reply to TUNE and EXPLAIN TUNE, and system.tuning.
+std::vector<Field> step_fields();
+Batch step_rows(std::span<const Tuner::Step> steps);
+
+/// system.workload.
+std::vector<Field> workload_fields();
+Batch workload_rows(planner::advisor::Workload& workload, const storage::Snapshot& snapshot);
+
+}  // namespace coppice::engine

@@ -1,0 +1,132 @@
+// parse_by_pattern of expression/functions/time/date_pattern.h.
+#include <optional>
+#include <span>
+
+#include "common/text/names.h"
+#include "common/text/text_cursor.h"
+#include "expression/functions/time/date_pattern.h"
+#include "expression/functions/time/times.h"
+
+namespace coppice::expression {
+namespace {
+
+using enum DateField;
+
+bool is_number(DateField field) {
+  return field != Literal && field < MonthName;
+}
+
+bool is_separator(char letter) {
+  return letter > 0 && !TextCursor::is_digit(letter) && !TextCursor::is_letter(letter);
+}
+
+class DateParser {
+ public:
+  explicit DateParser(std::string_view text) : text_(text), cursor_(text) {}
+
+  /// Where the text ends early, the fields that are left keep their least values.
+  int64_t parse(const DatePattern& pattern) {
+    for (size_t i = 0; i < pattern.size() && !cursor_.at_end(); ++i) {
+      const DateItem& item = pattern[i];
+      if (item.field == Literal) {
+        skip_literal(item.text);
+        continue;
+      }
+      cursor_.skip_spaces();
+      const bool abuts_number = i + 1 < pattern.size() && is_number(pattern[i + 1].field) && item.padded;
+      at(item.field) = is_number(item.field) ? take_number(item, abuts_number) : take_name(item);
+    }
+    return checked_timestamp(Int128{day()} * microseconds_per_day + time_of_day());
+  }
+
+ private:
+  std::optional<int64_t>& at(DateField field) { return fields_.at(static_cast<size_t>(field)); }
+
+  [[noreturn]] void refuse(std::string_view expected) const {
+    throw Error(sqlstate::invalid_datetime_format, "\"{}\" does not fit the pattern: expected {} at \"{}\"", text_,
+                expected, cursor_.rest());
+  }
+
+  /// Any separator stands for any other, or for none.
+  void skip_literal(std::string_view literal) {
+    for (const char letter : literal) {
+      if (!is_separator(letter)) cursor_.skip_spaces();
+      if (cursor_.at_end()) return;
+      if (is_separator(letter) && is_separator(cursor_.rest()[0])) {
+        cursor_.skip(1);
+      } else if (!is_separator(letter) && !cursor_.take(letter)) {
+        refuse(literal);
+      }
+    }
+  }
+
+  int64_t take_number(const DateItem& item, bool abuts_number) {
+    constexpr int most_digits = 9;
+    const size_t before = cursor_.rest().size();
+    const auto number = cursor_.take_number(abuts_number ? item.width : most_digits);
+    if (!number) refuse("a number");
+    const auto digits = static_cast<int>(before - cursor_.rest().size());
+    if (!item.text.empty()) cursor_.take_letters();
+    if (item.field == Fraction) return static_cast<int64_t>(*number * power_of_ten(6) / power_of_ten(digits));
+    const bool is_short_year = (item.field == Year || item.field == IsoYear) && item.width < 4 && digits < 4;
+    if (!is_short_year) return *number;
+    // The year nearest to 2020.
+    return *number + (*number < 70 ? 2000 : *number < 100 ? 1900 : *number < 520 ? 2000 : 1000);
+  }
+
+  /// From 1.
+  int64_t take_name(const DateItem& item) {
+    using Names = std::span<const std::string_view>;
+    const Names names = item.field == MonthName ? Names(month_names)
+                        : item.field == DayName ? Names(day_names)
+                                                : half_day_names;
+    for (size_t i = 0; i < names.size(); ++i) {
+      const std::string_view name = item.width == 3 ? names[i].substr(0, 3) : names[i];
+      if (!same_name(cursor_.rest().substr(0, name.size()), name)) continue;
+      cursor_.skip(name.size());
+      return static_cast<int64_t>(i) + 1;
+    }
+    refuse(item.field == MonthName ? "the name of a month" : item.field == DayName ? "the name of a day" : "AM or PM");
+  }
+
+  int64_t within(DateField field, int64_t least, int64_t greatest) {
+    const int64_t value = at(field).value_or(least);
+    if (value >= least && value <= greatest) return value;
+    throw Error(sqlstate::datetime_out_of_range, "{} is out of range in \"{}\"", value, text_);
+  }
+
+  int64_t day() {
+    if (at(JulianDay)) return *at(JulianDay) - julian_day_of_epoch;
+    if (at(IsoYear) || at(IsoWeek)) {
+      if (at(Year) || at(Month) || at(Day)) refuse("ISO weeks or calendar dates, and not both,");
+      const int64_t in_first_week = day_of_fields(at(IsoYear).value_or(1), 1, 4);
+      return in_first_week - iso_weekday_of(in_first_week) + (within(IsoWeek, 1, 53) - 1) * 7 +
+             within(IsoWeekday, 1, 7);
+    }
+    const int64_t year = at(Year).value_or(at(Century).value_or(1) * 100 - 99);
+    if (at(DayOfYear)) return day_of_fields(year, 1, 1) + within(DayOfYear, 1, is_leap_year(year) ? 366 : 365) - 1;
+    if (at(WeekOfYear)) return day_of_fields(year, 1, 1) + (within(WeekOfYear, 1, 53) - 1) * 7;
+    const int64_t month = at(Month).value_or(at(MonthName).value_or(within(Quarter, 1, 4) * 3 - 2));
+    return day_of_fields(year, month, at(Day).value_or(within(WeekOfMonth, 1, 5) * 7 - 6));
+  }
+
+  int64_t time_of_day() {
+    int64_t hour = at(HourOfHalfDay) ? within(HourOfHalfDay, 1, 12) % 12 : within(Hour, 0, 23);
+    if (at(HalfDay)) hour = hour % 12 + (*at(HalfDay) - 1) * 12;
+    const int64_t seconds = hour * 3600 + within(Minute, 0, 59) * 60 + within(Second, 0, 59);
+    return (at(SecondOfDay) ? within(SecondOfDay, 0, 86'399) : seconds) * microseconds_per_second +
+           at(Fraction).value_or(0);
+  }
+
+  std::string_view text_;
+  TextCursor cursor_;
+  std::array<std::optional<int64_t>, static_cast<size_t>(HalfDay) + 1> fields_;
+};
+
+}  // namespace
+
+int64_t parse_by_pattern(std::string_view text, const DatePattern& pattern) {
+  return DateParser(text).parse(pattern);
+}
+
+}  // namespace coppice::expression

@@ -1,0 +1,156 @@
+#include "index/bitmap/design/design.h"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+
+#include "common/runtime/error.h"
+#include "expression/evaluation/evaluator.h"
+#include "expression/tree/serialize.h"
+#include "index/bitmap/kinds/encoded/encoded_layout.h"
+#include "index/bitmap/kinds/hierarchy/tree_layout.h"
+#include "index/bitmap/kinds/sliced/sliced_layout.h"
+
+namespace coppice::index {
+namespace {
+
+void doubt_outliers(const Domain& domain, CellMatch& match) {
+  add_cells(match.possible, domain.outlier_cell(), domain.outlier_cell());
+  add_cells(match.doubtful, domain.outlier_cell(), domain.outlier_cell());
+}
+
+CellSet paths_through(const Design& design, size_t level, const CellSet& cells) {
+  if (cells.empty()) return {};
+  std::vector<uint8_t> is_wanted(design.domains[level].outlier_cell() + 1);
+  for (const auto& [first, last] : cells) std::fill(&is_wanted[first], &is_wanted[last] + 1, 1);
+  const auto* paths = design.paths->listed().data<Int128>();
+  CellSet found;
+  for (uint32_t path = 0; path < design.paths->size(); ++path) {
+    if (is_wanted[step_of_path(paths[path], level, design.keys.size())] != 0) add_cells(found, path, path);
+  }
+  return found;
+}
+
+// From the cells of one key to those of the design. An outlier can have any value where it stands for a new path, or
+// for a row on which the key failed.
+CellMatch lift(const Design& design, size_t level, CellMatch match) {
+  if (design.paths)
+    match = {paths_through(design, level, match.possible), paths_through(design, level, match.doubtful)};
+  if (design.paths || expression::can_fail(*design.keys[level])) doubt_outliers(design.cells(), match);
+  return match;
+}
+
+// A node is the paths that share their first steps.
+std::string label_of_paths(const Design& design, ClosedRange cells) {
+  if (cells.first >= design.paths->size()) return design.paths->label(cells);
+  const auto* paths = design.paths->listed().data<Int128>();
+  std::string label;
+  for (size_t level = 0, levels = design.keys.size(); level < levels; ++level) {
+    const uint32_t step = step_of_path(paths[cells.first], level, levels);
+    if (step != step_of_path(paths[cells.last], level, levels)) break;
+    label += (level == 0 ? "" : "/") + design.domains[level].label({step, step});
+  }
+  return label;
+}
+
+bool has_sound_paths(const Design& design) {
+  if (design.paths->form() != Domain::Form::Values || design.paths->type() != TypeId::HugeInt) return false;
+  const auto* paths = design.paths->listed().data<Int128>();
+  for (size_t level = 0, levels = design.keys.size(); level < levels; ++level) {
+    const auto exists = [&](Int128 path) { return step_of_path(path, level, levels) <= design.domains[level].size(); };
+    if (!std::all_of(paths, paths + design.paths->size(), exists)) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+Design Design::read(ByteReader& in) {
+  Design design{in.fixed<IndexKind>()};
+  design.workload_queries = in.count();
+  bool is_sound = design.kind > IndexKind::Auto && design.kind <= IndexKind::Hierarchy;
+  for (uint64_t count = in.count(); count > 0; --count) {
+    design.keys.push_back(expression::read_expr(in));
+    design.domains.push_back(Domain::read(in));
+    is_sound &= design.keys.back()->type == design.domains.back().type();
+  }
+  if (design.keys.size() > 1) design.paths = Domain::read(in);
+  if (!is_sound || design.keys.empty() || design.keys.size() > max_levels || (design.paths && !has_sound_paths(design)))
+    throw Error(sqlstate::data_corrupted, "an index has a malformed design");
+  const uint32_t cells = design.cells().size();
+  design.layout = design.kind == IndexKind::BitSliced ? SlicedLayout::read(in, cells)
+                  : design.kind == IndexKind::Encoded ? EncodedLayout::read(in, cells)
+                                                      : TreeLayout::read(in, cells);
+  return design;
+}
+
+void Design::write(ByteWriter& out) const {
+  out.fixed(kind);
+  out.count(workload_queries);
+  out.count(keys.size());
+  for (size_t level = 0; level < keys.size(); ++level) {
+    expression::write_expr(out, *keys[level]);
+    domains[level].write(out);
+  }
+  if (paths) paths->write(out);
+  layout->write(out);
+}
+
+CellMatch Design::match(size_t level, const ValueSet& set) const {
+  return lift(*this, level, domains[level].match(set));
+}
+
+std::optional<CellMatch> Design::match_by_trial(size_t level, const expression::ExprPtr& condition) const {
+  const expression::Expr& key = *keys[level];
+  const Domain& domain = domains[level];
+  // Equal doubles and intervals can be told apart, as by their text, and only one of them is listed.
+  if (key.kind != expression::ExprKind::Column || domain.form() != Domain::Form::Values || key.type == TypeId::Double ||
+      key.type == TypeId::Interval)
+    return std::nullopt;
+  const expression::Exprs columns = expression::columns_of({condition});
+  if (columns.size() != 1 || columns[0]->column != key.column || expression::can_fail(*condition) ||
+      expression::is_volatile(*condition))
+    return std::nullopt;
+  std::vector<uint32_t> cells(domain.size() + 1, no_row);
+  std::iota(cells.begin(), cells.end() - 1, 0);
+  const Batch values{{domain.listed().gather_or_null(cells)}, cells.size()};
+  cells.resize(expression::Evaluator(condition, std::array{key.column}).select(values, cells.data()));
+  CellMatch match;
+  for (const uint32_t cell : cells) add_cells(match.possible, cell, cell);
+  doubt_outliers(domain, match);
+  return lift(*this, level, std::move(match));
+}
+
+std::string Design::describe() const {
+  std::string names;
+  for (const expression::ExprPtr& key : keys) names += (names.empty() ? "" : ", ") + expression::to_sql(*key);
+  return fmt::format("{} ({}): {}, {}{}", name_of(kind), names,
+                     paths ? fmt::format("{} paths", paths->size()) : cells().describe(), layout->describe(),
+                     workload_queries == 0 ? "" : fmt::format(", fitted to {} conditions", workload_queries));
+}
+
+std::string Design::name_of_bitmap(uint32_t bitmap) const {
+  return layout->name_of_bitmap(
+      bitmap, [&](ClosedRange range) { return paths ? label_of_paths(*this, range) : cells().label(range); });
+}
+
+CellFinder::CellFinder(const Design& design) : levels_(design.domains.begin(), design.domains.end()) {
+  if (design.paths) paths_.emplace(*design.paths);
+}
+
+TrackedVector<uint32_t> CellFinder::cells_of(std::span<const Vector> keys) const {
+  return paths_ ? paths_->locate(paths_of(keys)) : levels_.front().locate(keys.front());
+}
+
+Vector CellFinder::paths_of(std::span<const Vector> keys) const {
+  Vector paths(TypeId::HugeInt, keys.front().size());
+  auto* out = paths.mutable_data<Int128>();
+  std::fill_n(out, paths.size(), 0);
+  for (size_t level = 0; level < levels_.size(); ++level) {
+    const TrackedVector<uint32_t> steps = levels_[level].locate(keys[level]);
+    for (size_t row = 0; row < steps.size(); ++row) out[row] = out[row] << path_step_bits | steps[row];
+  }
+  return paths;
+}
+
+}  // namespace coppice::index

@@ -1,0 +1,62 @@
+#include "index/bitmap/design/workload.h"
+
+#include <algorithm>
+
+namespace coppice::index {
+namespace {
+
+using expression::ExprKind;
+
+// Bounds what one query can make the record hold.
+constexpr size_t most_ranges_a_query = 256;
+
+void collect_sets(const expression::Exprs& conditions, expression::Exprs& leaves, size_t& room) {
+  for (const expression::ExprPtr& condition : conditions) {
+    if (condition->kind == ExprKind::And || condition->kind == ExprKind::Or)
+      collect_sets(condition->children, leaves, room);
+    if (condition->kind != ExprKind::InSet || condition->set->has_every_value()) continue;
+    const size_t ranges = condition->set->ranges().size();
+    if (ranges == 0 || ranges > room) continue;
+    room -= ranges;
+    leaves.push_back(condition);
+  }
+}
+
+}  // namespace
+
+const Workload& Workload::of(const storage::Table& table) {
+  return **table.lasting->get<std::unique_ptr<Workload>>(0, [] { return std::make_unique<Workload>(); });
+}
+
+void Workload::record(const expression::Exprs& conditions) const {
+  expression::Exprs leaves;
+  size_t room = most_ranges_a_query;
+  collect_sets(conditions, leaves, room);
+  if (leaves.empty()) return;
+  const std::lock_guard lock(mutex_);
+  queries_.push_back(std::move(leaves));
+  if (queries_.size() > capacity) queries_.pop_front();
+  ++recorded_;
+}
+
+uint64_t Workload::recorded() const {
+  const std::lock_guard lock(mutex_);
+  return recorded_;
+}
+
+Workload::Demand Workload::demand_for(const expression::Expr& key, size_t latest) const {
+  std::unique_lock lock(mutex_);
+  const std::vector<expression::Exprs> queries(queries_.end() - std::min(latest, queries_.size()), queries_.end());
+  lock.unlock();
+  Demand demand;
+  for (const expression::Exprs& leaves : queries) {
+    const size_t before = demand.sets.size();
+    for (const expression::ExprPtr& leaf : leaves) {
+      if (expression::same_expr(*leaf->children[0], key)) demand.sets.push_back(*leaf->set);
+    }
+    if (demand.sets.size() > before) demand.probability += 1.0 / queries.size();
+  }
+  return demand;
+}
+
+}  // namespace coppice::index

@@ -1,0 +1,105 @@
+#include "index/bitmap/kinds/hierarchy/tree_layout.h"
+
+#include <algorithm>
+
+#include "common/runtime/error.h"
+
+namespace coppice::index {
+namespace {
+
+// A byte from disk takes about a nanosecond, and then serves many queries. Were one query charged for all of it, a
+// better bitmap would never be fetched while worse ones are cached.
+constexpr double time_of_uncached_byte = 0.05;
+
+/// Turns a cut into a formula, and tells from the terms that have rows what kind of cut it is.
+class CutReading {
+ public:
+  explicit CutReading(const Figures& figures) : figures_(figures) {}
+
+  Formula union_of(const std::vector<CutTerm>& terms, bool is_outermost) {
+    Formula all;
+    for (const CutTerm& term : terms) {
+      Formula whole = term.node == 0 ? Formula::constant(true) : figures_.read(Tree::bitmap_of(term.node));
+      Formula excluded = union_of(term.minus, false);
+      if (is_outermost && !whole.is(false)) (excluded.is(false) ? includes_ : excludes_) = true;
+      all |= std::move(whole) & ~std::move(excluded);
+    }
+    return all;
+  }
+
+  std::string_view name() const { return !excludes_ ? "inclusive cut" : includes_ ? "hybrid cut" : "exclusive cut"; }
+
+ private:
+  const Figures& figures_;
+  bool includes_ = false;
+  bool excludes_ = false;
+};
+
+}  // namespace
+
+void TreeLayout::build(std::span<const uint32_t> cell_of_row, const BitmapConsumer& consume) const {
+  TrackedVector<uint32_t> group_of_row(cell_of_row.size());
+  const uint32_t cells = tree_.leaf_count();
+  for (uint32_t begin = 1, end = tree_[0].child_end; begin < end;) {
+    std::vector<uint32_t> group_of_cell(cells + 1, void_cell);
+    uint32_t next_end = end;
+    for (uint32_t node = begin; node < end; ++node) {
+      std::fill(&group_of_cell[tree_[node].first_cell], &group_of_cell[tree_[node].last_cell + 1], node - begin);
+      next_end = std::max(next_end, tree_[node].child_end);
+    }
+    for (size_t row = 0; row < cell_of_row.size(); ++row)
+      group_of_row[row] = group_of_cell[std::min(cell_of_row[row], cells)];
+    partition_rows(group_of_row, end - begin, consume);
+    begin = std::exchange(end, next_end);
+  }
+}
+
+Retrieval TreeLayout::retrieve(const CellSet& cells, const Figures& figures) const {
+  Cut cut;
+  if (cut_kind_ != CutKind::Exclusive && cells.size() == 1 && cells[0].first == cells[0].last) {
+    cut.terms.push_back({tree_.leaf_of(cells[0].first)});
+  } else {
+    cut = select_cut(tree_, cells, cut_kind_, [&](uint32_t node) {
+      const uint32_t bitmap = Tree::bitmap_of(node);
+      const bool is_cached = figures.is_cached(bitmap);
+      return NodeCost{figures.time(bitmap) + (is_cached ? 0 : time_of_uncached_byte * figures.bytes(bitmap)),
+                      is_cached};
+    });
+  }
+  CutReading reading(figures);
+  return {reading.union_of(cut.terms, true), figures.share_of(cells), reading.name()};
+}
+
+std::string TreeLayout::describe() const {
+  const uint32_t inner = tree_.size() - 1 - tree_.leaf_count();
+  return inner == 0 ? "a bitmap each" : fmt::format("under {} inner nodes", inner);
+}
+
+std::string TreeLayout::name_of_bitmap(uint32_t bitmap, const CellLabel& label) const {
+  const Tree::Node& node = tree_[bitmap + 1];
+  return label({node.first_cell, node.last_cell});
+}
+
+void TreeLayout::write(ByteWriter& out) const {
+  out.fixed(cut_kind_);
+  out.count(tree_.levels().size());
+  for (const std::vector<uint32_t>& level : tree_.levels()) {
+    out.count(level.size());
+    for (const uint32_t start : level) out.count(start);
+  }
+}
+
+std::shared_ptr<const Layout> TreeLayout::read(ByteReader& in, uint32_t cells) {
+  const auto cut_kind = in.fixed<CutKind>();
+  bool is_sound = cut_kind <= CutKind::Leaves && cells <= max_listed_cells;
+  Tree::Levels levels;
+  for (uint64_t count = in.count(); count > 0; --count) {
+    std::vector<uint32_t>& level = levels.emplace_back();
+    for (uint64_t starts = in.count(); starts > 0; --starts) level.push_back(in.count());
+    is_sound &= std::ranges::adjacent_find(level, std::greater_equal()) == level.end();
+  }
+  if (!is_sound) throw Error(sqlstate::data_corrupted, "an index has a malformed hierarchy");
+  return std::make_shared<TreeLayout>(Tree(cells, std::move(levels)), cut_kind);
+}
+
+}  // namespace coppice::index

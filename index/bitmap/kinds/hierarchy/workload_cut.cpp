@@ -1,0 +1,200 @@
+#include "index/bitmap/kinds/hierarchy/workload_cut.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace coppice::index {
+namespace {
+
+constexpr size_t most_competing_cuts = 64;
+constexpr int steps_to_find_price = 20;
+
+}  // namespace
+
+WorkloadCuts::WorkloadCuts(const Tree& tree, std::vector<double> sizes, std::span<const CellSet> queries)
+    : tree_(tree), sizes_(std::move(sizes)), queries_(queries), bytes_before_(1), gains_(tree.size()) {
+  for (uint32_t cell = 0; cell < tree.leaf_count(); ++cell)
+    bytes_before_.push_back(bytes_before_.back() + sizes_[tree.leaf_of(cell)]);
+  for (uint32_t node = 1; node < tree.size(); ++node) {
+    gains_[node] = gain_of(node);
+    if (gains_[node] > 0) by_gain_.push_back({node, gains_[node]});
+  }
+  std::ranges::stable_sort(by_gain_, std::greater(), &Candidate::gain);
+  by_gain_a_byte_ = by_gain_;
+  for (Candidate& candidate : by_gain_a_byte_) candidate.gain /= std::max(sizes_[candidate.node], 1.0);
+  std::ranges::stable_sort(by_gain_a_byte_, std::greater(), &Candidate::gain);
+}
+
+double WorkloadCuts::selected_bytes(uint32_t node, const CellSet& query) const {
+  const int64_t first = tree_[node].first_cell;
+  const int64_t last = tree_[node].last_cell;
+  double bytes = 0;
+  for (const ClosedRange& range : overlapping(query, first, last))
+    bytes += leaf_bytes(std::max(range.first, first), std::min(range.last, last));
+  return bytes;
+}
+
+// The bytes that keeping the node saves, against reading leaves alone. The paper ranks by the cost that remains.
+double WorkloadCuts::gain_of(uint32_t node) const {
+  const double all = leaf_bytes(tree_[node].first_cell, tree_[node].last_cell);
+  double gain = -sizes_[node];
+  for (const CellSet& query : queries_) gain += std::max(0.0, 2 * selected_bytes(node, query) - all);
+  return gain;
+}
+
+double WorkloadCuts::cost_with(std::span<const uint32_t> nodes) const {
+  double cost = 0;
+  for (const CellSet& query : queries_) cost += selected_bytes(0, query);
+  for (const uint32_t node : nodes) cost -= gains_[node];
+  return cost;
+}
+
+// What the queries read between them where the node is in the cut.
+WorkloadCut WorkloadCuts::read_through(uint32_t node) const {
+  const int64_t first = tree_[node].first_cell;
+  const int64_t last = tree_[node].last_cell;
+  std::vector<int> change_in_readers(last - first + 2);
+  for (const CellSet& query : queries_) {
+    if (overlapping(query, first, last).empty()) continue;
+    const double selected = selected_bytes(node, query);
+    const bool excludes = sizes_[node] + leaf_bytes(first, last) - selected < selected;
+    change_in_readers.front() += excludes;
+    change_in_readers.back() -= excludes;
+    for (const ClosedRange& range : overlapping(query, first, last)) {
+      change_in_readers[std::max(range.first, first) - first] += excludes ? -1 : 1;
+      change_in_readers[std::min(range.last, last) - first + 1] -= excludes ? -1 : 1;
+    }
+  }
+  WorkloadCut cut;
+  const auto is_excluding = [&](const CellSet& query) {
+    return sizes_[node] + leaf_bytes(first, last) < 2 * selected_bytes(node, query);
+  };
+  if (node != 0 && std::ranges::any_of(queries_, is_excluding)) cut.nodes.push_back(node);
+  int readers = 0;
+  for (int64_t cell = first; cell <= last; ++cell) {
+    readers += change_in_readers[cell - first];
+    if (readers > 0 && sizes_[tree_.leaf_of(cell)] > 0) cut.nodes.push_back(tree_.leaf_of(cell));
+  }
+  for (const uint32_t read : cut.nodes) cut.bytes += sizes_[read];
+  return cut;
+}
+
+WorkloadCut WorkloadCuts::hybrid_cut_below(uint32_t node) const {
+  WorkloadCut own = read_through(node);
+  if (tree_[node].is_leaf() || own.nodes.empty()) return own;
+  WorkloadCut children;
+  for (uint32_t child = tree_[node].first_child; child < tree_[node].child_end; ++child) {
+    const WorkloadCut part = hybrid_cut_below(child);
+    children.nodes.insert(children.nodes.end(), part.nodes.begin(), part.nodes.end());
+    children.bytes += part.bytes;
+  }
+  return own.bytes <= children.bytes ? own : children;
+}
+
+WorkloadCut WorkloadCuts::hybrid_cut() const {
+  WorkloadCut cut = hybrid_cut_below(0);
+  cut.cost = cut.bytes;
+  cut.algorithm = "hybrid cut";
+  return cut;
+}
+
+// A node joins each cut that has room and no relative of it. Where there is a relative, a copy of the cut takes the
+// node in its place. Only the `k` best cuts go on.
+WorkloadCut WorkloadCuts::greedy_cut(std::span<const Candidate> order, double limit, size_t k) const {
+  std::vector<WorkloadCut> cuts{{.cost = cost_with({})}};
+  for (const Candidate& candidate : order) {
+    const Tree::Node& span = tree_[candidate.node];
+    const auto is_relative = [&](uint32_t node) {
+      return tree_[node].first_cell <= span.last_cell && span.first_cell <= tree_[node].last_cell;
+    };
+    for (size_t i = 0, count = cuts.size(); i < count; ++i) {
+      double bytes = cuts[i].bytes + sizes_[candidate.node];
+      double cost = cuts[i].cost - gains_[candidate.node];
+      bool conflicts = false;
+      for (const uint32_t node : cuts[i].nodes) {
+        if (!is_relative(node)) continue;
+        conflicts = true;
+        bytes -= sizes_[node];
+        cost += gains_[node];
+      }
+      if (bytes > limit || (conflicts && k == 1)) continue;
+      WorkloadCut& cut = conflicts ? cuts.emplace_back(WorkloadCut(cuts[i])) : cuts[i];
+      if (conflicts) std::erase_if(cut.nodes, is_relative);
+      cut.nodes.push_back(candidate.node);
+      cut.bytes = bytes;
+      cut.cost = cost;
+    }
+    std::ranges::sort(cuts, {}, &WorkloadCut::cost);
+    const auto repeated = std::ranges::unique(cuts, {}, &WorkloadCut::cost);
+    cuts.resize(std::min<size_t>(k, repeated.begin() - cuts.begin()));
+  }
+  return std::move(cuts.front());
+}
+
+// Whether each node is in the cut that gains most where each byte kept costs `price`.
+std::vector<bool> WorkloadCuts::cut_at_price(double price, double& bytes) const {
+  std::vector<double> profits(tree_.size());
+  std::vector<bool> is_kept(tree_.size());
+  for (uint32_t node = tree_.size(); node-- > 1;) {
+    for (uint32_t child = tree_[node].first_child; child < tree_[node].child_end; ++child)
+      profits[node] += profits[child];
+    const double own = gains_[node] - price * sizes_[node];
+    is_kept[node] = own > profits[node];
+    profits[node] = std::max(profits[node], own);
+  }
+  bytes = 0;
+  std::vector<bool> is_covered(tree_.size());
+  for (uint32_t node = 1; node < tree_.size(); ++node) {
+    is_kept[node] = is_kept[node] && !is_covered[node];
+    bytes += is_kept[node] ? sizes_[node] : 0;
+    for (uint32_t child = tree_[node].first_child; child < tree_[node].child_end; ++child)
+      is_covered[child] = is_covered[node] || is_kept[node];
+  }
+  return is_kept;
+}
+
+// First the nodes of the cut at the lowest price that makes it fit, and then the others.
+std::vector<WorkloadCuts::Candidate> WorkloadCuts::order_by_price(double limit) const {
+  std::vector<Candidate> order = by_gain_a_byte_;
+  double too_low = 0;
+  double enough = order.empty() ? 0 : order.front().gain;
+  double bytes = 0;
+  for (int step = 0; step < steps_to_find_price; ++step) {
+    const double price = (too_low + enough) / 2;
+    cut_at_price(price, bytes);
+    (bytes > limit ? too_low : enough) = price;
+  }
+  const std::vector<bool> is_kept = cut_at_price(enough, bytes);
+  std::ranges::stable_partition(order, [&](const Candidate& candidate) { return is_kept[candidate.node]; });
+  return order;
+}
+
+// In the paper's order a large node shuts out descendants that gain more together, and k cuts seldom find them again.
+// So competing cuts also try an order that starts from a price on memory.
+WorkloadCut WorkloadCuts::k_cut(double limit, size_t k) const {
+  WorkloadCut cut = greedy_cut(by_gain_, limit, k);
+  if (k > 1) {
+    if (WorkloadCut priced = greedy_cut(order_by_price(limit), limit, k); priced.cost < cut.cost)
+      cut = std::move(priced);
+  }
+  cut.algorithm = fmt::format("{}-cut", k);
+  return cut;
+}
+
+WorkloadCut WorkloadCuts::auto_stop_cut(double limit) const {
+  WorkloadCut best = k_cut(limit, 1);
+  for (size_t k = 4; k <= most_competing_cuts; k *= 4) {
+    WorkloadCut next = k_cut(limit, k);
+    if (next.cost >= best.cost) break;
+    best = std::move(next);
+  }
+  return best;
+}
+
+WorkloadCut WorkloadCuts::best_cut(double limit) const {
+  WorkloadCut unlimited = hybrid_cut();
+  return unlimited.bytes <= limit ? unlimited : auto_stop_cut(limit);
+}
+
+}  // namespace coppice::index

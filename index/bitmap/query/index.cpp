@@ -1,0 +1,64 @@
+#include "index/bitmap/query/index.h"
+
+#include "common/runtime/error.h"
+
+namespace coppice::index {
+namespace {
+
+constexpr uint64_t design_version = 1;
+
+}  // namespace
+
+IndexDesign IndexDesign::read(std::string_view bytes) {
+  ByteReader in(bytes);
+  if (in.count() != design_version)
+    throw Error(sqlstate::feature_not_supported, "an index was written by a newer release");
+  IndexDesign index;
+  index.definition.sql = in.text();
+  index.definition.kind = in.text();
+  for (uint64_t count = in.count(); count > 0; --count) {
+    const std::string_view name = in.text();
+    index.definition.options.emplace_back(name, in.text());
+  }
+  index.rows = in.count();
+  for (uint64_t count = in.count(); count > 0; --count) {
+    const Design& design = index.designs.emplace_back(Design::read(in));
+    index.definition.keys.insert(index.definition.keys.end(), design.keys.begin(), design.keys.end());
+  }
+  return index;
+}
+
+std::string IndexDesign::write() const {
+  ByteWriter out;
+  out.count(design_version);
+  out.text(definition.sql);
+  out.text(definition.kind);
+  out.count(definition.options.size());
+  for (const auto& [name, value] : definition.options) {
+    out.text(name);
+    out.text(value);
+  }
+  out.count(rows);
+  out.count(designs.size());
+  for (const Design& design : designs) design.write(out);
+  return out.take();
+}
+
+IndexPtr Index::of(const storage::Structure& structure) {
+  return *structure.memo.get<IndexPtr>(0, [&] { return std::make_shared<const Index>(structure); });
+}
+
+Index::Index(const storage::Structure& structure)
+    : name_(structure.name), design_(IndexDesign::read(structure.design)), uses_(structure.uses) {
+  for (const auto& [segment, file] : structure.files) {
+    const std::string_view summary = file->summary();
+    files_[segment] = {file, file->memo.get<FileSummary>(0, [&] { return FileSummary::read(summary); })};
+  }
+  uint32_t first_part = 0;
+  for (const Design& design : design_.designs) {
+    figures_.emplace_back(design, files_, figures_.size(), first_part);
+    first_part += design.layout->bitmap_count();
+  }
+}
+
+}  // namespace coppice::index

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "index/bitmap/design/design.h"
+#include "index/bitmap/query/statistics.h"
+#include "storage/catalog/structure.h"
+
+namespace coppice::index {
+
+/// What a Structure's `design` holds for an index.
+struct IndexDesign {
+  Definition definition;
+  std::vector<Design> designs;
+  uint64_t rows = 0;  ///< that the table had when they were chosen
+
+  static IndexDesign read(std::string_view bytes);
+  std::string write() const;
+};
+
+/// One version of a stored index, ready for planning.
+class Index {
+ public:
+  /// Made on first use, and remembered with the structure.
+  static std::shared_ptr<const Index> of(const storage::Structure& structure);
+
+  explicit Index(const storage::Structure& structure);
+  Index(const Index&) = delete;
+  Index& operator=(const Index&) = delete;
+
+  const std::string& name() const { return name_; }
+  const IndexDesign& design() const { return design_; }
+  const IndexFiles& files() const { return files_; }
+
+  /// One for each design.
+  const std::vector<Figures>& figures() const { return figures_; }
+
+  bool covers(storage::SegmentId segment) const { return files_.contains(segment); }
+  void note_use() const { ++*uses_; }
+
+ private:
+  std::string name_;
+  IndexDesign design_;
+  IndexFiles files_;
+  std::vector<Figures> figures_;
+  std::shared_ptr<std::atomic<uint64_t>> uses_;
+};
+
+using IndexPtr = std::shared_ptr<const Index>;
+
+}  // namespace coppice::index

@@ -1,0 +1,140 @@
+#include "index/bitmap/query/statistics.h"
+
+#include <numeric>
+
+#include "common/runtime/error.h"
+#include "index/bitmap/design/design.h"
+
+namespace coppice::index {
+namespace {
+
+constexpr uint64_t summary_version = 1;
+
+// Nanoseconds for each segment: to fetch a bitmap from the cache, and for each row, to pass over an accumulator.
+constexpr double time_to_fetch = 150;
+constexpr double time_of_accumulator_row = 0.15 / 64;
+
+[[noreturn]] void report_damage() {
+  throw Error(sqlstate::data_corrupted, "a file of bitmaps does not fit its summary or its index");
+}
+
+// A count of items that each take at least a byte.
+size_t read_length(ByteReader& in) {
+  const uint64_t length = in.count();
+  if (length > in.remaining()) report_damage();
+  return length;
+}
+
+}  // namespace
+
+FileSummary FileSummary::read(std::string_view bytes) {
+  ByteReader in(bytes);
+  if (in.count() != summary_version)
+    throw Error(sqlstate::feature_not_supported, "a file of bitmaps was written by a newer release");
+  FileSummary summary;
+  summary.rows = in.count();
+  summary.bitmaps.resize(read_length(in));
+  for (BitmapInfo& info : summary.bitmaps) {
+    info.codec = in.fixed<Codec>();
+    if (static_cast<size_t>(info.codec) >= codec_count) report_damage();
+    for (uint32_t* figure : {&info.bytes, &info.ones, &info.fills, &info.literals}) *figure = in.count();
+  }
+  summary.histograms.resize(read_length(in));
+  for (std::vector<uint32_t>& histogram : summary.histograms) {
+    histogram.resize(read_length(in));
+    for (uint32_t& bucket : histogram) bucket = in.count();
+  }
+  return summary;
+}
+
+std::string FileSummary::write() const {
+  ByteWriter out;
+  out.count(summary_version);
+  out.count(rows);
+  out.count(bitmaps.size());
+  for (const BitmapInfo& info : bitmaps) {
+    out.fixed(info.codec);
+    for (const uint32_t figure : {info.bytes, info.ones, info.fills, info.literals}) out.count(figure);
+  }
+  out.count(histograms.size());
+  for (const std::vector<uint32_t>& histogram : histograms) {
+    out.count(histogram.size());
+    for (const uint32_t bucket : histogram) out.count(bucket);
+  }
+  return out.take();
+}
+
+Bitmap SegmentBitmaps::load(size_t part, Activity& activity) const {
+  return *file->get<Bitmap>(part, activity, [&](const storage::PartBytes& stored) {
+    if (stored.size != summary->bitmaps[part].bytes) report_damage();
+    return Bitmap(summary->rows, summary->bitmaps[part], stored.data);
+  });
+}
+
+Buckets::Buckets(uint32_t cells, uint32_t bitmaps) : cells_(cells) {
+  while (cells >> shift_ > std::max(bitmaps, 1024U)) ++shift_;
+  ordinary_ = (cells + width() - 1) >> shift_;
+}
+
+Figures::Figures(const Design& design, const IndexFiles& files, size_t position, uint32_t first_part)
+    : design_(&design),
+      files_(&files),
+      first_part_(first_part),
+      buckets_(design.buckets()),
+      totals_(design.layout->bitmap_count()),
+      rows_before_(buckets_.count() + 1) {
+  for (const auto& [segment, stored] : files) {
+    const FileSummary& summary = *stored.summary;
+    if (summary.bitmaps.size() < first_part + totals_.size() || summary.bitmaps.size() != stored.file->part_count() ||
+        summary.histograms.size() <= position || summary.histograms[position].size() != buckets_.count())
+      report_damage();
+    for (uint32_t bitmap = 0; bitmap < totals_.size(); ++bitmap) {
+      const BitmapInfo& info = summary.bitmaps[part_of(bitmap)];
+      if (info.ones == 0) continue;
+      Total& total = totals_[bitmap];
+      total.ones += info.ones;
+      total.bytes += info.bytes;
+      total.time += time_to_fetch + decode_time(info);
+      total.witness = stored.file.get();
+    }
+    for (uint32_t bucket = 0; bucket < buckets_.count(); ++bucket)
+      rows_before_[bucket + 1] += summary.histograms[position][bucket];
+  }
+  std::partial_sum(rows_before_.begin(), rows_before_.end(), rows_before_.begin());
+}
+
+double Figures::rows_below(int64_t cell) const {
+  const uint32_t bucket = buckets_.of(cell);
+  if (cell >= buckets_.cells()) return rows_before_[bucket];
+  const double part = static_cast<double>(cell % buckets_.width()) / buckets_.width();
+  return rows_before_[bucket] + part * (rows_before_[bucket + 1] - rows_before_[bucket]);
+}
+
+double Figures::rows_in(std::span<const ClosedRange> cells) const {
+  double total = 0;
+  for (const ClosedRange& range : cells) total += rows_below(range.last + 1) - rows_below(range.first);
+  return total;
+}
+
+Formula Figures::read(uint32_t bitmap, double all) const {
+  const uint64_t ones = totals_[bitmap].ones;
+  if (ones == 0 || static_cast<double>(ones) == all) return Formula::constant(ones != 0);
+  return {Formula::Kind::Bitmap, false, bitmap, this};
+}
+
+bool Figures::is_cached(uint32_t bitmap) const {
+  const storage::PartFile* witness = totals_[bitmap].witness;
+  return !witness || witness->is_cached(part_of(bitmap));
+}
+
+double evaluation_time(const Formula& formula) {
+  if (formula.kind == Formula::Kind::Bitmap) return formula.source->time(formula.bitmap);
+  if (formula.terms.empty()) return 0;
+  const Formula* leaf = &formula;
+  while (!leaf->source) leaf = &leaf->terms.front();
+  double time = time_of_accumulator_row * leaf->source->rows();
+  for (const Formula& term : formula.terms) time += evaluation_time(term);
+  return time;
+}
+
+}  // namespace coppice::index

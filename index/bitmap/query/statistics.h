@@ -1,0 +1,106 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "common/types/bytes.h"
+#include "index/bitmap/codecs/bitmap.h"
+#include "index/bitmap/kinds/bucket_set.h"
+#include "index/bitmap/query/formula.h"
+#include "storage/catalog/ids.h"
+#include "storage/files/part_file.h"
+
+// What planning knows of stored bitmaps without reading one.
+namespace coppice::index {
+
+struct Design;
+
+/// The summary of an index's file for one segment. Bitmap `i` is the file's part `i`.
+struct FileSummary {
+  uint32_t rows = 0;
+  std::vector<BitmapInfo> bitmaps;                ///< of all the index's designs, one after another
+  std::vector<std::vector<uint32_t>> histograms;  ///< for each design, the rows in each of its buckets
+
+  static FileSummary read(std::string_view bytes);
+  std::string write() const;
+};
+
+struct SegmentBitmaps {
+  storage::PartFilePtr file;
+  std::shared_ptr<const FileSummary> summary;
+
+  /// Through the cache.
+  Bitmap load(size_t part, Activity& activity) const;
+};
+
+using IndexFiles = std::unordered_map<storage::SegmentId, SegmentBitmaps>;
+
+/// Groups a design's cells for its histogram. NULL and the outliers each have a bucket of their own, after the others.
+class Buckets {
+ public:
+  Buckets(uint32_t cells, uint32_t bitmaps);
+
+  uint32_t cells() const { return cells_; }
+  uint32_t width() const { return 1U << shift_; }
+  uint32_t count() const { return ordinary_ + 2; }
+  uint32_t of(uint32_t cell) const { return cell < cells_ ? cell >> shift_ : ordinary_ + (cell - cells_); }
+
+ private:
+  uint32_t cells_;
+  uint32_t shift_ = 0;
+  uint32_t ordinary_ = 0;
+};
+
+/// The bitmaps of one design, summed over all segments.
+class Figures {
+ public:
+  /// `design` and `files` outlive it. The design is number `position` of its index, and its bitmaps start at
+  /// `first_part` in each file.
+  Figures(const Design& design, const IndexFiles& files, size_t position, uint32_t first_part);
+
+  const Design& design() const { return *design_; }
+  const IndexFiles& files() const { return *files_; }
+  uint32_t part_of(uint32_t bitmap) const { return first_part_ + bitmap; }
+
+  /// The rows that have a cell, and about how many of them are in `cells`. That is exact for NULL and the outliers.
+  double rows() const { return rows_before_.back(); }
+  double rows_in(std::span<const ClosedRange> cells) const;
+  double share_of(std::span<const ClosedRange> cells) const { return rows_in(cells) / std::max(rows(), 1.0); }
+
+  /// The bitmap, or a constant where it is empty or has `all` rows.
+  Formula read(uint32_t bitmap, double all) const;
+  Formula read(uint32_t bitmap) const { return read(bitmap, rows()); }
+
+  uint64_t bytes(uint32_t bitmap) const { return totals_[bitmap].bytes; }
+
+  /// Nanoseconds to combine the bitmap with others, once it is cached.
+  double time(uint32_t bitmap) const { return totals_[bitmap].time; }
+
+  /// As one segment stands for all.
+  bool is_cached(uint32_t bitmap) const;
+
+ private:
+  struct Total {
+    uint64_t ones = 0;
+    uint64_t bytes = 0;
+    double time = 0;
+    const storage::PartFile* witness = nullptr;  // a file in which the bitmap is not empty
+  };
+
+  double rows_below(int64_t cell) const;
+
+  const Design* design_;
+  const IndexFiles* files_;
+  uint32_t first_part_;
+  Buckets buckets_;
+  std::vector<Total> totals_;
+  std::vector<double> rows_before_;
+};
+
+/// Nanoseconds to evaluate `formula` on every segment, once its bitmaps are cached.
+double evaluation_time(const Formula& formula);
+
+}  // namespace coppice::index

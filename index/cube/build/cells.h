@@ -1,0 +1,89 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "common/vectors/batch.h"
+#include "index/cube/build/dictionary.h"
+#include "index/cube/build/vocabulary.h"
+#include "index/cube/design/design.h"
+
+namespace coppice::index::cube {
+
+/// Some cells of one node.
+struct Cells {
+  std::vector<Codes> keys;  ///< member numbers, a column for each grain of the node
+  Batch states;             ///< a column for each state of the design
+
+  size_t size() const { return states.rows; }
+  size_t bytes() const;
+  Cells slice(size_t first, size_t count) const;
+};
+
+/// `parts` is not empty.
+Cells concatenate(std::span<const Cells> parts);
+
+/// The first cell from `first` on whose key is not below `key`, in sorted `keys`. It is fastest where that is near.
+template <typename Column>
+size_t seek(const std::vector<Column>& keys, size_t first, size_t end, Rows key) {
+  const auto is_below = [&](size_t cell) {
+    for (size_t i = 0; i < key.size(); ++i) {
+      if (const uint32_t code = keys[i][cell]; code != key[i]) return code < key[i];
+    }
+    return false;
+  };
+  for (size_t step = 1; first + step < end; step *= 4) {
+    if (!is_below(first + step - 1)) {
+      end = first + step - 1;
+      break;
+    }
+    first += step;
+  }
+  while (first < end) {
+    const size_t middle = (first + end) / 2;
+    if (is_below(middle)) {
+      first = middle + 1;
+    } else {
+      end = middle;
+    }
+  }
+  return first;
+}
+
+/// The cells of a node in any order, perhaps with repeated keys, and what their keys stand for.
+struct NodeCells {
+  LevelSet node = 0;
+  std::vector<LevelSet> grains;  ///< of the key's columns
+  Cells cells;
+};
+
+/// The cells of `node`, sorted and distinct, from those of the same or a finer node. Cells that cancel out are dropped.
+/// Throws 22003 where a sum overflows.
+NodeCells roll_up(const NodeCells& finer, LevelSet node, const Design& design, Vocabulary& vocabulary);
+
+/// The cells of the node that has every level, from which a run is made.
+struct FinestCells {
+  Vocabulary vocabulary;
+  NodeCells finest;
+};
+
+/// Encodes aggregated rows. A batch has a column for each level of the design, and then one for each state.
+class CellCollector final : public Sink {
+ public:
+  explicit CellCollector(const Design& design);
+
+  bool consume(size_t worker, const Batch& batch) override;
+
+  /// Call it once.
+  FinestCells finish();
+
+ private:
+  const Design& design_;
+  std::vector<std::unique_ptr<DictionaryBuilder>> levels_;
+  std::vector<std::vector<Vector>> states_;
+  size_t size_ = 0;
+};
+
+}  // namespace coppice::index::cube

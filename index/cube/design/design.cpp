@@ -1,0 +1,124 @@
+#include "index/cube/design/design.h"
+
+#include <algorithm>
+
+#include "common/runtime/error.h"
+#include "common/types/bytes.h"
+#include "expression/aggregates/aggregate.h"
+#include "expression/tree/serialize.h"
+
+namespace coppice::index::cube {
+namespace {
+
+constexpr uint8_t design_version = 1;
+
+void write_sets(ByteWriter& out, const std::vector<LevelSet>& sets) {
+  out.count(sets.size());
+  for (const LevelSet set : sets) out.count(set);
+}
+
+std::vector<LevelSet> read_sets(ByteReader& in) {
+  std::vector<LevelSet> sets;
+  for (uint64_t left = in.count(); left > 0; --left) sets.push_back(in.count());
+  return sets;
+}
+
+}  // namespace
+
+std::vector<size_t> levels_in(LevelSet set) {
+  std::vector<size_t> levels;
+  levels.reserve(std::popcount(set));
+  for (; set != 0; set &= set - 1) levels.push_back(std::countr_zero(set));
+  return levels;
+}
+
+Type type_of(StateKind kind, const expression::ExprPtr& argument) {
+  if (kind == StateKind::Count) return TypeId::BigInt;
+  if (kind == StateKind::Sketch) return TypeId::Varchar;
+  if (kind == StateKind::Sum) return expression::make_aggregate(expression::AggregateKind::Sum, {argument}).type;
+  return argument->type;
+}
+
+bool Design::subtracts() const {
+  return std::ranges::all_of(states, &State::subtracts);
+}
+
+std::vector<LevelSet> Design::grains_of(LevelSet node) const {
+  std::vector<LevelSet> grains;
+  grains.reserve(dimensions.size());
+  for (const Dimension& dimension : dimensions) {
+    if (const LevelSet grain = node & dimension.levels()) grains.push_back(grain);
+  }
+  return grains;
+}
+
+size_t Design::add_state(StateKind kind, const expression::ExprPtr& argument) {
+  for (size_t i = 1; i < states.size(); ++i) {
+    if (states[i].kind == kind && same_expr(*states[i].argument, *argument)) return i;
+  }
+  State state{kind, type_of(kind, argument), argument};
+  if (kind == StateKind::Sum || kind == StateKind::Deviations) state.count = add_state(StateKind::Count, argument);
+  if (kind == StateKind::Deviations) state.sum = add_state(StateKind::Sum, argument);
+  states.push_back(std::move(state));
+  return states.size() - 1;
+}
+
+std::string Design::serialize() const {
+  ByteWriter out;
+  out.fixed(design_version);
+  out.text(sql);
+  out.text(obstacle);
+  for (const uint64_t number :
+       {uint64_t{join_count}, max_search_cost, max_size, layout.planned_rows, layout.search_cost, layout.update_cost}) {
+    out.count(number);
+  }
+  out.count(levels.size());
+  for (const expression::ExprPtr& level : levels) expression::write_expr(out, *level);
+  out.count(dimensions.size());
+  for (const Dimension& dimension : dimensions) {
+    out.text(dimension.name);
+    write_sets(out, dimension.grains);
+  }
+  out.count(states.size() - 1);
+  for (size_t i = 1; i < states.size(); ++i) {
+    out.fixed(states[i].kind);
+    expression::write_expr(out, *states[i].argument);
+  }
+  out.count(layout.spines.size());
+  for (const Spine& spine : layout.spines) write_sets(out, spine);
+  return out.take();
+}
+
+Design Design::parse(std::string_view bytes) {
+  ByteReader in(bytes);
+  if (const auto version = in.fixed<uint8_t>(); version != design_version) {
+    throw Error(sqlstate::feature_not_supported, "a cube has format {}, and this release reads format {}", version,
+                design_version);
+  }
+  Design design;
+  design.sql = in.text();
+  design.obstacle = in.text();
+  design.join_count = in.count();
+  for (uint64_t* number : {&design.max_search_cost, &design.max_size, &design.layout.planned_rows,
+                           &design.layout.search_cost, &design.layout.update_cost}) {
+    *number = in.count();
+  }
+  for (uint64_t left = in.count(); left > 0; --left) design.levels.push_back(expression::read_expr(in));
+  for (uint64_t left = in.count(); left > 0; --left) {
+    design.dimensions.push_back({std::string(in.text()), read_sets(in)});
+  }
+  for (uint64_t left = in.count(); left > 0; --left) {
+    const auto kind = in.fixed<StateKind>();
+    if (kind == StateKind::Rows || kind > StateKind::Sketch) {
+      throw Error(sqlstate::data_corrupted, "a cube has a measure of an unknown kind");
+    }
+    design.add_state(kind, expression::read_expr(in));
+  }
+  for (uint64_t left = in.count(); left > 0; --left) design.layout.spines.push_back(read_sets(in));
+  if (design.levels.size() <= design.join_count || design.levels.size() > max_levels) {
+    throw Error(sqlstate::data_corrupted, "a cube has {} levels", design.levels.size());
+  }
+  return design;
+}
+
+}  // namespace coppice::index::cube

@@ -1,0 +1,127 @@
+#pragma once
+
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "expression/tree/expr.h"
+
+// What a cube is made of, after Johnson and Shasha, "Hierarchically Split Cube Forests for Decision Support".
+//
+// A grain is a level with all the coarser levels of its dimension, such as (region, nation). Its members are the whole
+// paths that occur, so nothing depends on the data being a true hierarchy. A node takes at most one grain from each
+// dimension, and has a cell for each combination of their members that occurs.
+namespace coppice::index::cube {
+
+/// A bit for each position in Design::levels. It names a grain or a node.
+using LevelSet = uint64_t;
+inline constexpr size_t max_levels = 64;
+
+constexpr LevelSet only_level(size_t level) {
+  return LevelSet{1} << level;
+}
+
+constexpr bool includes(LevelSet set, LevelSet subset) {
+  return (set & subset) == subset;
+}
+
+/// How many of the set's levels come before `level`.
+constexpr size_t position_in(LevelSet set, size_t level) {
+  return static_cast<size_t>(std::popcount(set & (only_level(level) - 1)));
+}
+
+/// In ascending order.
+std::vector<size_t> levels_in(LevelSet set);
+
+struct Dimension {
+  std::string name;
+
+  /// From coarse to fine. The last holds every level of the dimension.
+  std::vector<LevelSet> grains;
+
+  LevelSet levels() const { return grains.back(); }
+};
+
+/// These numbers are stored in files: add to the end only.
+enum class StateKind : uint8_t {
+  Rows,
+  Count,
+  Sum,
+  Min,
+  Max,
+  Deviations,  ///< the sum of the squared distances from the cell's mean
+  Sketch,
+};
+
+/// `kind` is not Rows.
+Type type_of(StateKind kind, const expression::ExprPtr& argument);
+
+/// One value that each cell holds, and from which aggregates are finished.
+struct State {
+  StateKind kind = StateKind::Rows;
+  Type type = TypeId::BigInt;
+  expression::ExprPtr argument;  ///< null for Rows
+
+  // The positions of earlier states over the same argument: a Sum has a Count, and Deviations have both.
+  size_t count = 0;
+  size_t sum = 0;
+
+  /// Whether a deleted row can be taken out again, exactly.
+  bool subtracts() const { return kind <= StateKind::Sum && type.id != TypeId::Double; }
+};
+
+/// A path in the template, from its leaf upwards. Each node's key is a prefix of the key of the one before.
+using Spine = std::vector<LevelSet>;
+
+/// The choices that were made from the data.
+struct Layout {
+  std::vector<Spine> spines;  ///< those with the finest leaves first
+  uint64_t planned_rows = 0;
+  uint64_t search_cost = 1;  ///< the bound that the pruning keeps
+  uint64_t update_cost = 0;  ///< the leaf cells that a batch of model_batch_rows changes
+};
+
+inline constexpr double model_batch_rows = 10'000;
+
+struct Design {
+  std::string sql;
+
+  /// The first `join_count` are ours: for each join, whether it found no row.
+  expression::Exprs levels;
+  size_t join_count = 0;
+
+  /// From the top of the forest to its bottom. With joins, the first holds their levels, and is part of every node.
+  std::vector<Dimension> dimensions;
+
+  /// The first is Rows.
+  std::vector<State> states{State{}};
+
+  // Zero where the statement gave none.
+  uint64_t max_search_cost = 0;
+  uint64_t max_size = 0;
+
+  Layout layout;
+
+  /// Why the data does not let the cube be built. Empty where it does.
+  std::string obstacle;
+
+  LevelSet join_levels() const { return only_level(join_count) - 1; }
+  LevelSet all_levels() const { return ~LevelSet{0} >> (max_levels - levels.size()); }
+  bool subtracts() const;
+
+  /// The columns of a node's key, in their sort order.
+  std::vector<LevelSet> grains_of(LevelSet node) const;
+
+  /// The position of a state, which is added, after those that it needs, where the design lacks it.
+  size_t add_state(StateKind kind, const expression::ExprPtr& argument);
+
+  std::string serialize() const;
+
+  /// Throws 0A000 for what a newer release wrote, and XX001 for other bytes.
+  static Design parse(std::string_view bytes);
+};
+
+}  // namespace coppice::index::cube

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "common/runtime/query_context.h"
+#include "common/vectors/batch.h"
+#include "index/cube/runs/run.h"
+
+namespace coppice::index::cube {
+
+/// A condition that reads one level and cannot fail.
+struct LevelFilter {
+  size_t level = 0;
+
+  /// It reads the level as `column`. An InSet of that column is looked up; any other is tried on each distinct value.
+  expression::ExprPtr condition;
+  expression::ColumnKey column = 0;
+};
+
+/// The cells of one node that pass some filters. It reads only pages that can hold such a cell.
+class Search {
+ public:
+  /// The run must outlive it, and the node has the level of every filter.
+  Search(const Run& run, const StoredNode& node, const std::vector<LevelFilter>& filters, Activity& activity);
+
+  const StoredNode& node() const { return node_; }
+
+  // The paper's query cost: each grain multiplies the paths to follow by the members that the query asks for.
+  double estimated_cells() const;
+  double estimated_descents() const;
+
+  /// Whether no two cells that pass have the same values in `levels`. It may say false when unsure.
+  bool is_distinct_on(LevelSet levels) const;
+
+  struct Outcome {
+    uint64_t pages = 0;
+    bool wants_more = true;
+  };
+
+  /// Yields a column for each of `levels`, ascending, and then one for each of `states`.
+  Outcome read(LevelSet levels, const std::vector<size_t>& states, Sink& sink, Activity& activity) const;
+
+ private:
+  /// The members asked for in one column of the key.
+  struct KeyRanges {
+    LevelSet grain = 0;
+    std::shared_ptr<const MemberIndex> index;
+    std::vector<ClosedRange> ranges;
+    uint64_t count = 0;
+  };
+  class Output;
+  using Key = std::vector<uint32_t>;
+
+  bool advance(Key& key) const;
+  bool select_in_page(const Page& page, Key& key, std::vector<uint32_t>& selected) const;
+
+  const Run& run_;
+  const StoredNode& node_;
+  std::vector<KeyRanges> columns_;
+  size_t narrowed_end_ = 0;  // one past the last column that does not ask for every member
+  bool is_empty_ = false;
+};
+
+}  // namespace coppice::index::cube

@@ -1,0 +1,199 @@
+#include "planner/access/bitmap/filter.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "index/bitmap/query/evaluation.h"
+
+namespace coppice::planner {
+namespace {
+
+using expression::ExprKind;
+using index::Formula;
+
+// Nanoseconds. It only ranks the indexes on one key; the choice among paths uses StarCosts.
+constexpr double time_of_candidate = 3;
+
+constexpr size_t longest_formula_text = 160;
+
+void write_formula(const Formula& formula, bool is_nested, std::string& text) {
+  if (formula.kind == Formula::Kind::Bitmap) {
+    text += (formula.negated ? "NOT " : "") + formula.source->design().name_of_bitmap(formula.bitmap);
+    return;
+  }
+  if (formula.terms.empty()) text += formula.is(true) ? "all rows" : "no row";
+  if (is_nested) text += '(';
+  for (const Formula& term : formula.terms) {
+    if (&term != &formula.terms.front()) text += formula.kind == Formula::Kind::And ? " AND " : " OR ";
+    if (text.size() > longest_formula_text) {
+      text += "...";
+      break;
+    }
+    write_formula(term, true, text);
+  }
+  if (is_nested) text += ')';
+}
+
+std::string text_of(const Formula& formula) {
+  std::string text;
+  write_formula(formula, false, text);
+  return text;
+}
+
+bool has_join(const Star& star, const storage::StarJoin& join) {
+  return std::ranges::find(star.dimensions, join, &Dimension::join) != star.dimensions.end();
+}
+
+// Column keys name the fact's side of a join, and not the dimension's.
+bool joins_alike(const Star& star, const storage::Structure& structure, const ExprPtr& key) {
+  bool alike = true;
+  expression::for_each_column(key, [&](const ExprPtr& column) {
+    for (const storage::StarJoin& join : structure.joins)
+      alike &= join.fact_column != storage::joined_through(column->column) || has_join(star, join);
+  });
+  return alike;
+}
+
+}  // namespace
+
+UsableIndexes::UsableIndexes(const Star& star, const Context& context, std::vector<std::string>* notes)
+    : activity_(context.activity), explaining_(context.explaining) {
+  for (const storage::StructurePtr& structure : star.fact->structures) {
+    if (structure->kind != storage::Structure::Kind::Index) continue;
+    const auto note = [&](std::string_view reason) {
+      if (notes) notes->push_back(fmt::format("index {} not used: {}", structure->name, reason));
+    };
+    if (!context.snapshot->is_current(*structure)) {
+      note("a table that it joins has changed since it was built");
+      continue;
+    }
+    if (structure->files.empty()) {
+      note("it has no bitmaps yet");
+      continue;
+    }
+    const index::IndexPtr index = index::Index::of(*structure);
+    const size_t before = keys_.size();
+    for (const index::Figures& figures : index->figures()) {
+      rows_ = std::max(rows_, figures.rows());
+      for (size_t level = 0; level < figures.design().keys.size(); ++level) {
+        if (joins_alike(star, *structure, figures.design().keys[level])) keys_.push_back({index, &figures, level});
+      }
+    }
+    if (keys_.size() == before) note("the query does not have its join");
+  }
+}
+
+// `doubtful` is null for a coarser filter, where every row is.
+BitmapFilter UsableIndexes::filter_of(const Key& key, const ExprPtr& condition, index::Retrieval retrieval,
+                                      const index::CellSet* doubtful) const {
+  BitmapFilter filter{std::move(retrieval.formula), Formula::constant(true), retrieval.share, retrieval.share};
+  if (doubtful && key.figures->rows_in(*doubtful) == 0) {
+    filter.doubtful = Formula::constant(false);
+    filter.doubtful_share = 0;
+  } else if (doubtful && key.figures->share_of(*doubtful) < retrieval.share / 2) {
+    index::Retrieval candidates = key.design().layout->retrieve(*doubtful, *key.figures);
+    filter.doubtful = std::move(candidates.formula);
+    filter.doubtful_share = candidates.share;
+  }
+  filter.time = index::evaluation_time(filter.possible) + index::evaluation_time(filter.doubtful);
+  filter.indexes = {key.index};
+  if (!explaining_) return filter;
+  const size_t bitmaps = filter.possible.bitmap_count();
+  filter.lines = {
+      fmt::format("{}: index {}, {}", expression::to_sql(*condition), key.index->name(), key.design().describe()),
+      fmt::format("  {}, {} bitmap{}: {}", retrieval.method, bitmaps, bitmaps == 1 ? "" : "s",
+                  text_of(filter.possible))};
+  if (!filter.is_exact()) {
+    filter.lines.push_back(fmt::format("  candidate check on about {:.0f} rows: {}", filter.doubtful_share * rows_,
+                                       filter.doubtful.is(true) ? "all that it picks" : text_of(filter.doubtful)));
+  }
+  return filter;
+}
+
+BitmapFilter UsableIndexes::filter_for_tree(const expression::Expr& tree) const {
+  const bool is_and = tree.kind == ExprKind::And;
+  BitmapFilter whole{Formula::constant(is_and), Formula::constant(false), is_and ? 1.0 : 0.0, 0};
+  double sure_share = whole.possible_share;
+  for (const ExprPtr& term : tree.children) {
+    std::vector<BitmapFilter> filters = filters_for(term, Coarser::Excluded);
+    if (filters.empty() && !is_and) return {};
+    BitmapFilter part = filters.empty() ? BitmapFilter{} : std::move(filters.front());
+    const auto combined = [&](double a, double b) { return is_and ? a * b : a + b - a * b; };
+    whole.possible_share = combined(whole.possible_share, part.possible_share);
+    sure_share = combined(sure_share, part.possible_share - part.doubtful_share);
+    // Under an OR, a term casts doubt only on the rows that it picks.
+    if (!is_and && part.doubtful.is(true)) part.doubtful = part.possible;
+    whole.doubtful |= std::move(part.doubtful);
+    is_and ? whole.possible &= std::move(part.possible) : whole.possible |= std::move(part.possible);
+    add_indexes(whole.indexes, part.indexes);
+    whole.lines.insert(whole.lines.end(), part.lines.begin(), part.lines.end());
+  }
+  whole.doubtful_share = std::max(0.0, whole.possible_share - sure_share);
+  whole.time = index::evaluation_time(whole.possible) + index::evaluation_time(whole.doubtful);
+  return whole;
+}
+
+std::vector<BitmapFilter> UsableIndexes::filters_for(const ExprPtr& condition, Coarser coarser) const {
+  std::vector<BitmapFilter> filters;
+  if (condition->kind == ExprKind::And || condition->kind == ExprKind::Or) {
+    if (BitmapFilter tree = filter_for_tree(*condition); !tree.indexes.empty()) filters.push_back(std::move(tree));
+    return filters;
+  }
+  activity_.check();
+  std::vector<BitmapFilter> coarse;
+  for (const Key& key : keys_) {
+    const bool is_on_key =
+        condition->kind == ExprKind::InSet && expression::same_expr(*condition->children[0], key.expr());
+    const std::optional<index::CellMatch> match =
+        is_on_key ? key.design().match(key.level, *condition->set) : key.design().match_by_trial(key.level, condition);
+    // A formula grows with the ranges, and with so many it cannot beat a scan.
+    if (!match || match->possible.size() > index::max_listed_cells) continue;
+    const index::Layout& layout = *key.design().layout;
+    filters.push_back(filter_of(key, condition, layout.retrieve(match->possible, *key.figures), &match->doubtful));
+    if (coarser == Coarser::Excluded) continue;
+    for (index::Retrieval& retrieval : layout.coarser_filters(match->possible, *key.figures)) {
+      if (!retrieval.formula.is(true)) coarse.push_back(filter_of(key, condition, std::move(retrieval), nullptr));
+    }
+  }
+  const auto cost = [&](const BitmapFilter& filter) {
+    return filter.time + time_of_candidate * filter.doubtful_share * rows_;
+  };
+  if (filters.size() > 1) std::swap(filters.front(), *std::ranges::min_element(filters, {}, cost));
+  std::ranges::move(coarse, std::back_inserter(filters));
+  return filters;
+}
+
+void add_indexes(std::vector<index::IndexPtr>& indexes, const std::vector<index::IndexPtr>& more) {
+  for (const index::IndexPtr& index : more) {
+    if (std::ranges::find(indexes, index) == indexes.end()) indexes.push_back(index);
+  }
+}
+
+bool all_cover(const std::vector<index::IndexPtr>& indexes, const storage::Segment& segment) {
+  const storage::SegmentId id = segment.id();
+  return std::ranges::all_of(indexes, [&](const index::IndexPtr& index) { return index->covers(id); });
+}
+
+double covered_share(const std::vector<index::IndexPtr>& indexes, const storage::Table& table) {
+  double covered = 0;
+  double all = 0;
+  for (const storage::TableSegment& segment : table.segments) {
+    all += segment.data->rows();
+    covered += all_cover(indexes, *segment.data) ? segment.data->rows() : 0;
+  }
+  return covered / std::max(all, 1.0);
+}
+
+std::string describe_evaluation(const Formula& formula, bool is_counted, const std::vector<index::IndexPtr>& indexes,
+                                const storage::Table& table) {
+  const auto is_covered = [&](const storage::TableSegment& segment) { return all_cover(indexes, *segment.data); };
+  std::vector<Bitset> scratch;
+  Activity activity;
+  const index::SegmentEvaluator evaluator(*std::ranges::find_if(table.segments, is_covered)->data, scratch, activity);
+  return fmt::format("{} of {} segments have bitmaps; in the first: {}",
+                     std::ranges::count_if(table.segments, is_covered), table.segments.size(),
+                     evaluator.describe(evaluator.reduce(formula), is_counted));
+}
+
+}  // namespace coppice::planner

@@ -1,0 +1,333 @@
+#include "planner/access/cube/answer.h"
+
+#include <algorithm>
+
+#include "expression/functions/calls.h"
+#include "expression/tree/build.h"
+#include "index/cube/build/dictionary.h"
+#include "planner/access/cube/measures.h"
+
+namespace coppice::planner {
+namespace {
+
+using expression::AggregateKind;
+using expression::ExprKind;
+using expression::make_in_set;
+
+// Nanoseconds, for rows that the forest has not absorbed. They are few, so statistics would cost more than they tell.
+constexpr double waiting_read_cost = 10'000;
+constexpr double waiting_row_cost = 4;
+
+/// The values of `column` outside which `condition` cannot be true, where the condition says.
+std::optional<ValueSet> implied_set(const expression::Expr& condition, ColumnKey column) {
+  if (condition.kind == ExprKind::InSet) {
+    const expression::Expr& tested = *condition.children[0];
+    return tested.kind == ExprKind::Column && tested.column == column ? std::optional(*condition.set) : std::nullopt;
+  }
+  if (condition.kind != ExprKind::And && condition.kind != ExprKind::Or) return std::nullopt;
+  std::optional<ValueSet> result;
+  for (const ExprPtr& term : condition.children) {
+    std::optional<ValueSet> set = implied_set(*term, column);
+    if (!set && condition.kind == ExprKind::Or) return std::nullopt;
+    if (set && result) set = condition.kind == ExprKind::Or ? result->united(*set) : result->intersected(*set);
+    if (set) result = std::move(set);
+  }
+  return result;
+}
+
+Star with_conditions(const Star& star, Exprs conditions) {
+  return {star.fact, star.dimensions, std::move(conditions)};
+}
+
+bool has_columns_of(const Star& star, const ExprPtr& expr) {
+  return std::ranges::all_of(expression::columns_of({expr}), [&](const ExprPtr& column) {
+    return storage::joined_through(column->column) == 0 || star.dimension_of(column->column);
+  });
+}
+
+/// Sets the star's selector where bitmaps beat the scan, and returns the cost of the better.
+double choose_path(Star& star, const Exprs& outputs, Context& context) {
+  const StarCosts costs(star, outputs, context.activity);
+  if (context.settings.bitmaps == Preference::Off) return costs.scan();
+  std::vector<std::string> notes;
+  std::optional<BitmapOffer> offer = offer_bitmap_selection({star, costs, nullptr, context, notes});
+  if (!offer || (offer->cost >= costs.scan() && context.settings.bitmaps != Preference::Prefer)) return costs.scan();
+  star.selector = std::move(offer->selector);
+  return offer->cost;
+}
+
+}  // namespace
+
+CubeAnswer::CubeAnswer(const PathRequest& request, const storage::StructurePtr& cube)
+    : request_(request),
+      cube_(cube),
+      forest_(cube::Forest::of(*cube)),
+      columns_(*forest_->design, cube->joins, request.star.conditions, request.context) {}
+
+bool CubeAnswer::prepare() {
+  if (!is_ready() || !match_aggregate() || !match_conditions() || !account_for_changes() || !choose_nodes())
+    return false;
+  add_costs();
+  return true;
+}
+
+bool CubeAnswer::refuse_missing_level() {
+  return refuse([&] { return "has no level " + expression::to_sql(*columns_.missing_level()); });
+}
+
+bool CubeAnswer::is_ready() {
+  const std::string& obstacle = forest_->design->obstacle;
+  if (!obstacle.empty()) return refuse([&] { return "is suspended: " + obstacle; });
+  if (forest_->runs.empty()) return refuse([] { return "is waiting to be built again"; });
+  if (!request_.context.snapshot->is_current(*cube_)) {
+    return refuse([] { return "is set aside until it has taken in a change to a joined table"; });
+  }
+  for (const Dimension& dimension : request_.star.dimensions) {
+    if (std::ranges::find(cube_->joins, dimension.join) != cube_->joins.end()) continue;
+    return refuse([&] {
+      return "has no join to " + dimension.table->name + " on " +
+             request_.star.fact->find_column(dimension.join.fact_column)->name + " = " +
+             dimension.table->find_column(dimension.join.dimension_column)->name;
+    });
+  }
+  return true;
+}
+
+bool CubeAnswer::match_aggregate() {
+  const AggregateNode& asked = *request_.aggregate;
+  for (const Output& group : asked.groups) {
+    const ExprPtr value = columns_.over_levels(group.expr);
+    if (!value) return refuse_missing_level();
+    columns_.add_fields(value, fields_);
+    aggregate_.groups.push_back({group.key, value, group.name.empty() ? group.expr->name : group.name});
+    results_.push_back({group.key, column_of(aggregate_.groups.back()), ""});
+  }
+  MeasureRewriter rewriter(columns_, *request_.star.fact, request_.context);
+  for (const AggregateOutput& output : asked.aggregates) {
+    ExprPtr value = rewriter.rewrite(output.call);
+    if (!value) return refuse([&] { return rewriter.refusal(); });
+    results_.push_back({output.key, std::move(value), request_.context.explaining ? to_sql(output.call) : ""});
+  }
+  aggregate_.aggregates = std::move(rewriter.partials());
+  uses_ = std::move(rewriter.uses());
+  for (const AggregateOutput& partial : aggregate_.aggregates) {
+    for (const ExprPtr& argument : partial.call.arguments) columns_.add_fields(argument, fields_);
+  }
+  aggregate_.grouping_sets = asked.grouping_sets;
+  aggregate_.set_index = asked.set_index;
+  if (asked.set_index) results_.push_back({asked.set_index->column, asked.set_index, ""});
+  return true;
+}
+
+bool CubeAnswer::match_conditions() {
+  covered_ = request_.star.conditions;
+  for (size_t i = 0; i < covered_.size(); ++i) {
+    const ExprPtr condition = columns_.over_levels(covered_[i]);
+    if (!condition && !cut_off_ragged_edges(i)) return false;
+    add_condition(condition ? condition : columns_.over_levels(covered_[i]));
+  }
+  return true;
+}
+
+/// Narrows a condition on time to whole periods, and leaves the rest to be read from the table.
+bool CubeAnswer::cut_off_ragged_edges(size_t condition) {
+  ExprPtr in_set = expression::set_on_input(*covered_[condition]);
+  if (!in_set) in_set = covered_[condition];
+  const std::vector<CalendarLevel>& periods = columns_.calendar();
+  const auto shortest = std::find_if(periods.rbegin(), periods.rend(), [&](const CalendarLevel& period) {
+    return in_set->kind == ExprKind::InSet && same_expr(*period.input(), *in_set->children[0]);
+  });
+  if (shortest == periods.rend()) return refuse_missing_level();
+  ValueSet whole = shortest->whole_periods(*in_set->set);
+  if (whole.ranges().empty()) {
+    const ExprPtr& level = forest_->design->levels[shortest->level()];
+    return refuse([&] { return "has no whole period of " + expression::to_sql(*level) + " in the range"; });
+  }
+  covered_[condition] = make_in_set(shortest->input(), in_set->set->intersected(whole.complement()));
+  reads_.push_back({with_conditions(request_.star, covered_), RowSign::Added, "the edges of a range of time"});
+  covered_[condition] = make_in_set(shortest->input(), std::move(whole));
+  return true;
+}
+
+void CubeAnswer::add_condition(const ExprPtr& over_levels) {
+  const cube::LevelSet levels = columns_.levels_of(over_levels);
+  // A dictionary has values that the other conditions rule out, on which this one must not fail.
+  const bool settles = std::has_single_bit(levels) && !can_fail(*over_levels);
+  for (const size_t level : cube::levels_in(levels)) {
+    const ExprPtr column = columns_.level(level);
+    if (settles) return filters_.push_back({level, over_levels, column->column});
+    if (auto set = implied_set(*over_levels, column->column)) {
+      filters_.push_back({level, make_in_set(column, std::move(*set)), column->column});
+    }
+  }
+  residual_.push_back(over_levels);
+  fields_.levels |= levels;
+}
+
+bool CubeAnswer::account_for_changes() {
+  const storage::Table& fact = *request_.star.fact;
+  if (cube_->coverage.version == fact.version) return true;
+  storage::Changes changes = storage::changes_since(fact, cube_->coverage);
+  if (!changes.removed.empty()) {
+    // No deleted row may make a query fail. Conditions that can are among the residual ones.
+    Star removed = with_conditions(request_.star, covered_);
+    std::erase_if(removed.conditions, [](const ExprPtr& condition) { return can_fail(*condition); });
+    removed.rows = std::move(changes.removed);
+    CellFields rigid{0, fields_.states};
+    std::erase_if(rigid.states, [&](size_t state) { return forest_->design->states[state].subtracts(); });
+    has_removed_rows_ = true;
+    if (!rigid.states.empty()) {
+      const bool too_many = count_rows(*removed.rows) > std::max<uint64_t>(10'000, fact.row_count() / 500);
+      if (too_many && request_.context.settings.cubes != Preference::Prefer) {
+        return refuse([] { return "is waiting to recompute the cells of many deleted rows"; });
+      }
+      const RemovedRows rows(removed, request_.context.activity);
+      has_removed_rows_ = !rows.empty();
+      if (has_removed_rows_) {
+        const auto cells = CubeSource::make(cube_, filters_, rigid, needed_levels(), request_.context.activity);
+        if (cells && rows.may_decide(*forest_->design, rigid.states, *cells) && !recompute_around(rows)) return false;
+      }
+    }
+    if (has_removed_rows_)
+      reads_.push_back({std::move(removed), RowSign::Removed, "rows deleted since the last refresh"});
+  }
+  if (!changes.added.empty()) {
+    reads_.push_back({with_conditions(request_.star, covered_), RowSign::Added, "rows added since the last refresh"});
+    reads_.back().star.rows = std::move(changes.added);
+  }
+  return true;
+}
+
+/// Picks the level of which the removed rows have the smallest share of the values. All rows with those values are read
+/// from the table, and the forest answers for the rest, which no delete has touched.
+bool CubeAnswer::recompute_around(const RemovedRows& removed) {
+  const cube::Design& design = *forest_->design;
+  const cube::Run& oldest = forest_->runs.front();
+  double least_share = 2;
+  size_t best = 0;
+  Vector touched;
+  for (size_t level = design.join_count; level < design.levels.size(); ++level) {
+    const ExprPtr& expr = design.levels[level];
+    if (can_fail(*expr) || !has_columns_of(request_.star, expr)) continue;
+    if (!oldest.smallest_node_with(needed_levels() | cube::only_level(level))) continue;
+    const auto builder = cube::DictionaryBuilder::make(expr->type);
+    builder->add(removed.evaluate(expr));
+    Vector values = builder->finish().dictionary;
+    const auto known = static_cast<double>(oldest.dictionary(level, request_.context.activity).size());
+    const double share = std::min(static_cast<double>(values.size()) / std::max(known, 1.0), 1.0);
+    if (share >= least_share) continue;
+    least_share = share;
+    best = level;
+    touched = std::move(values);
+  }
+  if (touched.size() == 0) return refuse([] { return "is waiting to recompute the cells of deleted rows"; });
+
+  std::vector<Value> values;
+  for (size_t row = 0; row < touched.size(); ++row) {
+    if (!touched.is_null(row)) values.push_back(touched.value(row));
+  }
+  const ValueSet set = ValueSet::of(touched.type(), values).with_null(values.size() < touched.size());
+  covered_.insert(covered_.begin(), make_in_set(design.levels[best], set));
+  reads_.push_back({with_conditions(request_.star, covered_), RowSign::Added, "cells that lost a row"});
+  covered_.front() = make_in_set(design.levels[best], set.complement());
+  add_condition(make_in_set(columns_.level(best), set.complement()));
+  has_removed_rows_ = false;
+  return true;
+}
+
+cube::LevelSet CubeAnswer::needed_levels() const {
+  cube::LevelSet levels = fields_.levels;
+  for (const cube::LevelFilter& filter : filters_) levels |= cube::only_level(filter.level);
+  return levels;
+}
+
+bool CubeAnswer::choose_nodes() {
+  if (needs_netting() || !reads_.empty()) columns_.add_fields(columns_.state(0), fields_);
+  if (needs_netting()) {
+    for (const size_t position : std::vector(fields_.states)) {
+      const cube::State& state = forest_->design->states[position];
+      if (state.kind == cube::StateKind::Sum) columns_.add_fields(columns_.state(state.count), fields_);
+    }
+  }
+  source_ = CubeSource::make(cube_, filters_, fields_, needed_levels(), request_.context.activity);
+  return source_ || refuse([&] {
+           return "does not store a node with " + describe_levels(*forest_->design, needed_levels()) +
+                  ", as it would be too large";
+         });
+}
+
+void CubeAnswer::add_costs() {
+  cost_ = source_->cost();
+  if (!cells_are_groups()) {
+    const size_t width = aggregate_.groups.size() + aggregate_.aggregates.size() + residual_.size();
+    cost_ += source_->estimated_rows() * cost::hashed_row * static_cast<double>(needs_netting() ? 2 * width : width);
+  }
+  for (TableRead& read : reads_) {
+    if (read.star.rows) {
+      cost_ += waiting_read_cost + waiting_row_cost * static_cast<double>(count_rows(*read.star.rows));
+      continue;
+    }
+    Exprs outputs;
+    for (const size_t level : cube::levels_in(fields_.levels)) outputs.push_back(forest_->design->levels[level]);
+    for (const size_t state : fields_.states) {
+      if (state != 0) outputs.push_back(forest_->design->states[state].argument);
+    }
+    cost_ += choose_path(read.star, outputs, request_.context);
+  }
+}
+
+/// Then each group is one cell, and there is nothing to aggregate.
+bool CubeAnswer::cells_are_groups() const {
+  if (!reads_.empty() || aggregate_.groups.empty() || !aggregate_.grouping_sets.empty()) return false;
+  cube::LevelSet grouped = 0;
+  for (const Output& group : aggregate_.groups) {
+    if (group.expr->kind == ExprKind::Column) grouped |= columns_.levels_of(group.expr);
+  }
+  return source_->is_distinct_on(grouped) &&
+         std::ranges::all_of(aggregate_.aggregates, [](const AggregateOutput& partial) {
+           const AggregateKind kind = partial.call.kind;
+           return kind == AggregateKind::Sum || kind == AggregateKind::Min || kind == AggregateKind::Max;
+         });
+}
+
+PlanPtr CubeAnswer::take_plan() {
+  std::vector<PlanPtr> parts;
+  parts.push_back(make_plan(SourceNode{source_, "", columns_.columns(fields_)}));
+  for (const TableRead& read : reads_) {
+    parts.push_back(cells_of_rows(read.star, read.sign, columns_, fields_, request_.context, uses_));
+    if (request_.context.explaining) parts.back()->notes.emplace_back(read.purpose);
+  }
+  PlanPtr cells = all_cells(std::move(parts), columns_, fields_);
+  if (needs_netting()) {
+    cells = net_cells(std::move(cells), columns_, fields_, request_.context);
+  } else if (!reads_.empty() && fields_.levels == 0) {
+    cells = occupied_cells(std::move(cells), columns_);
+  }
+  if (!residual_.empty()) cells = make_plan(FilterNode{std::move(residual_)}, std::move(cells));
+  if (!cells_are_groups()) {
+    return make_plan(ProjectNode{std::move(results_)}, make_plan(std::move(aggregate_), std::move(cells)));
+  }
+
+  const auto of_the_cell = [&](const ExprPtr& part) -> ExprPtr {
+    if (part->kind != ExprKind::Column) return nullptr;
+    const auto partial = std::ranges::find(aggregate_.aggregates, part->column, &AggregateOutput::key);
+    if (partial != aggregate_.aggregates.end()) return expression::make_cast(partial->call.arguments[0], part->type);
+    return std::ranges::find(aggregate_.groups, part->column, &Output::key)->expr;
+  };
+  for (Output& result : results_) result.expr = expression::replace(result.expr, of_the_cell);
+  return make_plan(ProjectNode{std::move(results_)}, std::move(cells));
+}
+
+std::optional<AggregateOffer> offer_cube(const PathRequest& request) {
+  if (request.star.rows) return std::nullopt;
+  std::unique_ptr<CubeAnswer> best;
+  for (const storage::StructurePtr& structure : request.star.fact->structures) {
+    if (structure->kind != storage::Structure::Kind::Cube) continue;
+    auto answer = std::make_unique<CubeAnswer>(request, structure);
+    if (answer->prepare() && (!best || answer->cost() < best->cost())) best = std::move(answer);
+  }
+  if (!best) return std::nullopt;
+  return AggregateOffer{best->cost(), best->take_plan()};
+}
+
+}  // namespace coppice::planner

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "planner/access/access_path.h"
+#include "planner/access/cube/cells.h"
+#include "planner/access/cube/removed_rows.h"
+#include "planner/access/cube/source.h"
+
+namespace coppice::planner {
+
+/// One cube's answer to one aggregate. It aggregates cells from up to four places:
+///
+///     the forest + rows added since - rows deleted since + rows that the forest cannot tell apart
+///
+/// The last are the ragged edges of a range of time, and the rows of cells whose extreme may have been deleted.
+class CubeAnswer {
+ public:
+  /// The request and the cube must outlive this object.
+  CubeAnswer(const PathRequest& request, const storage::StructurePtr& cube);
+
+  /// Returns whether the cube can answer. Where it cannot, a request that is being explained gets a note of why.
+  bool prepare();
+
+  // These two follow a prepare that returned true. The plan can be taken once.
+  double cost() const { return cost_; }
+  PlanPtr take_plan();
+
+ private:
+  /// Rows that are read from the table and made into cells.
+  struct TableRead {
+    Star star;
+    RowSign sign = RowSign::Added;
+    std::string_view purpose;
+  };
+
+  bool is_ready();
+  bool match_conditions();
+  bool cut_off_ragged_edges(size_t condition);
+  void add_condition(const ExprPtr& over_levels);
+  bool match_aggregate();
+  bool account_for_changes();
+  bool recompute_around(const RemovedRows& removed);
+  cube::LevelSet needed_levels() const;
+  bool needs_netting() const { return has_removed_rows_ || forest_->is_signed(); }
+  bool choose_nodes();
+  void add_costs();
+  bool cells_are_groups() const;
+
+  bool refuse_missing_level();
+
+  template <typename Reason>
+  bool refuse(Reason reason) {
+    if (request_.context.explaining) request_.notes.push_back("cube " + cube_->name + " " + reason());
+    return false;
+  }
+
+  const PathRequest& request_;
+  const storage::StructurePtr& cube_;
+  std::shared_ptr<const cube::Forest> forest_;
+  CubeColumns columns_;
+
+  Exprs covered_;  // the conditions on the rows that the forest answers for, over the star
+  std::vector<cube::LevelFilter> filters_;
+  Exprs residual_;  // conditions on cells that no filter settles
+  AggregateNode aggregate_;
+  std::vector<Output> results_;
+  std::vector<MeasureUse> uses_;
+  CellFields fields_;
+  std::vector<TableRead> reads_;
+  bool has_removed_rows_ = false;
+  std::shared_ptr<const CubeSource> source_;
+  double cost_ = 0;
+};
+
+}  // namespace coppice::planner

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "index/cube/design/design.h"
+#include "planner/access/cube/calendar.h"
+#include "planner/context.h"
+#include "planner/plan/logical_plan.h"
+
+namespace coppice::planner {
+
+namespace cube = index::cube;
+
+/// Some of a cube's levels and states. As columns, the levels come first.
+struct CellFields {
+  cube::LevelSet levels = 0;
+  std::vector<size_t> states;  ///< ascending
+
+  static CellFields all_of(const cube::Design& design);
+};
+
+/// The columns by which one plan reads a cube's cells, and the translation of a star's expressions into them. Every
+/// node that yields cells gives them these keys.
+class CubeColumns {
+ public:
+  /// `joins` are the cube's, and `conditions` those on the rows asked for. All three must outlive this object.
+  CubeColumns(const cube::Design& design, const std::vector<storage::StarJoin>& joins, const Exprs& conditions,
+              Context& context);
+
+  const cube::Design& design() const { return design_; }
+  const std::vector<CalendarLevel>& calendar() const { return calendar_; }
+
+  ExprPtr level(size_t position) const;
+  ExprPtr state(size_t position) const;
+  Exprs columns(const CellFields& fields) const;
+
+  /// Adds the levels and states that `expr` reads.
+  void add_fields(const ExprPtr& expr, CellFields& fields) const;
+  cube::LevelSet levels_of(const ExprPtr& expr) const;
+
+  /// `expr` as computed from the levels alone, or null where it cannot be.
+  ExprPtr over_levels(const ExprPtr& expr) const;
+
+  /// After over_levels gave null: the part of the expression that no level gives.
+  const ExprPtr& missing_level() const { return missing_level_; }
+
+ private:
+  ExprPtr from_one_level(const ExprPtr& expr) const;
+  ExprPtr from_join(const expression::Expr& expr) const;
+  ExprPtr level_of_column(ColumnKey column) const;
+  ExprPtr from_calendar(const ExprPtr& expr) const;
+
+  const cube::Design& design_;
+  const std::vector<storage::StarJoin>& joins_;
+  const Exprs& conditions_;
+  std::vector<CalendarLevel> calendar_;
+  ColumnKey first_key_;
+  bool named_;
+  mutable Exprs columns_;  // made on first use
+  mutable ExprPtr missing_level_;
+};
+
+/// A state as SQL, such as `sum(amount)`.
+std::string to_sql(cube::StateKind kind, const ExprPtr& argument);
+
+}  // namespace coppice::planner

@@ -1,0 +1,114 @@
+#include "planner/access/cube/removed_rows.h"
+
+#include <algorithm>
+
+#include "common/types/ordering.h"
+#include "expression/evaluation/evaluator.h"
+#include "star/key_lookup.h"
+
+namespace coppice::planner {
+namespace {
+
+/// The least or the greatest of `start` and the values that are not NULL. A NULL `start` counts for nothing.
+Value extreme_of(const Vector& values, bool least, Value start) {
+  size_t best = values.size();
+  with_physical_type(values.type(), [&]<typename T>() {
+    const T* data = values.data<T>();
+    for (size_t row = 0; row < values.size(); ++row) {
+      if (!values.is_null(row) && (best == values.size() || (three_way(data[row], data[best]) < 0) == least))
+        best = row;
+    }
+  });
+  if (best == values.size()) return start;
+  Value found = values.value(best);
+  return start.is_null() || (found < start) == least ? found : start;
+}
+
+}  // namespace
+
+RemovedRows::RemovedRows(Star star, Activity& activity) : star_(std::move(star)), activity_(activity) {
+  constexpr size_t block_words = storage::block_rows / 64;
+  std::vector<uint32_t> positions(storage::block_rows + 16);
+  for (const storage::SegmentRows& part : *star_.rows) {
+    const std::span<const uint64_t> words = part.only->words();
+    for (size_t first = 0; first < words.size(); first += block_words) {
+      const size_t found =
+          positions_of_bits(words.subspan(first, std::min(block_words, words.size() - first)), 0, positions.data());
+      Patch patch{part.segment, first / block_words, {positions.data(), positions.data() + found}};
+      std::erase_if(patch.rows,
+                    [&](size_t row) { return first * 64 + row < part.begin || first * 64 + row >= part.end; });
+      count_ += patch.rows.size();
+      if (!patch.rows.empty()) patches_.push_back(std::move(patch));
+    }
+  }
+  for (const ExprPtr& condition : star_.conditions) {
+    if (!empty()) keep_where(condition);
+  }
+}
+
+Vector RemovedRows::read_column(const expression::Expr& column) const {
+  const Dimension* dimension = star_.dimension_of(column.column);
+  const storage::ColumnId id = storage::column_of(column.column);
+  const storage::ColumnId own = dimension ? dimension->join.fact_column : id;
+  std::vector<Vector> parts;
+  parts.reserve(patches_.size());
+  for (const Patch& patch : patches_) {
+    const storage::Segment& segment = *star_.fact->segments[patch.segment].data;
+    parts.push_back(segment.column(own).block(patch.block, activity_)->gather(patch.rows));
+  }
+  Vector values = concatenate(star_.fact->find_column(own)->type, parts);
+  if (!dimension) return values;
+  const index::KeyLookup& lookup = index::key_lookup(*dimension->table, dimension->join.dimension_column, activity_);
+  TrackedVector<uint32_t> slots(count_);
+  lookup.find(values, slots.data());
+  return lookup.column(id, activity_)->gather(slots);
+}
+
+Vector RemovedRows::evaluate(const ExprPtr& expr) const {
+  Batch batch{{}, count_};
+  std::vector<ColumnKey> layout;
+  for (const ExprPtr& column : expression::columns_of({expr})) {
+    layout.push_back(column->column);
+    batch.columns.push_back(read_column(*column));
+  }
+  return expression::Evaluator(expr, layout).evaluate(batch);
+}
+
+void RemovedRows::keep_where(const ExprPtr& condition) {
+  const Vector truth = evaluate(condition);
+  size_t next = 0;
+  count_ = 0;
+  for (Patch& patch : patches_) {
+    size_t kept = 0;
+    for (const uint32_t row : patch.rows) {
+      if (!truth.is_null(next) && truth.data<int64_t>()[next] != 0) patch.rows[kept++] = row;
+      ++next;
+    }
+    patch.rows.resize(kept);
+    count_ += kept;
+  }
+  std::erase_if(patches_, [](const Patch& patch) { return patch.rows.empty(); });
+}
+
+bool RemovedRows::may_decide(const cube::Design& design, const std::vector<size_t>& states,
+                             const CubeSource& cells) const {
+  const auto is_min = [&](size_t i) { return design.states[states[i]].kind == cube::StateKind::Min; };
+  for (size_t i = 0; i < states.size(); ++i) {
+    if (!is_min(i) && design.states[states[i]].kind != cube::StateKind::Max) return true;
+  }
+  // A value above every cell's minimum is the minimum of none.
+  std::vector<Value> weakest(states.size());
+  FunctionSink sink(false, [&](size_t /*worker*/, const Batch& batch) {
+    for (size_t i = 0; i < states.size(); ++i) weakest[i] = extreme_of(batch.columns[i], !is_min(i), weakest[i]);
+    return true;
+  });
+  cells.read(sink, activity_);
+  for (size_t i = 0; i < states.size(); ++i) {
+    const Value strongest = extreme_of(evaluate(design.states[states[i]].argument), is_min(i), {});
+    if (strongest.is_null() || weakest[i].is_null()) continue;
+    if (is_min(i) ? !(weakest[i] < strongest) : !(strongest < weakest[i])) return true;
+  }
+  return false;
+}
+
+}  // namespace coppice::planner

@@ -1,0 +1,159 @@
+#include "planner/access/read.h"
+
+#include <algorithm>
+
+#include "common/types/hash.h"
+#include "expression/functions/calls.h"
+#include "expression/tree/serialize.h"
+#include "star/key_lookup.h"
+
+namespace coppice::planner::advisor {
+namespace {
+
+using expression::AggregateCall;
+using expression::Expr;
+using expression::ExprKind;
+
+uint64_t mixed(uint64_t first, uint64_t second) {
+  return hash_of(static_cast<int64_t>(combine_hashes(first + 1, second)));
+}
+
+uint64_t shape_of(const Expr& expr) {
+  uint64_t hash = mixed(static_cast<uint64_t>(expr.kind), expr.column);
+  if (expr.kind == ExprKind::InList) return mixed(hash, shape_of(*expr.children[0]));
+  if (expr.kind == ExprKind::Call) {
+    hash = mixed(hash, hash_of(expression::function_name(expr)));
+    // The unit of date_trunc and its kin says what is asked, and not about what.
+    const bool has_unit = expression::as_date_trunc(expr) || expression::as_date_part(expr);
+    if (has_unit) hash = mixed(hash, hash_expr(*expr.children[0]));
+  }
+  for (const ExprPtr& child : expr.children) hash = mixed(hash, shape_of(*child));
+  return hash;
+}
+
+size_t size_of(const Expr& expr) {
+  constexpr size_t bytes_of_a_node = 200;
+  size_t size = 1 + (expr.set ? expr.set->ranges().size() : 0);
+  if (expr.kind == ExprKind::Constant) size += expr.value.as<std::string_view>().size() / bytes_of_a_node;
+  for (const ExprPtr& child : expr.children) size += size_of(*child);
+  return size;
+}
+
+void write_exprs(ByteWriter& out, const Exprs& exprs) {
+  out.count(exprs.size());
+  for (const ExprPtr& expr : exprs) expression::write_expr(out, *expr);
+}
+
+Exprs parse_exprs(ByteReader& in) {
+  Exprs exprs;
+  for (uint64_t left = in.count(); left > 0; --left) exprs.push_back(expression::read_expr(in));
+  return exprs;
+}
+
+}  // namespace
+
+Read Read::of(const Star& star, const AggregateNode* aggregate, const Exprs& outputs) {
+  Read read{.table = star.fact->id, .conditions = star.conditions, .is_aggregate = aggregate != nullptr};
+  for (const Dimension& dimension : star.dimensions) read.joins.push_back(dimension.join);
+  if (!aggregate) {
+    read.outputs = expression::columns_of(outputs);
+    return read;
+  }
+  for (const Output& group : aggregate->groups) read.outputs.push_back(group.expr);
+  for (const AggregateOutput& output : aggregate->aggregates) {
+    read.calls.push_back(output.call);
+    read.calls.back().order.clear();
+  }
+  return read;
+}
+
+Read Read::parse(ByteReader& in) {
+  Read read{.table = in.fixed<storage::TableId>()};
+  for (uint64_t left = in.count(); left > 0; --left) read.joins.push_back(in.fixed<storage::StarJoin>());
+  read.conditions = parse_exprs(in);
+  read.is_aggregate = in.count() != 0;
+  read.outputs = parse_exprs(in);
+  for (uint64_t left = in.count(); left > 0; --left) {
+    AggregateCall call{static_cast<expression::AggregateKind>(in.count()), in.type(), parse_exprs(in), in.count() != 0};
+    if (in.count() != 0) call.filter = expression::read_expr(in);
+    read.calls.push_back(std::move(call));
+  }
+  return read;
+}
+
+void Read::write(ByteWriter& out) const {
+  out.fixed(table);
+  out.count(joins.size());
+  for (const storage::StarJoin& join : joins) out.fixed(join);
+  write_exprs(out, conditions);
+  out.count(is_aggregate);
+  write_exprs(out, outputs);
+  out.count(calls.size());
+  for (const AggregateCall& call : calls) {
+    out.count(static_cast<uint64_t>(call.kind));
+    out.type(call.type);
+    write_exprs(out, call.arguments);
+    out.count(call.distinct);
+    out.count(call.filter != nullptr);
+    if (call.filter) expression::write_expr(out, *call.filter);
+  }
+}
+
+uint64_t Read::shape() const {
+  uint64_t unordered = 0;
+  for (const storage::StarJoin& join : joins) unordered += mixed(join.fact_column, join.dimension_column);
+  for (const ExprPtr& condition : conditions) unordered += shape_of(*condition);
+  uint64_t hash = mixed(mixed(table, is_aggregate), unordered);
+  for (const ExprPtr& output : outputs) hash = mixed(hash, shape_of(*output));
+  for (const AggregateCall& call : calls) {
+    hash = mixed(hash, static_cast<uint64_t>(call.kind) * 2 + call.distinct);
+    for (const ExprPtr& argument : call.arguments) hash = mixed(hash, shape_of(*argument));
+    if (call.filter) hash = mixed(hash, shape_of(*call.filter));
+  }
+  return hash;
+}
+
+size_t Read::size() const {
+  size_t size = 0;
+  for (const ExprPtr& condition : conditions) size += size_of(*condition);
+  for (const ExprPtr& expr : computed()) size += size_of(*expr);
+  return size;
+}
+
+Exprs Read::computed() const {
+  Exprs exprs = outputs;
+  for (const AggregateCall& call : calls) {
+    exprs.insert(exprs.end(), call.arguments.begin(), call.arguments.end());
+    if (call.filter) exprs.push_back(call.filter);
+  }
+  return exprs;
+}
+
+std::optional<Star> Read::star_in(const storage::Snapshot& snapshot, Activity& activity) const {
+  Star star{.fact = snapshot.find_table(table), .conditions = conditions};
+  if (!star.fact) return {};
+  for (const storage::StarJoin& join : joins) {
+    const storage::TablePtr dimension = snapshot.find_table(join.dimension);
+    const bool exists =
+        dimension && dimension->find_column(join.dimension_column) && star.fact->find_column(join.fact_column);
+    if (!exists || !index::is_unique_key(*dimension, join.dimension_column, activity)) return {};
+    star.dimensions.push_back({join, dimension});
+  }
+  Exprs all = computed();
+  all.insert(all.end(), conditions.begin(), conditions.end());
+  for (const ExprPtr& column : expression::columns_of(all)) {
+    const Dimension* dimension = star.dimension_of(column->column);
+    if (!(dimension ? dimension->table : star.fact)->find_column(storage::column_of(column->column))) return {};
+  }
+  return star;
+}
+
+AggregateNode Read::aggregate() const {
+  AggregateNode node;
+  ColumnKey key = 0;
+  for (const ExprPtr& group : outputs) node.groups.push_back({++key, group, ""});
+  for (const AggregateCall& call : calls) node.aggregates.push_back({++key, call});
+  return node;
+}
+
+}  // namespace coppice::planner::advisor

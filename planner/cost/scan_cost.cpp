@@ -1,0 +1,178 @@
+#include "planner/cost/scan_cost.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+
+#include "index/bitmap/codecs/in_place.h"
+#include "planner/statistics/cardinality.h"
+#include "planner/statistics/sample.h"
+#include "star/dimension_conditions.h"
+
+namespace coppice::planner {
+namespace {
+
+using expression::Expr;
+using expression::ExprKind;
+using expression::ExprPtr;
+using expression::Exprs;
+
+constexpr double start_of_read = 5000;
+constexpr double block_visit = 200;  // for each column, and once more for the block
+constexpr double dimension_filter = 10'000;
+constexpr double cache_line_bytes = 64;
+constexpr double missed_cache_line = 5;  // many misses overlap
+constexpr double listed_row = 0.7;
+constexpr double key_bit_test = 0.4;
+constexpr double number_operation = 0.7;
+constexpr double text_operation = 8;
+
+/// The bytes of a code, judged by the first block.
+double code_width(const storage::Table& table, storage::ColumnId column) {
+  if (table.segments.empty()) return 1;
+  const storage::ZoneMap& zone = table.segments[0].data->column(column).zones()[0];
+  if (zone.min.is_null() || zone.min.type().physical() == Physical::Text) return 2;
+  if (zone.min.type().physical() != Physical::Int64) return 8;
+  const Int128 range = zone.max.as<Int128>() - zone.min.as<Int128>();
+  return range < UINT8_MAX ? 1 : range < UINT16_MAX ? 2 : range < INT32_MAX ? 4 : 8;
+}
+
+double computing_cost(const Expr& expr) {
+  if (expr.children.empty() || (expr.kind == ExprKind::InSet && expr.children[0]->kind == ExprKind::Column)) return 0;
+  double total = expr.children[0]->type.physical() == Physical::Text ? text_operation : number_operation;
+  if (expr.kind == ExprKind::And || expr.kind == ExprKind::Or) total = 0;
+  for (const ExprPtr& child : expr.children) total += computing_cost(*child);
+  return total;
+}
+
+/// What no sampled row meets may still be met by a few others.
+double share_of(const Bitset& passing) {
+  return std::max(static_cast<double>(passing.count()), 0.5) / static_cast<double>(passing.size());
+}
+
+bool reads_dimension(const ExprPtr& expr) {
+  return storage::joined_through(expr->column) != 0 || std::ranges::any_of(expr->children, reads_dimension);
+}
+
+/// Judged by a few segments, as a large table has too many zone maps to read for an estimate.
+double unpruned_share(const Star& star, const Expr& condition) {
+  if (condition.kind != ExprKind::InSet || condition.children[0]->kind != ExprKind::Column) return 1;
+  const expression::ColumnKey key = condition.children[0]->column;
+  if (storage::joined_through(key) != 0) return 1;
+  constexpr size_t segments_asked = 16;
+  const auto& segments = star.fact->segments;
+  double blocks = 0;
+  double kept = 0;
+  for (size_t i = 0; i < segments.size(); i += 1 + segments.size() / segments_asked) {
+    for (const storage::ZoneMap& zone : segments[i].data->column(storage::column_of(key)).zones()) {
+      ++blocks;
+      kept += (zone.null_count > 0 && condition.set->has_null()) ||
+              (!zone.min.is_null() && condition.set->overlaps(zone.min, zone.max));
+    }
+  }
+  return blocks == 0 ? 1 : std::max(kept, 0.5) / blocks;
+}
+
+}  // namespace
+
+StarCosts::StarCosts(const Star& star, Exprs outputs, Activity& activity)
+    : star_(star), outputs_(std::move(outputs)), activity_(activity) {
+  if (!star.rows) {
+    rows_ = static_cast<double>(star.fact->row_count());
+    return;
+  }
+  for (const storage::SegmentRows& stretch : *star.rows) {
+    rows_ += stretch.only ? static_cast<double>(stretch.only->count()) : stretch.end - stretch.begin;
+  }
+}
+
+const std::vector<StarCosts::Condition>& StarCosts::conditions() const {
+  if (conditions_.size() == star_.conditions.size()) return conditions_;
+  std::vector<Condition> all;
+  std::map<const Dimension*, std::pair<size_t, Bitset>> first_and_passing;
+  for (const ExprPtr& expr : star_.conditions) {
+    Condition& condition =
+        all.emplace_back(Condition{.unpruned = unpruned_share(star_, *expr), .cost = row_cost({expr})});
+    const std::optional<Bitset> passing = passing_in_sample(star_, expr, activity_);
+    condition.selectivity = condition.joint_selectivity = passing ? share_of(*passing) : unknown_selectivity;
+    const Dimension* dimension = deciding_dimension(star_, expr);
+    if (!passing || !dimension) continue;
+
+    // A dimension's columns often decide each other, so their selectivities do not multiply.
+    const auto [entry, is_first] = first_and_passing.try_emplace(dimension, all.size() - 1, *passing);
+    if (is_first) continue;
+    auto& [first, passing_all] = entry->second;
+    index::combine_into(passing_all, index::Operation::And, *passing);
+    all[first].joint_selectivity = share_of(passing_all);
+    condition.joint_selectivity = 1;
+    condition.is_merged = true;
+  }
+  return conditions_ = std::move(all);
+}
+
+StarCosts::RowCost StarCosts::row_cost(const Exprs& exprs) const {
+  RowCost total;
+  std::vector<storage::ColumnId> read;
+  for (const ExprPtr& column : expression::columns_of(exprs)) {
+    const storage::ColumnId foreign_key = storage::joined_through(column->column);
+    const storage::ColumnId own = foreign_key != 0 ? foreign_key : storage::column_of(column->column);
+    if (std::ranges::find(read, own) != read.end()) continue;
+    read.push_back(own);
+    const double look_up = foreign_key != 0 ? key_bit_test : 0;
+    total.streamed += code_width(*star_.fact, own) * cost::byte_from_memory + look_up;
+    total.gathered += listed_row + look_up;
+  }
+  for (const ExprPtr& expr : exprs) {
+    total.streamed += computing_cost(*expr);
+    total.gathered += computing_cost(*expr);
+  }
+  return total;
+}
+
+double StarCosts::matching_rows() const {
+  double rows = rows_;
+  for (const Condition& condition : conditions()) rows *= condition.joint_selectivity;
+  return rows;
+}
+
+double StarCosts::remaining_work(double share, const std::vector<double>& to_check, bool from_bitmaps) const {
+  // Sparse rows each miss the cache, until they lie so close that the whole column is read.
+  const auto picking = [](const RowCost& cost, double picked, size_t columns) {
+    const double streamed_bytes = 3;
+    const double misses = std::min(picked, streamed_bytes / cache_line_bytes) * missed_cache_line +
+                          std::min(picked, 1.0 / storage::block_rows) * block_visit;
+    return picked * cost.gathered + misses * static_cast<double>(columns);
+  };
+  const std::vector<Condition>& all = conditions();
+  std::vector<size_t> order(all.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {},
+                    [&](size_t i) { return all[i].cost.streamed / std::max(1 - all[i].joint_selectivity, 1e-6); });
+
+  double unpruned = 1;
+  for (const Condition& condition : all) unpruned = std::min(unpruned, condition.unpruned);
+  const double least_share = rows_ == 0 ? 0 : std::min(matching_rows() / rows_, share);
+  double preparation = start_of_read;
+  double for_each_row = block_visit / storage::block_rows;
+  for (const size_t i : order) {
+    if (to_check[i] == 0) continue;
+    if (reads_dimension(star_.conditions[i])) preparation += dimension_filter;
+    if (all[i].is_merged && !from_bitmaps) continue;
+    for_each_row += std::min(all[i].cost.streamed * unpruned, picking(all[i].cost, share * to_check[i], 1));
+    const double kept = from_bitmaps ? all[i].selectivity : all[i].joint_selectivity;
+    if (!from_bitmaps || to_check[i] == 1) share = std::max(share * kept, least_share);
+  }
+  for_each_row += picking(row_cost(outputs_), share, expression::columns_of(outputs_).size());
+  return preparation + rows_ * for_each_row;
+}
+
+double StarCosts::scan() const {
+  return remaining_work(1, std::vector<double>(star_.conditions.size(), 1), false);
+}
+
+double StarCosts::after_bitmaps(double selected, const std::vector<double>& to_check) const {
+  return remaining_work(selected, to_check, true);
+}
+
+}  // namespace coppice::planner

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "common/types/value.h"
+
+namespace coppice::proto {
+
+/// The JSON form of `POST /v1/query`.
+struct QueryRequest {
+  std::string sql;
+  std::vector<Value> parameters;
+  std::vector<std::pair<std::string, std::string>> settings;
+};
+
+/// A number among the parameters gets the type that it would have as a literal. Throws a class 22 error for a body of
+/// another shape, a member that is unknown or repeated included.
+QueryRequest parse_query_request(std::string_view body);
+
+}  // namespace coppice::proto

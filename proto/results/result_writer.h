@@ -1,0 +1,71 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "engine/statements/result.h"
+
+namespace coppice::proto {
+
+enum class ResultFormat : uint8_t {
+  Json,    ///< one object with `columns`, `rows` and `stats`; each row has a line of its own
+  Csv,     ///< with a header; NULL is an empty field and the empty string is ""
+  Ndjson,  ///< an object a line; a repeated column name gets a number
+};
+
+/// Throws 22023 for a name other than json, csv and ndjson.
+ResultFormat parse_result_format(std::string_view name);
+std::string_view content_type_of(ResultFormat format);
+
+struct OutputOptions {
+  ResultFormat format = ResultFormat::Json;
+
+  /// For CSV: puts an apostrophe before text that a spreadsheet would run as a formula.
+  bool escape_formulas = false;
+};
+
+/// Writes one result into a buffer, which it hands on whenever that holds `flush_bytes`. A smaller result is never
+/// handed on, and comes whole from finish().
+class ResultWriter final : public engine::ResultSink {
+ public:
+  static constexpr size_t flush_bytes = size_t{256} << 10;
+
+  ResultWriter(OutputOptions options, std::function<void(std::string_view)> flush);
+
+  void begin(std::span<const Field> columns) override;
+  void write(const Batch& rows) override;
+
+  /// Ends the result, and returns what was not handed on. The view lives as long as the writer.
+  std::string_view finish(const engine::Outcome& outcome);
+
+ private:
+  /// Where the next `bytes` or fewer go. Set `end_` afterwards.
+  char* room(size_t bytes);
+  void append(std::string_view text);
+
+  void begin_json(std::span<const Field> columns);
+  void begin_csv(std::span<const Field> columns);
+  void begin_ndjson(std::span<const Field> columns);
+  void write_json_value(const Vector& values, size_t row);
+  void write_csv_value(const Vector& values, size_t row);
+  void write_csv_text(std::string_view text);
+  void write_stats(const engine::Outcome& outcome);
+
+  OutputOptions options_;
+  std::function<void(std::string_view)> flush_;
+  std::vector<std::string> prefixes_;  ///< what stands before each column's value
+  std::string_view row_end_;
+  bool has_rows_ = false;
+
+  std::shared_ptr<std::byte> buffer_;
+  char* begin_ = nullptr;
+  char* end_ = nullptr;
+  char* limit_ = nullptr;
+};
+
+}  // namespace coppice::proto

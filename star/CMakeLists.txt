@@ -1,0 +1,1 @@
+coppice_library(star coppice_storage)

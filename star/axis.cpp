@@ -1,0 +1,261 @@
+#include "star/axis.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "algorithms/distinct_rows.h"
+#include "common/runtime/value_errors.h"
+#include "exec/scan/block_filter.h"
+#include "exec/scan/row_projection.h"
+#include "star/dimension_conditions.h"
+#include "star/table_dictionary.h"
+#include "storage/segments/gather_codes.h"
+
+namespace coppice::exec {
+namespace {
+
+using expression::ColumnKey;
+using expression::ExprPtr;
+using expression::Exprs;
+using storage::Block;
+using storage::ColumnId;
+
+/// An axis whose source values are numbered, with a position for each number.
+class MappedAxis : public Axis {
+ protected:
+  void map(Batch values, std::span<const ColumnKey> layout, const Exprs& conditions, const Exprs& groups) {
+    positions_.assign(values.rows, 0);
+    TrackedVector<uint32_t> numbers(values.rows);
+    std::iota(numbers.begin(), numbers.end(), 0);
+    for (const ExprPtr& condition : conditions) {
+      TrackedVector<uint32_t> passing(values.rows);
+      passing.resize(expression::Evaluator(condition, layout).select(values, passing.data()));
+      values = values.gather(passing);
+      for (size_t i = 0; i < passing.size(); ++i) numbers[i] = numbers[passing[i]];
+    }
+    Batch computed{{}, values.rows};
+    for (const ExprPtr& group : groups)
+      computed.columns.push_back(expression::Evaluator(group, layout).evaluate(values));
+    const DistinctRows distinct = distinct_rows(computed.columns, computed.rows);
+    for (size_t i = 0; i < computed.rows; ++i) positions_[numbers[i]] = distinct.codes[i];
+    groups_ = computed.gather(distinct.firsts);
+  }
+
+  TrackedVector<uint32_t> positions_;
+};
+
+class ConstantAxis final : public MappedAxis {
+ public:
+  explicit ConstantAxis(const Exprs& groups) { map({{}, 1}, {}, {}, groups); }
+  void extend(BlockReader& /*reader*/, Rows /*rows*/, uint32_t* /*cells*/, Scratch& /*scratch*/) const override {}
+};
+
+class DimensionAxis final : public MappedAxis {
+ public:
+  DimensionAxis(const planner::Star& star, const planner::Dimension& dimension, const Exprs& groups, Activity& activity)
+      : fact_column_(dimension.join.fact_column), lookup_(lookup_of(dimension, activity)) {
+    view_ = lookup_.view(columns_of(groups), activity);
+    const Exprs conditions = narrowing_conditions(star, dimension, activity);
+    if (!conditions.empty()) {
+      std::vector<ColumnId> columns = columns_of(conditions);
+      columns.insert(columns.end(), view_->columns.begin(), view_->columns.end());
+      view_ = lookup_.view(std::move(columns), activity);
+    }
+    std::vector<ColumnKey> layout;
+    for (const ColumnId column : view_->columns) layout.push_back(storage::star_key(dimension.join, column));
+    map(view_->combinations, layout, conditions, groups);
+  }
+
+  void extend(BlockReader& reader, Rows rows, uint32_t* cells, Scratch& scratch) const override {
+    scratch.numbers.resize(rows.size());
+    lookup_.find(reader.block(fact_column_), rows, scratch.numbers.data());
+    const uint32_t size = groups_.rows;
+    const uint32_t* positions = positions_.data();
+    view_->codes.with_codes([&](const auto* codes) {
+      for (const uint32_t slot : scratch.numbers) {
+        *cells = *cells * size + positions[codes[slot]];
+        ++cells;
+      }
+    });
+  }
+
+ private:
+  static std::vector<ColumnId> columns_of(const Exprs& exprs) {
+    std::vector<ColumnId> columns;
+    for (const ColumnKey key : column_keys_of(exprs)) columns.push_back(storage::column_of(key));
+    return columns;
+  }
+
+  /// The conditions that may shorten the axis, and that are on columns of few values, so the view stays small.
+  Exprs narrowing_conditions(const planner::Star& star, const planner::Dimension& dimension, Activity& activity) const {
+    constexpr size_t short_axis = 16;
+    constexpr size_t few_values = 1024;
+    Exprs conditions;
+    if (view_->combinations.rows <= short_axis) return conditions;
+    const auto is_cheap = [&](ColumnId column) {
+      return std::ranges::binary_search(view_->columns, column) ||
+             (column != dimension.join.dimension_column &&
+              lookup_.view({column}, activity)->combinations.rows <= few_values);
+    };
+    for (const ExprPtr& condition : star.conditions) {
+      if (deciding_dimension(star, condition) == &dimension && std::ranges::all_of(columns_of({condition}), is_cheap)) {
+        conditions.push_back(condition);
+      }
+    }
+    return conditions;
+  }
+
+  ColumnId fact_column_;
+  const index::KeyLookup& lookup_;
+  std::shared_ptr<const index::DimensionView> view_;
+};
+
+Exprs conditions_on(const planner::Star& star, ColumnKey column) {
+  Exprs conditions;
+  for (const ExprPtr& condition : star.conditions) {
+    if (column_keys_of({condition}) == std::vector{column} && is_safe_anywhere(*condition))
+      conditions.push_back(condition);
+  }
+  return conditions;
+}
+
+/// Numbers the integers from the column's least to its greatest, and then NULL.
+class RangeAxis final : public MappedAxis {
+ public:
+  RangeAxis(const planner::Star& star, const storage::Column& column, ClosedRange range, const Exprs& groups)
+      : column_(column.id), least_(range.first), null_number_(range.last - range.first + 1) {
+    Vector values(column.type, null_number_ + 1);
+    std::iota(values.mutable_data<uint64_t>(), values.mutable_data<uint64_t>() + values.size(), least_);
+    values.mutable_nulls()[null_number_] = 1;
+    const ColumnKey key = storage::star_key(column_);
+    constexpr size_t long_axis = 4096;
+    if (values.size() > long_axis && groups.size() == 1 && groups[0]->kind == expression::ExprKind::Column) {
+      groups_ = {{values}, values.size()};
+    } else {
+      map({{values}, values.size()}, {&key, 1}, conditions_on(star, key), groups);
+    }
+  }
+
+  void extend(BlockReader& reader, Rows rows, uint32_t* cells, Scratch& scratch) const override {
+    const Block& block = reader.block(column_);
+    if (block.form != Block::Form::Offsets) {
+      const Vector values = block.gather(rows);
+      return extend_by(rows.size(), cells, [&](size_t i) -> uint32_t {
+        return values.is_null(i) ? null_number_ : values.data<uint64_t>()[i] - least_;
+      });
+    }
+    block.with_codes([&](const auto* codes) {
+      const auto number_of = [shift = static_cast<uint32_t>(block.base - least_), null_code = block.code_count,
+                              null_number = null_number_](uint32_t code) {
+        return code == null_code ? null_number : code + shift;
+      };
+      if (rows.back() - rows.front() + 1 != rows.size()) {
+        scratch.numbers.resize(rows.size());
+        uint32_t* gathered = scratch.numbers.data();
+        storage::gather_codes(codes, rows, [=](size_t i, uint32_t code) { gathered[i] = code; });
+        return extend_by(rows.size(), cells, [=](size_t i) { return number_of(gathered[i]); });
+      }
+      extend_by(rows.size(), cells, [=, first = codes + rows.front()](size_t i) { return number_of(first[i]); });
+    });
+  }
+
+ private:
+  template <typename Number>
+  void extend_by(size_t count, uint32_t* __restrict cells, Number number_at) const {
+    const uint32_t size = groups_.rows;
+    const uint32_t* positions = positions_.data();
+    if (positions_.empty()) {
+      for (size_t i = 0; i < count; ++i) cells[i] = cells[i] * size + number_at(i);
+    } else {
+      for (size_t i = 0; i < count; ++i) cells[i] = cells[i] * size + positions[number_at(i)];
+    }
+  }
+
+  ColumnId column_;
+  uint64_t least_;
+  uint32_t null_number_;
+};
+
+class DictionaryAxis final : public MappedAxis {
+ public:
+  DictionaryAxis(const planner::Star& star, ColumnId column, std::shared_ptr<const TableDictionary> dictionary,
+                 const Exprs& groups)
+      : column_(column), dictionary_(std::move(dictionary)) {
+    const ColumnKey key = storage::star_key(column);
+    map({{dictionary_->values}, dictionary_->values.size()}, {&key, 1}, conditions_on(star, key), groups);
+  }
+
+  void extend(BlockReader& reader, Rows rows, uint32_t* cells, Scratch& scratch) const override {
+    if (std::exchange(scratch.visit, reader.visit()) != reader.visit()) {
+      const auto& in_segment = dictionary_->segments[reader.segment_position()]->of_entries[reader.block_position()];
+      const auto& in_table = dictionary_->of_segment_values[reader.segment_position()];
+      scratch.numbers.resize(in_segment.size());
+      for (size_t i = 0; i < in_segment.size(); ++i) scratch.numbers[i] = positions_[in_table[in_segment[i]]];
+    }
+    const uint32_t size = groups_.rows;
+    const uint32_t* positions = scratch.numbers.data();
+    const Block& block = reader.block(column_);
+    if (!block.is_coded()) {
+      for (size_t i = 0; i < rows.size(); ++i) cells[i] = cells[i] * size + positions[rows[i]];
+      return;
+    }
+    block.with_codes([&](const auto* codes) {
+      storage::gather_codes(codes, rows,
+                            [=](size_t i, uint32_t code) { cells[i] = cells[i] * size + positions[code]; });
+    });
+  }
+
+ private:
+  ColumnId column_;
+  std::shared_ptr<const TableDictionary> dictionary_;
+};
+
+struct ColumnRange {
+  ClosedRange values{0, 0};
+};
+
+ClosedRange range_of(const storage::Table& table, ColumnId column) {
+  const auto read_zones = [&] {
+    ClosedRange range{INT64_MAX, INT64_MIN};
+    for (const storage::TableSegment& segment : table.segments) {
+      for (const storage::ZoneMap& zone : segment.data->column(column).zones()) {
+        if (zone.min.is_null()) continue;
+        range = {std::min(range.first, zone.min.as<int64_t>()), std::max(range.last, zone.max.as<int64_t>())};
+      }
+    }
+    return range.first <= range.last ? ColumnRange{range} : ColumnRange{};
+  };
+  return table.memo.get<ColumnRange>(column, read_zones)->values;
+}
+
+std::unique_ptr<const Axis> make_fact_axis(const planner::Star& star, const storage::Column& column,
+                                           const Exprs& groups, size_t most_values, Activity& activity) {
+  if (column.type.physical() == Physical::Int64) {
+    const ClosedRange range = range_of(*star.fact, column.id);
+    const bool fits = Int128{range.last} - range.first < static_cast<Int128>(most_values);
+    return fits ? std::make_unique<RangeAxis>(star, column, range, groups) : nullptr;
+  }
+  // The dictionary reads the whole column once, which a read of a few chosen rows should not pay for.
+  if (star.rows) return nullptr;
+  auto dictionary = table_dictionary(*star.fact, column.id, activity);
+  if (!dictionary->is_small || dictionary->values.size() > most_values) return nullptr;
+  return std::make_unique<DictionaryAxis>(star, column.id, std::move(dictionary), groups);
+}
+
+}  // namespace
+
+std::unique_ptr<const Axis> make_axis(const planner::Star& star, ColumnKey source, const Exprs& groups,
+                                      size_t most_values, Activity& activity) {
+  try {
+    if (source == 0) return std::make_unique<ConstantAxis>(groups);
+    const planner::Dimension* dimension = star.dimension_of(source);
+    if (dimension) return std::make_unique<DimensionAxis>(star, *dimension, groups, activity);
+    return make_fact_axis(star, *star.fact->find_column(storage::column_of(source)), groups, most_values, activity);
+  } catch (const Error& error) {
+    // The value that failed may be in no row that passes.
+    if (!is_caused_by_a_value(error)) throw;
+    return nullptr;
+  }
+}
+
+}  // namespace coppice::exec

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "common/vectors/batch.h"
+#include "star/block_reader.h"
+
+namespace coppice::exec {
+
+/// One direction of a dense array of groups: the groups that depend on one dimension, or on one column of the fact
+/// table. They are computed before the scan, for every value that the source can have and the conditions let through.
+class Axis {
+ public:
+  /// What one worker keeps from batch to batch.
+  struct Scratch {
+    std::vector<uint32_t> numbers;
+    uint64_t visit = 0;
+  };
+
+  virtual ~Axis() = default;
+
+  /// The groups' values at each position.
+  const Batch& groups() const { return groups_; }
+
+  /// For each row, sets `cell = cell * groups().rows + position`. The rows have passed the star's conditions.
+  virtual void extend(BlockReader& reader, Rows rows, uint32_t* cells, Scratch& scratch) const = 0;
+
+ protected:
+  Batch groups_;
+};
+
+/// Null where the source has more than `most_values` values, or a group fails on one of them. `source` is a dimension's
+/// key, a column of the fact table, or 0 for groups that have no column.
+std::unique_ptr<const Axis> make_axis(const planner::Star& star, expression::ColumnKey source,
+                                      const expression::Exprs& groups, size_t most_values, Activity& activity);
+
+}  // namespace coppice::exec

@@ -1,0 +1,66 @@
+#include "star/table_dictionary.h"
+
+#include "algorithms/distinct_rows.h"
+#include "common/vectors/vector_builder.h"
+#include "star/block_reader.h"
+
+namespace coppice::exec {
+namespace {
+
+constexpr size_t most_values = 1 << 14;
+
+/// Gives the different values of `parts`, and where each part's went. Returns false where they are too many.
+bool merge(Type type, const std::vector<Vector>& parts, Vector& values,
+           std::vector<TrackedVector<uint16_t>>& positions) {
+  const Vector all = concatenate(type, parts);
+  // By their bits, since an expression can tell -0.0 from 0.0.
+  const Vector compared = type.id == TypeId::Double ? all.retyped(TypeId::BigInt) : all;
+  const DistinctRows distinct = distinct_rows({&compared, 1}, all.size());
+  if (distinct.firsts.size() > most_values) return false;
+  // A copy, so that the blocks can leave the cache.
+  VectorBuilder copy(type, distinct.firsts.size());
+  copy.append_all(all.gather(distinct.firsts));
+  values = copy.finish();
+  auto next = distinct.codes.begin();
+  for (const Vector& part : parts) {
+    positions.emplace_back(next, next + part.size());
+    next += part.size();
+  }
+  return true;
+}
+
+SegmentDictionary read_segment(const storage::Segment& segment, const storage::Column& column, Activity& activity) {
+  std::vector<Vector> entries;
+  for (size_t index = 0; index < segment.block_count(); ++index) {
+    activity.check();
+    const storage::BlockPtr block = segment.column(column.id).block(index, activity);
+    if ((block->is_coded() ? block->code_count : block->rows) > most_values) return {};
+    entries.push_back(block->is_coded() ? values_of_codes(*block) : block->values);
+  }
+  SegmentDictionary dictionary;
+  dictionary.is_small = merge(column.type, entries, dictionary.values, dictionary.of_entries);
+  return dictionary;
+}
+
+TableDictionary read_table(const storage::Table& table, const storage::Column& column, Activity& activity) {
+  TableDictionary dictionary;
+  std::vector<Vector> values;
+  for (const storage::TableSegment& segment : table.segments) {
+    const auto read = [&] { return read_segment(*segment.data, column, activity); };
+    dictionary.segments.push_back(segment.data->memo.get<SegmentDictionary>(column.id, read));
+    if (!dictionary.segments.back()->is_small) return {};
+    values.push_back(dictionary.segments.back()->values);
+  }
+  dictionary.is_small = merge(column.type, values, dictionary.values, dictionary.of_segment_values);
+  return dictionary;
+}
+
+}  // namespace
+
+std::shared_ptr<const TableDictionary> table_dictionary(const storage::Table& table, storage::ColumnId column,
+                                                        Activity& activity) {
+  return table.memo.get<TableDictionary>(column,
+                                         [&] { return read_table(table, *table.find_column(column), activity); });
+}
+
+}  // namespace coppice::exec

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "common/runtime/query_context.h"
+
+namespace coppice::storage {
+
+class FileSystem;
+
+struct CheckReport {
+  uint64_t tables = 0;
+  uint64_t rows = 0;
+  uint64_t files = 0;
+  uint64_t bytes = 0;
+  std::vector<std::string> problems;  ///< each names the file and what it belongs to; empty where all is sound
+};
+
+/// Verifies the manifest, the log and every part of every file, and decodes every block. It changes nothing. Throws
+/// where `path` is no data folder, is in use or has a newer format.
+CheckReport check_folder(const std::string& path, Activity& activity);
+CheckReport check_folder(std::shared_ptr<FileSystem> files, Activity& activity);
+
+}  // namespace coppice::storage

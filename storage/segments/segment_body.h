@@ -1,0 +1,54 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "storage/catalog/table.h"
+#include "storage/files/part_file.h"
+
+namespace coppice::storage {
+
+/// Rows that belong to no table yet: a file of blocks, or up to block_rows recent rows in memory.
+struct NewSegment {
+  uint32_t rows = 0;
+  uint64_t plain_bytes = 0;  ///< what the rows take as vectors
+  PartFilePtr file;
+  std::vector<Vector> recent;  ///< where there is no file; they own all their memory
+};
+
+/// The rows of a segment, and the columns that its table had when they were written. It outlasts ALTER TABLE.
+struct SegmentBody {
+  SegmentBody(std::shared_ptr<Folder> home, SegmentId segment, NewSegment rows, std::vector<ColumnId> column_ids);
+  ~SegmentBody();
+
+  const std::shared_ptr<Folder> folder;
+  const SegmentId id;
+  const NewSegment content;
+  const std::vector<ColumnId> columns;  ///< ascending, as a table's are
+
+  /// Set under the table's lock while recent rows are written to a file, so that no insert merges with them.
+  mutable std::atomic<bool> sealed{false};
+  mutable CacheSlot key_index;
+};
+
+using SegmentBodyPtr = std::shared_ptr<const SegmentBody>;
+
+/// `body` as a segment with `columns`, none of its rows deleted. Columns that it lacks hold their defaults.
+TableSegment bind_segment(SegmentBodyPtr body, std::span<const Column> columns, uint64_t first_row_id);
+
+const SegmentBodyPtr& body_of(const TableSegment& segment);
+
+/// The values of a segment that has no file.
+Vector recent_values(const SegmentBody& body, const Column& column);
+
+/// A file holds the first block of each column, then the second of each, and so on.
+inline size_t part_of_block(size_t block, size_t column, size_t column_count) {
+  return block * column_count + column;
+}
+
+std::vector<ColumnId> ids_of(std::span<const Column> columns);
+
+}  // namespace coppice::storage

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <vector>
+
+#include "common/types/bytes.h"
+#include "storage/segments/segment_body.h"
+
+namespace coppice::storage {
+
+/// The most bytes of vectors that one block of each column may take together. Wider rows make shorter segments.
+size_t block_bytes_limit();
+
+/// Writes one segment's file. One that dies unfinished leaves nothing.
+class SegmentWriter {
+ public:
+  SegmentWriter(Store& store, size_t column_count);
+
+  uint32_t rows() const { return rows_; }
+
+  /// Adds `count` blocks to each column, encoded by parallel_for. Only a segment's last block may be short.
+  void add_blocks(size_t count, const std::function<Vector(size_t block, size_t column)>& values_of,
+                  Activity& activity);
+
+  NewSegment finish();
+
+ private:
+  PartFileWriter file_;
+  std::vector<ByteWriter> zones_;  // for each column
+  uint32_t rows_ = 0;
+  uint64_t plain_bytes_ = 0;
+};
+
+}  // namespace coppice::storage

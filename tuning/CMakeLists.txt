@@ -1,0 +1,1 @@
+coppice_library(tuning coppice_planner)

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstddef>
+#include <deque>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "planner/cost/scan_cost.h"
+#include "tuning/workload.h"
+
+namespace coppice::planner::advisor {
+
+/// A shape, set on the present tables. Costs are those of planner/cost/scan_cost.h.
+struct Question {
+  struct Example {
+    Example(const Read& recorded, Star present, Activity& activity)
+        : read(recorded), star(std::move(present)), costs(star, recorded.computed(), activity) {}
+    Example(const Example&) = delete;
+
+    const Read& read;
+    Star star;
+    StarCosts costs;
+  };
+
+  const Shape* shape = nullptr;
+  std::deque<Example> examples;  ///< the latest few
+  double cost = 0;               ///< with the structures that exist, or have been chosen so far
+  bool has_its_cube = false;     ///< an automatic one answers it, and another of the same levels would do no better
+
+  const Star& star() const { return examples.front().star; }
+
+  /// The mean over the examples.
+  template <typename Cost>
+  double mean(const Cost& cost_of) const {
+    double total = 0;
+    for (const Example& example : examples) total += cost_of(example);
+    return total / static_cast<double>(examples.size());
+  }
+};
+
+using Questions = std::deque<Question>;
+
+/// An index or a cube that could be built.
+struct Proposal {
+  std::string name;  ///< follows from the definition, so the same design always has the same name
+  std::string sql;
+  double bytes = 0;
+  double build_cost = 0;
+  double cost_of_written_row = 0;
+  bool has_joins = false;
+};
+
+/// What is built or not as a whole: one cube, or the indexes that pay only together.
+struct Candidate {
+  std::vector<Proposal> proposals;
+  std::vector<std::pair<size_t, double>> costs;  ///< the questions that it serves, by position, and at what cost
+};
+
+/// `refused` names the proposals that are not to be made.
+std::vector<Candidate> cube_candidates(const Questions& questions, double budget, const std::set<std::string>& refused,
+                                       Activity& activity);
+std::vector<Candidate> index_candidates(const Questions& questions, const std::set<std::string>& refused,
+                                        Activity& activity);
+
+}  // namespace coppice::planner::advisor

@@ -1,0 +1,165 @@
+#include "tuning/statement_text.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "common/text/value_text.h"
+#include "common/types/hash.h"
+#include "expression/tree/build.h"
+
+namespace coppice::planner::advisor {
+namespace {
+
+using expression::AggregateCall;
+using expression::ExprKind;
+
+template <typename Items, typename Text>
+std::string listed(const Items& items, const Text& text_of, std::string_view separator = ", ") {
+  std::string text;
+  for (const auto& item : items) text.append(text.empty() ? "" : separator).append(text_of(item));
+  return text;
+}
+
+/// A literal takes its type from what it is compared or computed with. The results of a CASE have nothing of the kind,
+/// so without a cast they would be read back as another type, and no longer match the queries.
+ExprPtr with_typed_results(const ExprPtr& expr) {
+  auto typed = std::make_shared<expression::Expr>(*expr);
+  const bool chooses = expr->kind == ExprKind::Case || expr->kind == ExprKind::Coalesce;
+  for (ExprPtr& child : typed->children) {
+    if (chooses && child->kind == ExprKind::Constant && child->type.is_numeric() && child->type.id != TypeId::Integer) {
+      child = std::make_shared<expression::Expr>(
+          expression::Expr{.kind = ExprKind::Cast, .type = child->type, .children = {child}});
+    } else {
+      child = with_typed_results(child);
+    }
+  }
+  return typed;
+}
+
+/// Writes a star's expressions with the columns' present names, and with their table's where two tables share a name.
+class StarText {
+ public:
+  explicit StarText(const Star& star) : star_(star) {
+    // One order, so that one design has one text.
+    std::ranges::sort(star_.dimensions, {}, [](const Dimension& dimension) { return dimension.join.fact_column; });
+  }
+
+  std::string tables() const {
+    std::string text = quote_name(star_.fact->name);
+    for (const Dimension& dimension : star_.dimensions) {
+      const std::string name = quote_name(dimension.table->name);
+      text += fmt::format(" JOIN {}{} ON {} = {}", name, alias(&dimension) == name ? "" : " AS " + alias(&dimension),
+                          column(storage::star_key(dimension.join.fact_column)),
+                          column(storage::star_key(dimension.join, dimension.join.dimension_column)));
+    }
+    return text;
+  }
+
+  std::string operator()(const ExprPtr& expr) const {
+    return written([&](const auto& rename) { return expression::to_sql(*rename(expr)); });
+  }
+
+  std::string operator()(const AggregateCall& call) const {
+    return written([&](const auto& rename) {
+      AggregateCall renamed = call;
+      for (ExprPtr& argument : renamed.arguments) argument = rename(argument);
+      if (call.filter) renamed.filter = rename(call.filter);
+      return expression::to_sql(renamed);
+    });
+  }
+
+ private:
+  std::string alias(const Dimension* dimension) const {
+    if (!dimension) return quote_name(star_.fact->name);
+    const auto roles = std::ranges::count(star_.dimensions, dimension->table, &Dimension::table);
+    if (roles == 1 && dimension->table->id != star_.fact->id) return quote_name(dimension->table->name);
+    return quote_name(dimension->table->name + "_by_" + star_.fact->find_column(dimension->join.fact_column)->name);
+  }
+
+  std::string column(ColumnKey key) const {
+    const Dimension* dimension = star_.dimension_of(key);
+    const std::string& name = (dimension ? dimension->table : star_.fact)->find_column(storage::column_of(key))->name;
+    size_t owners = star_.fact->find_column(name) != nullptr;
+    for (const Dimension& other : star_.dimensions) owners += other.table->find_column(name) != nullptr;
+    return (owners > 1 ? alias(dimension) + "." : "") + quote_name(name);
+  }
+
+  /// to_sql knows no qualified names. So columns are written as a mark that no constant holds, and then replaced.
+  template <typename Write>
+  std::string written(const Write& write) const {
+    const std::string plain = write([](const ExprPtr& expr) { return expr; });
+    std::string mark = "zq";
+    while (plain.find(mark) != std::string::npos) mark += 'q';
+    std::string marked = write([&](const ExprPtr& expr) {
+      return expression::replace(with_typed_results(expr), [&](const ExprPtr& part) -> ExprPtr {
+        if (part->kind != ExprKind::Column) return nullptr;
+        return expression::make_column(part->column, part->type, mark + std::to_string(part->column));
+      });
+    });
+    for (size_t at = 0; (at = marked.find(mark, at)) != std::string::npos;) {
+      size_t digits = 0;
+      const std::string name = column(std::stoull(marked.substr(at + mark.size(), 20), &digits));
+      marked.replace(at, mark.size() + digits, name);
+      at += name.size();
+    }
+    return marked;
+  }
+
+  Star star_;
+};
+
+Proposal named(std::string_view kind, const Star& star, const std::string& definition) {
+  std::string name = fmt::format("auto_{}_{:08x}", star.fact->name, static_cast<uint32_t>(hash_of(definition)));
+  std::string sql = fmt::format("CREATE {} {} ON {}", kind, quote_name(name), definition);
+  return {.name = std::move(name), .sql = std::move(sql), .has_joins = !star.dimensions.empty()};
+}
+
+std::string sorted_list(std::vector<std::string> items) {
+  std::ranges::sort(items);
+  return listed(items, std::identity());
+}
+
+}  // namespace
+
+Proposal propose_cube(const Star& star, const std::vector<Exprs>& dimensions,
+                      const std::vector<AggregateCall>& measures) {
+  const StarText text(star);
+  std::vector<std::string> chains;
+  chains.reserve(dimensions.size());
+  for (const Exprs& levels : dimensions) {
+    const std::string finest = expression::columns_of({levels.back()}).front()->name;
+    chains.push_back(levels.size() == 1
+                         ? text(levels[0])
+                         : fmt::format("{} AS ({})", quote_name(fmt::format("by_{}", finest)), listed(levels, text)));
+  }
+  std::vector<std::string> calls{"count(*)"};
+  for (const AggregateCall& measure : measures) calls.push_back(text(measure));
+  return named("CUBE", star,
+               fmt::format("{} DIMENSIONS ({}) MEASURES ({})", text.tables(), sorted_list(chains), sorted_list(calls)));
+}
+
+Proposal propose_index(const Star& star, const ExprPtr& key) {
+  const StarText text(star);
+  return named("INDEX", star, fmt::format("{} ({})", text.tables(), text(key)));
+}
+
+std::string shape_text(const Star& star, const Read& read) {
+  const StarText text(star);
+  const std::string groups = listed(read.outputs, text);
+  const std::string calls = listed(read.calls, text);
+  std::string sql =
+      fmt::format("SELECT {}{}{} FROM {}", groups, groups.empty() || calls.empty() ? "" : ", ", calls, text.tables());
+  Exprs filters;
+  for (const ExprPtr& condition : read.conditions) {
+    if (condition->kind != ExprKind::InSet || !condition->set->has_every_value()) filters.push_back(condition);
+  }
+  const auto filter_text = [&](const ExprPtr& condition) {
+    if (condition->kind == ExprKind::InSet) return text(condition->children[0]) + " IN ?";
+    return "?(" + listed(expression::columns_of({condition}), text) + ")";
+  };
+  if (!filters.empty()) sql += " WHERE " + listed(filters, filter_text, " AND ");
+  return read.is_aggregate && !groups.empty() ? sql + " GROUP BY " + groups : sql;
+}
+
+}  // namespace coppice::planner::advisor

@@ -1,0 +1,183 @@
+#include "tuning/workload.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "common/runtime/error.h"
+
+namespace coppice::planner::advisor {
+namespace {
+
+constexpr size_t most_examples = 12;
+constexpr size_t most_size_of_a_shape = 400;
+constexpr double longest_pause_seconds = 1;
+constexpr double faded_weight = 0.05;
+
+double kept_after(double seconds) {
+  return std::exp2(-seconds / Workload::half_life_seconds);
+}
+
+void blend(double& mean, double value) {
+  mean = mean == 0 ? value : mean + (value - mean) / 4;
+}
+
+void note_time(Shape& shape, const Activity& activity, double milliseconds) {
+  const AccessPath path = activity.used(AccessPath::Cube)     ? AccessPath::Cube
+                          : activity.used(AccessPath::Bitmap) ? AccessPath::Bitmap
+                                                              : AccessPath::Scan;
+  if (path == AccessPath::Scan) blend(shape.scan_ms, milliseconds);
+  if (std::exchange(shape.path, path) != path) shape.recent_ms = 0;
+  blend(shape.recent_ms, milliseconds);
+}
+
+}  // namespace
+
+Workload::TableClock& Workload::advance_clock(const storage::Table& table, Clock::time_point now) {
+  TableClock& clock = clocks_.try_emplace(table.id, TableClock{0, 0, table.next_row_id, now}).first->second;
+  const double pause = std::chrono::duration<double>(now - std::exchange(clock.last_query, now)).count();
+  const double passed = std::clamp(pause, 0.0, longest_pause_seconds);
+  clock.seconds += passed;
+  clock.written_rows *= kept_after(passed);
+  if (table.next_row_id > clock.next_row_id) {
+    clock.written_rows += static_cast<double>(table.next_row_id - std::exchange(clock.next_row_id, table.next_row_id));
+  }
+  return clock;
+}
+
+void Workload::age(Entry& entry) {
+  const double now = clocks_[entry.shape.latest().table].seconds;
+  const double kept = kept_after(now - std::exchange(entry.aged_at, now));
+  entry.shape.weight *= kept;
+  entry.shape.dimension_changes *= kept;
+}
+
+/// Drops the lightest eighth at once, so that a stream of one-off queries seldom pays for it.
+void Workload::make_room() {
+  std::vector<std::pair<double, uint64_t>> weights;
+  weights.reserve(entries_.size());
+  for (auto& [key, entry] : entries_) {
+    age(entry);
+    weights.emplace_back(entry.shape.weight, key);
+  }
+  std::ranges::sort(weights);
+  for (const auto& [weight, key] : std::span(weights).first(most_shapes / 8)) entries_.erase(key);
+  std::erase_if(clocks_, [&](const auto& clock) {
+    return std::ranges::none_of(entries_,
+                                [&](const auto& entry) { return entry.second.shape.latest().table == clock.first; });
+  });
+}
+
+void Workload::record(const Reads& reads, const storage::Snapshot& snapshot, const Activity& activity,
+                      double milliseconds, Clock::time_point now) {
+  for (const ReadPtr& read : reads) {
+    const size_t size = read->size();
+    if (size > most_size_of_a_shape) continue;
+    const uint64_t key = read->shape();
+    uint64_t dimension_versions = 0;
+    for (const storage::StarJoin& join : read->joins)
+      dimension_versions += snapshot.find_table(join.dimension)->version;
+
+    const std::lock_guard lock(mutex_);
+    if (entries_.size() >= most_shapes && !entries_.contains(key)) make_room();
+    const TableClock& clock = advance_clock(*snapshot.find_table(read->table), now);
+    Entry& entry = entries_.try_emplace(key, Entry{{}, clock.seconds, dimension_versions}).first->second;
+    Shape& shape = entry.shape;
+    const size_t room = std::min(most_examples, most_size_of_a_shape / std::max<size_t>(size, 1));
+    if (shape.examples.size() >= room) shape.examples.erase(shape.examples.begin(), shape.examples.end() - (room - 1));
+    shape.examples.push_back(read);
+    age(entry);
+    shape.weight += 1;
+    shape.dimension_changes += std::exchange(entry.dimension_versions, dimension_versions) != dimension_versions;
+    ++shape.runs;
+    milestones_ += shape.runs % 3 == 0 && std::has_single_bit(shape.runs / 3);
+    statements_ += read == reads.front();
+    note_time(shape, activity, milliseconds);
+  }
+}
+
+std::vector<TableDemand> Workload::demand(const storage::Snapshot& snapshot) {
+  const std::lock_guard lock(mutex_);
+  for (auto& [key, entry] : entries_) age(entry);
+  std::erase_if(entries_, [&](const auto& entry) {
+    return entry.second.shape.weight < faded_weight || !snapshot.find_table(entry.second.shape.latest().table);
+  });
+  std::erase_if(clocks_, [&](const auto& clock) { return !snapshot.find_table(clock.first); });
+  std::vector<TableDemand> tables;
+  for (const auto& [table, clock] : clocks_) {
+    TableDemand& demand = tables.emplace_back(TableDemand{table, {}, clock.written_rows, clock.seconds});
+    for (const auto& [key, entry] : entries_) {
+      if (entry.shape.latest().table == table) demand.shapes.push_back(entry.shape);
+    }
+    std::ranges::sort(demand.shapes, std::greater(), &Shape::weight);
+  }
+  return tables;
+}
+
+uint64_t Workload::statements() const {
+  const std::lock_guard lock(mutex_);
+  return statements_;
+}
+
+uint64_t Workload::milestones() const {
+  const std::lock_guard lock(mutex_);
+  return milestones_;
+}
+
+std::string Workload::serialize() const {
+  std::unique_lock lock(mutex_);
+  const auto entries = entries_;
+  const auto clocks = clocks_;
+  lock.unlock();
+  ByteWriter out;
+  out.count(clocks.size());
+  for (const auto& [table, clock] : clocks) {
+    out.fixed(table);
+    out.fixed(clock.seconds);
+    out.fixed(clock.written_rows);
+    out.count(clock.next_row_id);
+  }
+  out.count(entries.size());
+  for (const auto& [key, entry] : entries) {
+    const Shape& shape = entry.shape;
+    for (const double figure : {entry.aged_at, shape.weight, shape.dimension_changes, shape.scan_ms, shape.recent_ms}) {
+      out.fixed(figure);
+    }
+    for (const uint64_t number : {entry.dimension_versions, shape.runs, static_cast<uint64_t>(shape.path)})
+      out.count(number);
+    out.count(shape.examples.size());
+    for (const ReadPtr& read : shape.examples) read->write(out);
+  }
+  return out.take();
+}
+
+void Workload::restore(std::string_view bytes) {
+  ByteReader in(bytes);
+  std::map<storage::TableId, TableClock> clocks;
+  for (uint64_t left = in.count(); left > 0; --left) {
+    const auto table = in.fixed<storage::TableId>();
+    clocks[table] = {in.fixed<double>(), in.fixed<double>(), in.count(), Clock::now()};
+  }
+  std::unordered_map<uint64_t, Entry> entries;
+  for (uint64_t left = in.count(); left > 0; --left) {
+    Entry entry;
+    Shape& shape = entry.shape;
+    for (double* figure : {&entry.aged_at, &shape.weight, &shape.dimension_changes, &shape.scan_ms, &shape.recent_ms}) {
+      *figure = in.fixed<double>();
+    }
+    entry.dimension_versions = in.count();
+    shape.runs = in.count();
+    shape.path = static_cast<AccessPath>(std::min(in.count(), static_cast<uint64_t>(AccessPath::Scan)));
+    for (uint64_t reads = in.count(); reads > 0; --reads)
+      shape.examples.push_back(std::make_shared<Read>(Read::parse(in)));
+    if (shape.examples.empty()) throw Error(sqlstate::data_corrupted, "a recorded shape has no query");
+    const uint64_t key = shape.latest().shape();
+    entries[key] = std::move(entry);
+  }
+  const std::lock_guard lock(mutex_);
+  entries_ = std::move(entries);
+  clocks_ = std::move(clocks);
+  ++milestones_;
+}
+
+}  // namespace coppice::planner::advisor
