@@ -2,7 +2,7 @@
 
 #include "common/types/hash.h"
 
-namespace coppice::inline common {
+namespace coppice::inline algorithms {
 namespace {
 
 template <typename T>
@@ -53,4 +53,4 @@ DistinctRows distinct_rows(std::span<const Vector> columns, size_t rows) {
   return result;
 }
 
-}  // namespace coppice::inline common
+}  // namespace coppice::inline algorithms

@@ -7,7 +7,7 @@
 #include "common/runtime/memory.h"
 #include "common/vectors/vector.h"
 
-namespace coppice::inline common {
+namespace coppice::inline algorithms {
 
 /// Numbers the different rows in the order that they first occur.
 struct DistinctRows {
@@ -18,4 +18,4 @@ struct DistinctRows {
 /// Rows are the same where GROUP BY would say so. With no column, all are.
 DistinctRows distinct_rows(std::span<const Vector> columns, size_t rows);
 
-}  // namespace coppice::inline common
+}  // namespace coppice::inline algorithms

@@ -10,7 +10,7 @@
 #include "common/runtime/error.h"
 #include "common/types/bytes.h"
 
-namespace coppice::inline common {
+namespace coppice::inline algorithms {
 namespace {
 
 // A code is the hash's top 25 bits, above the rank of its other bits: their leading zeros plus one.
@@ -165,4 +165,4 @@ std::string HyperLogLog::serialize() const {
   return out.take();
 }
 
-}  // namespace coppice::inline common
+}  // namespace coppice::inline algorithms

@@ -7,7 +7,7 @@
 
 #include "common/runtime/memory.h"
 
-namespace coppice::inline common {
+namespace coppice::inline algorithms {
 
 /// Estimates how many distinct hashes it has seen, with a standard error of 0.8% (2^14 registers).
 ///
@@ -41,4 +41,4 @@ class HyperLogLog {
   uint32_t code_count_ = 0;
 };
 
-}  // namespace coppice::inline common
+}  // namespace coppice::inline algorithms

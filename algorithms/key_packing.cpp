@@ -8,7 +8,7 @@
 #include "algorithms/short_text.h"
 #include "common/types/ordering.h"
 
-namespace coppice::exec {
+namespace coppice::inline algorithms {
 namespace {
 
 // Lengths that no short text has. Long text is its address, and then its length below this mark.
@@ -189,4 +189,4 @@ Vector KeyPacking::unpack_numbers(const Column& column, const uint64_t* rows, si
   return result;
 }
 
-}  // namespace coppice::exec
+}  // namespace coppice::inline algorithms

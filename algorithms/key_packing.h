@@ -8,7 +8,7 @@
 #include "common/vectors/text_arena.h"
 #include "common/vectors/vector.h"
 
-namespace coppice::exec {
+namespace coppice::inline algorithms {
 
 /// Lays the columns of a key out as a row of 64-bit words, so that keys compare a word at a time. Narrow types and the
 /// bits for NULL share words. Text of up to 15 bytes lies in two words; longer text is pointed to.
@@ -52,4 +52,4 @@ class KeyPacking {
   size_t words_ = 0;
 };
 
-}  // namespace coppice::exec
+}  // namespace coppice::inline algorithms

@@ -7,7 +7,7 @@
 #include "common/runtime/error.h"
 #include "common/vectors/batch.h"
 
-namespace coppice::exec {
+namespace coppice::inline algorithms {
 namespace {
 
 constexpr size_t most_keys = size_t{1} << 31;
@@ -110,4 +110,4 @@ void KeyTable::find_or_add(const uint64_t* rows, const uint64_t* hashes, size_t 
   }
 }
 
-}  // namespace coppice::exec
+}  // namespace coppice::inline algorithms

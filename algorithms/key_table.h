@@ -11,7 +11,7 @@
 #include "common/vectors/text_arena.h"
 #include "common/vectors/vector.h"
 
-namespace coppice::exec {
+namespace coppice::inline algorithms {
 
 /// Numbers distinct keys from zero, in the order that they are first seen. NULL equals NULL. It is for one thread at a
 /// time, and allocates little until keys arrive.
@@ -52,4 +52,4 @@ class KeyTable {
   size_t size_ = 0;
 };
 
-}  // namespace coppice::exec
+}  // namespace coppice::inline algorithms

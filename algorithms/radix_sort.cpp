@@ -10,7 +10,7 @@
 #include "common/runtime/row_tasks.h"
 #include "common/vectors/buffer.h"
 
-namespace coppice::exec {
+namespace coppice::inline algorithms {
 namespace {
 
 constexpr size_t insertion_limit = 20;
@@ -89,11 +89,11 @@ void sort_in_cache(std::span<KeyedRow> entries, KeyedRow* scratch) {
 
 /// Moves the entries to `to` in the order of their digits, and returns where each digit's end.
 std::vector<uint32_t> distribute(std::span<const KeyedRow> entries, const Digit& digit, KeyedRow* to,
-                                 const Activity& activity) {
-  const size_t stretches = stretch_count(entries.size());
+                                 const QueryContext& context) {
+  const size_t stretches = task_count(entries.size());
   Buffer<uint32_t> next(stretches * digit.values, 0);
-  const auto counts_at = [&](size_t first) { return &next[first / stretch_rows * digit.values]; };
-  for_each_stretch(entries.size(), activity, [&, digit](size_t first, size_t end) {
+  const auto counts_at = [&](size_t first) { return &next[first / rows_per_task * digit.values]; };
+  for_each_row_range(entries.size(), context, [&, digit](size_t first, size_t end) {
     uint32_t* counts = counts_at(first);
     for (const KeyedRow& entry : entries.subspan(first, end - first)) ++counts[digit.of(entry)];
   });
@@ -105,7 +105,7 @@ std::vector<uint32_t> distribute(std::span<const KeyedRow> entries, const Digit&
     }
     ends[value] = total;
   }
-  for_each_stretch(entries.size(), activity, [&, digit](size_t first, size_t end) {
+  for_each_row_range(entries.size(), context, [&, digit](size_t first, size_t end) {
     uint32_t* places = counts_at(first);
     for (const KeyedRow& entry : entries.subspan(first, end - first)) to[places[digit.of(entry)]++] = entry;
   });
@@ -114,12 +114,12 @@ std::vector<uint32_t> distribute(std::span<const KeyedRow> entries, const Digit&
 
 }  // namespace
 
-void radix_sort(std::span<KeyedRow> entries, KeyedRow* scratch, const Activity& activity) {
-  if (entries.size() <= 2 * stretch_rows) return sort_in_cache(entries, scratch);
+void radix_sort(std::span<KeyedRow> entries, KeyedRow* scratch, const QueryContext& context) {
+  if (entries.size() <= 2 * rows_per_task) return sort_in_cache(entries, scratch);
 
-  std::vector<KeyRange> ranges(stretch_count(entries.size()));
-  for_each_stretch(entries.size(), activity, [&](size_t first, size_t end) {
-    ranges[first / stretch_rows] = range_of(entries.subspan(first, end - first));
+  std::vector<KeyRange> ranges(task_count(entries.size()));
+  for_each_row_range(entries.size(), context, [&](size_t first, size_t end) {
+    ranges[first / rows_per_task] = range_of(entries.subspan(first, end - first));
   });
   KeyRange range;
   for (const KeyRange& part : ranges) range.extend(part);
@@ -127,14 +127,14 @@ void radix_sort(std::span<KeyedRow> entries, KeyedRow* scratch, const Activity& 
 
   // Buckets of some thousands of entries, which one more pass finishes.
   const Digit digit(range, std::min(static_cast<int>(std::bit_width(entries.size())) - 12, widest_digit));
-  const std::vector<uint32_t> ends = distribute(entries, digit, scratch, activity);
+  const std::vector<uint32_t> ends = distribute(entries, digit, scratch, context);
   parallel_for(ends.size(), [&](size_t /*worker*/, size_t bucket) {
-    activity.check();
+    context.check();
     const size_t first = bucket == 0 ? 0 : ends[bucket - 1];
     const std::span<KeyedRow> own(scratch + first, scratch + ends[bucket]);
-    radix_sort(own, entries.data() + first, activity);
+    radix_sort(own, entries.data() + first, context);
     std::ranges::copy(own, entries.data() + first);
   });
 }
 
-}  // namespace coppice::exec
+}  // namespace coppice::inline algorithms

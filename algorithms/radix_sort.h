@@ -5,7 +5,7 @@
 
 #include "common/runtime/query_context.h"
 
-namespace coppice::exec {
+namespace coppice::inline algorithms {
 
 /// Twelve bytes, since a sort's time goes into moving these.
 struct __attribute__((packed, aligned(4))) KeyedRow {
@@ -15,6 +15,6 @@ struct __attribute__((packed, aligned(4))) KeyedRow {
 
 /// A stable sort by key, most significant bits first, and parallel where the entries are many. `scratch` has room for
 /// as many entries.
-void radix_sort(std::span<KeyedRow> entries, KeyedRow* scratch, const Activity& activity);
+void radix_sort(std::span<KeyedRow> entries, KeyedRow* scratch, const QueryContext& context);
 
-}  // namespace coppice::exec
+}  // namespace coppice::inline algorithms

@@ -3,7 +3,7 @@
 #include "algorithms/short_text.h"
 #include "common/types/hash.h"
 
-namespace coppice::exec {
+namespace coppice::inline algorithms {
 namespace {
 
 template <typename T>
@@ -47,4 +47,4 @@ Vector hash_rows(std::span<const Vector> keys, size_t rows) {
   return result;
 }
 
-}  // namespace coppice::exec
+}  // namespace coppice::inline algorithms

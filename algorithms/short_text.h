@@ -7,7 +7,7 @@
 #include <cstring>
 #include <string_view>
 
-namespace coppice::exec {
+namespace coppice::inline algorithms {
 
 static_assert(std::endian::native == std::endian::little);
 
@@ -48,4 +48,4 @@ struct ShortText {
   uint64_t high;
 };
 
-}  // namespace coppice::exec
+}  // namespace coppice::inline algorithms

@@ -10,7 +10,7 @@
 #include "algorithms/short_text.h"
 #include "common/runtime/row_tasks.h"
 
-namespace coppice::exec {
+namespace coppice::inline algorithms {
 namespace {
 
 using Entries = std::span<KeyedRow>;
@@ -19,7 +19,7 @@ using Entries = std::span<KeyedRow>;
 using Word [[gnu::may_alias]] = uint64_t;
 
 constexpr size_t text_step = 7;
-constexpr size_t lookahead = 24;
+constexpr size_t rows_prefetched = 24;
 
 /// Past so long a common prefix, comparing whole texts is quicker, and keeps the recursion shallow.
 constexpr size_t longest_radix_prefix = 12 * text_step;
@@ -80,16 +80,16 @@ struct Level {
   }
 };
 
-void measure(Field& field, size_t rows, const Activity& activity) {
+void measure(Field& field, size_t rows, const QueryContext& context) {
   struct Range {
     uint64_t low = std::numeric_limits<uint64_t>::max();
     uint64_t high = 0;
     bool is_in_order = true;
   };
-  std::vector<Range> ranges(stretch_count(rows));
+  std::vector<Range> ranges(task_count(rows));
   const uint8_t* skipped = field.rows_without_value();
   const uint64_t flip = field.descending ? ~uint64_t{0} : 0;
-  for_each_stretch(rows, activity, [&](size_t first, size_t end) {
+  for_each_row_range(rows, context, [&](size_t first, size_t end) {
     field.with_reader([&](auto read) {
       Range range;
       uint64_t previous = first == 0 ? 0 : read(first - 1) ^ flip;
@@ -100,7 +100,7 @@ void measure(Field& field, size_t rows, const Activity& activity) {
         range.high = std::max(range.high, value);
         range.is_in_order &= std::exchange(previous, value ^ flip) <= (value ^ flip);
       }
-      ranges[first / stretch_rows] = range;
+      ranges[first / rows_per_task] = range;
     });
   });
   field.high = std::ranges::max(ranges, {}, &Range::high).high;
@@ -133,8 +133,8 @@ void load_text(const Level& level, size_t offset, Entries entries) {
 
 class Sorter {
  public:
-  Sorter(const Batch& rows, std::span<const SortColumn> columns, const Activity& activity)
-      : activity_(activity), entries_(rows.rows), scratch_(rows.rows) {
+  Sorter(const Batch& rows, std::span<const SortColumn> columns, const QueryContext& context)
+      : context_(context), entries_(rows.rows), scratch_(rows.rows) {
     for (const SortColumn& column : columns) add_column(rows.columns[column.position], column);
     // The sort is stable, so last keys by which the rows come sorted, as by a time or a serial number, need no bits.
     while (!levels_.empty() && !levels_.back().text && levels_.back().fields.back().is_in_order) {
@@ -145,13 +145,13 @@ class Sorter {
 
   Buffer<uint32_t> run() {
     if (levels_.empty()) return consecutive_rows(0, entries_.size());
-    for_each_stretch(entries_.size(), activity_, [&](size_t first, size_t end) {
+    for_each_row_range(entries_.size(), context_, [&](size_t first, size_t end) {
       for (size_t row = first; row < end; ++row) entries_[row].row = static_cast<uint32_t>(row);
     });
     sort(entries_, 0, 0);
     scratch_ = Buffer<KeyedRow>();
     Buffer<uint32_t> order(entries_.size());
-    for_each_stretch(order.size(), activity_, [&](size_t first, size_t end) {
+    for_each_row_range(order.size(), context_, [&](size_t first, size_t end) {
       for (size_t place = first; place < end; ++place) order[place] = entries_[place].row;
     });
     return order;
@@ -178,7 +178,7 @@ class Sorter {
   }
 
   void add_field(Field field) {
-    measure(field, entries_.size(), activity_);
+    measure(field, entries_.size(), context_);
     if (field.bits() == 0) return;
     if (levels_.empty() || levels_.back().text || levels_.back().bits + field.bits() > 64) levels_.emplace_back();
     levels_.back().fields.push_back(field);
@@ -192,20 +192,20 @@ class Sorter {
     if (offset >= longest_radix_prefix) {
       rank_by_comparing(level, entries);
     } else {
-      for_each_stretch(entries.size(), activity_, [&](size_t first, size_t end) {
+      for_each_row_range(entries.size(), context_, [&](size_t first, size_t end) {
         const Entries own = entries.subspan(first, end - first);
         if (level.text) return load_text(level, offset, own);
         for (KeyedRow& entry : own) entry.key = 0;
         for (const Field& field : level.fields) append_field(field, own);
       });
-      radix_sort(entries, &scratch_[entries.data() - entries_.data()], activity_);
+      radix_sort(entries, &scratch_[entries.data() - entries_.data()], context_);
     }
     if (!level.text && depth + 1 == levels_.size()) return;
-    if (entries.size() <= stretch_rows) return break_ties(entries, depth, offset);
+    if (entries.size() <= rows_per_task) return break_ties(entries, depth, offset);
 
     const std::vector<Entries> pieces = split_between_ties(entries);
     parallel_for(pieces.size(), [&](size_t /*worker*/, size_t piece) {
-      activity_.check();
+      context_.check();
       break_ties(pieces[piece], depth, offset);
     });
   }
@@ -217,7 +217,7 @@ class Sorter {
       const uint64_t key = entries[first].key;
       while (end < entries.size() && entries[end].key == key) ++end;
       // Short runs of ties would each wait for memory alone.
-      for (fetched = std::max(fetched, end); fetched < std::min(end + lookahead, entries.size()); ++fetched) {
+      for (fetched = std::max(fetched, end); fetched < std::min(end + rows_prefetched, entries.size()); ++fetched) {
         if (entries[fetched].key != entries[fetched - 1].key) continue;
         next.prefetch(entries[fetched - 1].row);
         next.prefetch(entries[fetched].row);
@@ -233,7 +233,7 @@ class Sorter {
   static std::vector<Entries> split_between_ties(Entries entries) {
     std::vector<Entries> pieces;
     while (!entries.empty()) {
-      const uint64_t last = entries[std::min(entries.size(), stretch_rows / 4) - 1].key;
+      const uint64_t last = entries[std::min(entries.size(), rows_per_task / 4) - 1].key;
       const auto end = std::ranges::partition_point(entries, [&](const KeyedRow& entry) { return entry.key <= last; });
       pieces.emplace_back(entries.begin(), end);
       entries = {end, entries.end()};
@@ -245,7 +245,7 @@ class Sorter {
   void rank_by_comparing(const Level& level, Entries entries) const {
     size_t comparisons = 0;
     std::ranges::sort(entries, [&](const KeyedRow& a, const KeyedRow& b) {
-      if (++comparisons % stretch_rows == 0) activity_.check();
+      if (++comparisons % rows_per_task == 0) context_.check();
       const int order = level.text_of(a).compare(level.text_of(b));
       return order == 0 ? a.row < b.row : (order < 0) != level.descending;
     });
@@ -255,7 +255,7 @@ class Sorter {
     }
   }
 
-  const Activity& activity_;
+  const QueryContext& context_;
   std::vector<Level> levels_;
   Buffer<KeyedRow> entries_;
   Buffer<KeyedRow> scratch_;
@@ -263,9 +263,9 @@ class Sorter {
 
 }  // namespace
 
-Buffer<uint32_t> sort_order(const Batch& rows, std::span<const SortColumn> columns, const Activity& activity) {
+Buffer<uint32_t> sort_order(const Batch& rows, std::span<const SortColumn> columns, const QueryContext& context) {
   if (rows.rows <= 1 || columns.empty()) return consecutive_rows(0, rows.rows);
-  return Sorter(rows, columns, activity).run();
+  return Sorter(rows, columns, context).run();
 }
 
-}  // namespace coppice::exec
+}  // namespace coppice::inline algorithms

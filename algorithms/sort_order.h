@@ -9,7 +9,7 @@
 #include "common/vectors/batch.h"
 #include "common/vectors/buffer.h"
 
-namespace coppice::exec {
+namespace coppice::inline algorithms {
 
 /// A column of a batch to sort by.
 struct SortColumn {
@@ -33,6 +33,6 @@ struct SortColumn {
 ///
 /// Keys are normalised into unsigned words. Numbers take only the bits that their range needs, so several columns often
 /// share one word, and text gives seven bytes at a time. A further word is made only for the rows that still tie.
-Buffer<uint32_t> sort_order(const Batch& rows, std::span<const SortColumn> columns, const Activity& activity);
+Buffer<uint32_t> sort_order(const Batch& rows, std::span<const SortColumn> columns, const QueryContext& context);
 
-}  // namespace coppice::exec
+}  // namespace coppice::inline algorithms

@@ -9,8 +9,8 @@ namespace {
 
 int check(const Arguments& arguments) {
   if (arguments.text("data").empty()) throw UsageError("check needs the folder to verify: --data DIR");
-  Activity activity;
-  const storage::CheckReport found = storage::check_folder(arguments.text("data"), activity);
+  QueryContext context;
+  const storage::CheckReport found = storage::check_folder(arguments.text("data"), context);
   for (const std::string& problem : found.problems) print_line(problem);
   print_line(fmt::format("{}, {}, {}, {}: {}", counted(found.tables, "table"), counted(found.rows, "row"),
                          counted(found.files, "file"), size_text(found.bytes),

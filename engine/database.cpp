@@ -43,8 +43,8 @@ Database::State::State(DatabaseOptions database_options)
 
 DatabaseStatus Database::State::status() const {
   DatabaseStatus status{.cache_budget = store->cache().budget()};
-  for (const QueryFigures& query : queries.list(Privilege::Full)) ++(query.waiting ? status.waiting : status.running);
-  const auto stored = store->cache().figures();
+  for (const QueryStatus& query : queries.list(Privilege::Full)) ++(query.waiting ? status.waiting : status.running);
+  const auto stored = store->cache().statistics();
   status.caches.assign(stored.begin(), stored.end());
   const PlanCache::Statistics bound = plans.statistics();
   status.caches.push_back(

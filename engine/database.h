@@ -51,7 +51,7 @@ struct DatabaseStatus {
   size_t waiting = 0;
 
   /// The store's caches, then that of plans.
-  std::vector<storage::CacheFigures> caches;
+  std::vector<storage::CacheStatistics> caches;
   uint64_t cache_budget = 0;
 };
 
@@ -152,7 +152,7 @@ class Session {
 
  private:
   LoadResult run_load(const std::string& table, const ingest::LoadOptions& options,
-                      const std::function<LoadResult(const LoadRequest&, Activity&)>& read);
+                      const std::function<LoadResult(const LoadRequest&, QueryContext&)>& read);
 
   Database::State& database_;
   Privilege privilege_;

@@ -13,16 +13,16 @@ namespace {
 
 using planner::Plan;
 
-void run_star(const planner::StarNode& node, Sink& sink, Activity& activity) {
+void run_star(const planner::StarNode& node, Sink& sink, QueryContext& context) {
   expression::Exprs outputs;
   outputs.reserve(node.columns.size());
   for (const planner::Output& column : node.columns) outputs.push_back(column.expr);
-  scan_star(node.star, outputs, sink, activity);
+  scan_star(node.star, outputs, sink, context);
 }
 
 void run_node(const Plan& plan, Sink& sink, Execution& execution) {
-  if (const auto* star = plan.as<planner::StarNode>()) return run_star(*star, sink, execution.activity());
-  if (const auto* source = plan.as<planner::SourceNode>()) return source->source->produce(sink, execution.activity());
+  if (const auto* star = plan.as<planner::StarNode>()) return run_star(*star, sink, execution.context());
+  if (const auto* source = plan.as<planner::SourceNode>()) return source->source->produce(sink, execution.context());
   if (plan.as<planner::ProjectNode>()) return run_project(plan, sink, execution);
   if (plan.as<planner::AggregateNode>()) return run_aggregate(plan, sink, execution);
   if (plan.as<planner::SortNode>()) return run_sort(plan, sink, execution);
@@ -40,7 +40,7 @@ void run_node(const Plan& plan, Sink& sink, Execution& execution) {
 }  // namespace
 
 void Execution::run(const Plan& plan, Sink& sink) {
-  activity().check();
+  context().check();
   if (profile_ == nullptr) return run_node(plan, sink, *this);
 
   std::atomic<uint64_t> rows{0};

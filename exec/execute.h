@@ -11,8 +11,8 @@ namespace coppice::exec {
 class Execution {
  public:
   /// Where `profile` is given, it receives each node's actual figures.
-  explicit Execution(planner::Context& context, planner::Profile* profile = nullptr)
-      : context_(context), profile_(profile) {}
+  explicit Execution(planner::PlanningContext& planning, planner::Profile* profile = nullptr)
+      : planning_(planning), profile_(profile) {}
 
   /// Pushes the rows of an optimised plan into `sink`, and returns when there are no more or the sink wants none.
   void run(const planner::Plan& plan, Sink& sink);
@@ -20,12 +20,12 @@ class Execution {
   /// All the rows, in order, as one batch.
   Batch collect(const planner::Plan& plan);
 
-  planner::Context& context() const { return context_; }
-  Activity& activity() const { return context_.activity; }
+  planner::PlanningContext& planning() const { return planning_; }
+  QueryContext& context() const { return planning_.context; }
   planner::Profile* profile() const { return profile_; }
 
  private:
-  planner::Context& context_;
+  planner::PlanningContext& planning_;
   planner::Profile* profile_;
 };
 

@@ -12,7 +12,7 @@
 namespace coppice::exec {
 namespace {
 
-void yield_even_steps(Type type, int64_t start, int64_t stop, int64_t step, Sink& sink, Activity& activity) {
+void yield_even_steps(Type type, int64_t start, int64_t stop, int64_t step, Sink& sink, QueryContext& context) {
   if (step > 0 ? start > stop : start < stop) return;
   const Int128 rows = std::min<Int128>((Int128{stop} - start) / step + 1, std::numeric_limits<int64_t>::max());
   const auto fill = [&](size_t first, size_t count) {
@@ -23,7 +23,7 @@ void yield_even_steps(Type type, int64_t start, int64_t stop, int64_t step, Sink
       out[i] = static_cast<uint64_t>(start) + (first + i) * static_cast<uint64_t>(step);
     return Batch{{std::move(values)}, count};
   };
-  deliver_rows(static_cast<size_t>(rows), fill, sink, activity);
+  deliver_rows(static_cast<size_t>(rows), fill, sink, context);
 }
 
 int64_t add_interval(int64_t timestamp, const Value& interval) {
@@ -34,10 +34,10 @@ int64_t add_interval(int64_t timestamp, const Value& interval) {
 
 /// Months differ in length, so each value is the one before plus the step, as in PostgreSQL.
 void yield_calendar_steps(int64_t start, int64_t stop, const Value& step, bool ascending, Sink& sink,
-                          Activity& activity) {
+                          QueryContext& context) {
   const auto precedes = [&](int64_t a, int64_t b) { return ascending ? a < b : a > b; };
   for (int64_t next = start; !precedes(stop, next);) {
-    activity.check();
+    context.check();
     VectorBuilder values(TypeId::Timestamp);
     while (values.size() < batch_rows && !precedes(stop, next)) {
       values.append(next);
@@ -64,9 +64,9 @@ void run_series(const planner::Plan& plan, Sink& sink, Execution& execution) {
   const auto span = static_cast<int64_t>(step.as<Int128>() >> (is_interval ? 64 : 0));
   if (span == 0) throw Error(sqlstate::invalid_parameter_value, "the step of generate_series must not be zero");
   if (!is_interval || unpack_interval(step.as<Int128>()).months == 0) {
-    yield_even_steps(node.column->type, start.as<int64_t>(), stop.as<int64_t>(), span, sink, execution.activity());
+    yield_even_steps(node.column->type, start.as<int64_t>(), stop.as<int64_t>(), span, sink, execution.context());
   } else {
-    yield_calendar_steps(start.as<int64_t>(), stop.as<int64_t>(), step, span > 0, sink, execution.activity());
+    yield_calendar_steps(start.as<int64_t>(), stop.as<int64_t>(), step, span > 0, sink, execution.context());
   }
 }
 

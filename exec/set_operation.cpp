@@ -31,7 +31,7 @@ int64_t copies(const SetNode& node, int64_t left, int64_t right) {
 }
 
 /// `counted` has distinct rows, and then their two counts.
-bool yield_copies(const SetNode& node, const Batch& counted, size_t worker, Sink& sink, Activity& activity) {
+bool yield_copies(const SetNode& node, const Batch& counted, size_t worker, Sink& sink, QueryContext& context) {
   const Batch rows{{counted.columns.begin(), counted.columns.end() - 2}, counted.rows};
   const auto* left = counted.columns[rows.columns.size()].data<int64_t>();
   const auto* right = counted.columns.back().data<int64_t>();
@@ -40,7 +40,7 @@ bool yield_copies(const SetNode& node, const Batch& counted, size_t worker, Sink
     for (int64_t remaining = copies(node, left[row], right[row]); remaining > 0; --remaining) {
       selected.push_back(row);
       if (selected.size() < batch_rows) continue;
-      activity.check();
+      context.check();
       if (!sink.consume(worker, rows.gather(selected))) return false;
       selected.clear();
     }
@@ -56,14 +56,14 @@ void run_set_operation(const planner::Plan& plan, Sink& sink, Execution& executi
 
   const expression::AggregateCall count{expression::AggregateKind::CountRows, TypeId::BigInt};
   const Measure counts[] = {{.call = &count, .pass = 0}, {.call = &count, .pass = 1}};
-  Grouping grouping(planner::output_types(plan), counts, execution.activity());
+  Grouping grouping(planner::output_types(plan), counts, execution.context());
   execution.run(*plan.inputs[0], grouping);
   grouping.start_next_pass();
   execution.run(*plan.inputs[1], grouping);
   grouping.finish();
 
   FunctionSink repeat(sink.is_parallel(), [&](size_t worker, const Batch& counted) {
-    return yield_copies(node, counted, worker, sink, execution.activity());
+    return yield_copies(node, counted, worker, sink, execution.context());
   });
   grouping.yield(repeat);
 }

@@ -19,7 +19,7 @@ void run_values(const planner::Plan& plan, Sink& sink, Execution& execution) {
     }
     return batch;
   };
-  deliver_rows(node.rows.size(), evaluate, sink, execution.activity());
+  deliver_rows(node.rows.size(), evaluate, sink, execution.context());
 }
 
 }  // namespace coppice::exec

@@ -47,7 +47,7 @@ void spool_and_read_parquet(ByteStream& bytes, const ReadJob& job) {
   Spool spool;
   std::string buffer(256 << 10, '\0');
   while (const size_t count = bytes.read_fully(buffer.data(), buffer.size())) {
-    job.activity.check();
+    job.context.check();
     spool.append({buffer.data(), count});
   }
   read_parquet(spool, job);
@@ -63,9 +63,9 @@ void refuse_commented_json(std::string_view start, uint64_t line) {
   throw Error(sqlstate::bad_file_format, "line {}: JSON has no comments; remove them, or set skip", line).at({line, 0});
 }
 
-void skip_lines(Lookahead& text, uint64_t lines, Activity& activity) {
+void skip_lines(Lookahead& text, uint64_t lines, QueryContext& context) {
   while (lines > 0) {
-    activity.check();
+    context.check();
     const std::string_view next = text.peek(4096);
     if (next.empty()) return;
     const size_t end = next.find_first_of("\r\n");
@@ -91,7 +91,7 @@ void read_rows(ByteStream& bytes, const RandomAccess* whole, const ReadJob& job)
   const std::unique_ptr<ByteStream> decoded = as_utf8(content, job.options.encoding, job.report);
   Lookahead text(*decoded);
   const uint64_t skipped = job.options.skip.value_or(0);
-  skip_lines(text, skipped, job.activity);
+  skip_lines(text, skipped, job.context);
   if (format != Format::Csv) refuse_commented_json(text.peek(4096), skipped + 1);
   const bool is_json = format ? format == Format::Json : !job.options.delimiter && starts_as_json(text.peek(4096));
   read_text(text, is_json ? open_json(text, skipped + 1, job) : open_csv(text, skipped + 1, job), job);

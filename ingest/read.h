@@ -32,7 +32,7 @@ struct ReadJob {
 
   RowSink& sink;
   Report& report;
-  Activity& activity;
+  QueryContext& context;
 };
 
 /// Reads a file of any format, compressed or not. `whole` may offer the same bytes, to save Parquet a copy.

@@ -6,13 +6,13 @@
 namespace coppice::parser {
 namespace {
 
-using Kind = SessionCommand::Kind;
+using Command = SessionCommand::Kind;
 
 SessionCommand read_transaction(Grammar::TransactionContext* rule) {
   const Token& first = token_of(rule->start);
-  SessionCommand command{first.is("COMMIT") || first.is("END") ? Kind::Commit : Kind::Rollback};
-  if (rule->begin) command.kind = Kind::Begin;
-  if (first.is("SET")) command.kind = rule->defaults ? Kind::SetDefaults : Kind::SetTransaction;
+  SessionCommand command{first.is("COMMIT") || first.is("END") ? Command::Commit : Command::Rollback};
+  if (rule->begin) command.kind = Command::Begin;
+  if (first.is("SET")) command.kind = rule->defaults ? Command::SetDefaults : Command::SetTransaction;
   for (Grammar::TransactionModeContext* mode : rule->transactionMode()) {
     if (mode->access) command.read_only = token_of(mode->access).is("ONLY");
     if (mode->first) command.isolation = lower_case(token_of(mode->first).text);
@@ -22,7 +22,8 @@ SessionCommand read_transaction(Grammar::TransactionContext* rule) {
 }
 
 SessionCommand read_fetch(Grammar::FetchContext* rule) {
-  SessionCommand command{token_of(rule->start).is("FETCH") ? Kind::Fetch : Kind::Move, read_name(rule->name()).text};
+  SessionCommand command{token_of(rule->start).is("FETCH") ? Command::Fetch : Command::Move,
+                         read_name(rule->name()).text};
   if (rule->all) return command;
   const std::optional<Int128> count = rule->NUMBER() ? parse_integer(token_of(rule->NUMBER()->getSymbol()).text) : 1;
   if (!count || *count > INT64_MAX)
@@ -38,10 +39,10 @@ SessionCommand read_session_command(Grammar::StatementContext* rule) {
   if (auto* transaction = rule->transaction()) return read_transaction(transaction);
   if (auto* fetch = rule->fetch()) return read_fetch(fetch);
   if (auto* close = rule->close())
-    return {token_of(close->start).is("CLOSE") ? Kind::Close : Kind::Deallocate, read_name(close->name()).text};
+    return {token_of(close->start).is("CLOSE") ? Command::Close : Command::Deallocate, read_name(close->name()).text};
   Grammar::DeclareContext* declare = rule->declare();
-  if (!declare) return {Kind::DiscardAll};
-  return {.kind = Kind::Declare,
+  if (!declare) return {Command::DiscardAll};
+  return {.kind = Command::Declare,
           .name = read_name(declare->name()).text,
           .with_hold = declare->hold != nullptr && token_of(declare->hold).is("WITH"),
           .query = text_of(declare->query()),
@@ -49,7 +50,7 @@ SessionCommand read_session_command(Grammar::StatementContext* rule) {
 }
 
 SessionCommand read_stream_copy(Grammar::CopyContext* rule, ast::Options options) {
-  SessionCommand command{.kind = rule->out ? Kind::CopyOut : Kind::CopyIn, .options = std::move(options)};
+  SessionCommand command{.kind = rule->out ? Command::CopyOut : Command::CopyIn, .options = std::move(options)};
   if (rule->subquery()) {
     command.query = text_of(rule->subquery()->query());
     command.query_start = position_of(rule->subquery()->query());

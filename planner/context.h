@@ -16,9 +16,9 @@ struct PathSettings {
 };
 
 /// What planning and running one statement need.
-struct Context {
+struct PlanningContext {
   storage::SnapshotPtr snapshot;
-  Activity& activity;
+  QueryContext& context;
   PathSettings settings;
 
   /// Whether Plan::notes are wanted. Writing them would cost a fast query more than answering it.

@@ -29,7 +29,7 @@ void prepare(Plan& plan) {
 
 }  // namespace
 
-PlanPtr optimize(PlanPtr plan, Context& context, advisor::Reads* reads) {
+PlanPtr optimize(PlanPtr plan, PlanningContext& planning, Reads* reads) {
   fix_column_order(plan);
   prepare(*plan);
 
@@ -37,15 +37,15 @@ PlanPtr optimize(PlanPtr plan, Context& context, advisor::Reads* reads) {
   plan = push_down_filters(std::move(plan));
   // An unused column could keep a projection from fusing, and fusing leaves the join keys unused.
   prune_columns(plan);
-  plan = fuse_stars(std::move(plan), context);
+  plan = fuse_stars(std::move(plan), planning);
   // A star is one relation here, so only the joins that must be hashed are ordered.
-  plan = order_joins(std::move(plan), context);
+  plan = order_joins(std::move(plan), planning);
   prune_columns(plan);
   keep_top_rows(*plan);
   // Last, because a path's cost depends on the columns that are read, and what a cube offers is run as it is.
-  plan = choose_paths(std::move(plan), context, reads);
+  plan = choose_paths(std::move(plan), planning, reads);
 
-  if (context.explaining) estimate_rows(*plan, context.activity);
+  if (planning.explaining) estimate_rows(*plan, planning.context);
   return plan;
 }
 

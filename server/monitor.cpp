@@ -48,14 +48,14 @@ std::string_view path_name(size_t path) {
 }
 
 void add_caches(Exposition& out, const engine::DatabaseStatus& status) {
-  const auto add = [&](std::string_view name, std::string_view help, uint64_t storage::CacheFigures::* figure) {
+  const auto add = [&](std::string_view name, std::string_view help, uint64_t storage::CacheStatistics::* figure) {
     out.family(name, name.ends_with("_total") ? "counter" : "gauge", help);
     for (const auto& cache : status.caches) out.sample(fmt::format("{{kind=\"{}\"}}", cache.kind), cache.*figure);
   };
-  add("coppice_cache_hits_total", "Look-ups that a cache answered.", &storage::CacheFigures::hits);
-  add("coppice_cache_misses_total", "Look-ups that a cache could not answer.", &storage::CacheFigures::misses);
-  add("coppice_cache_evictions_total", "Entries dropped to make room.", &storage::CacheFigures::evictions);
-  add("coppice_cache_bytes", "Memory that a cache holds.", &storage::CacheFigures::bytes);
+  add("coppice_cache_hits_total", "Look-ups that a cache answered.", &storage::CacheStatistics::hits);
+  add("coppice_cache_misses_total", "Look-ups that a cache could not answer.", &storage::CacheStatistics::misses);
+  add("coppice_cache_evictions_total", "Entries dropped to make room.", &storage::CacheStatistics::evictions);
+  add("coppice_cache_bytes", "Memory that a cache holds.", &storage::CacheStatistics::bytes);
   out.single("coppice_cache_limit_bytes", "The value of --cache-size.", status.cache_budget);
 }
 

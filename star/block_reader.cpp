@@ -4,8 +4,8 @@
 
 namespace coppice::exec {
 
-const index::KeyLookup& lookup_of(const planner::Dimension& dimension, Activity& activity) {
-  return index::key_lookup(*dimension.table, dimension.join.dimension_column, activity);
+const index::KeyLookup& lookup_of(const planner::Dimension& dimension, QueryContext& context) {
+  return index::key_lookup(*dimension.table, dimension.join.dimension_column, context);
 }
 
 void BlockReader::move_to(size_t segment, size_t block) {
@@ -19,15 +19,15 @@ const storage::Block& BlockReader::block(storage::ColumnId column) {
   for (const auto& [id, fetched] : blocks_) {
     if (id == column) return *fetched;
   }
-  return *blocks_.emplace_back(column, segment().column(column).block(block_, activity_)).second;
+  return *blocks_.emplace_back(column, segment().column(column).block(block_, context_)).second;
 }
 
 Vector BlockReader::read(expression::ColumnKey key, Rows rows) {
   if (const planner::Dimension* dimension = star_.dimension_of(key)) {
-    const index::KeyLookup& lookup = lookup_of(*dimension, activity_);
+    const index::KeyLookup& lookup = lookup_of(*dimension, context_);
     slots_.resize(rows.size());
     lookup.find(block(dimension->join.fact_column), rows, slots_.data());
-    return lookup.column(storage::column_of(key), activity_)->gather(slots_);
+    return lookup.column(storage::column_of(key), context_)->gather(slots_);
   }
   const storage::Block& values = block(storage::column_of(key));
   const bool contiguous = !rows.empty() && rows.back() - rows.front() + 1 == rows.size();

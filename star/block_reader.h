@@ -10,17 +10,17 @@
 
 namespace coppice::exec {
 
-const index::KeyLookup& lookup_of(const planner::Dimension& dimension, Activity& activity);
+const index::KeyLookup& lookup_of(const planner::Dimension& dimension, QueryContext& context);
 
 /// One worker's place in a star: a block of the fact table. A column's block is fetched when it is first asked for.
 class BlockReader {
  public:
-  BlockReader(const planner::Star& star, Activity& activity) : star_(star), activity_(activity) {}
+  BlockReader(const planner::Star& star, QueryContext& context) : star_(star), context_(context) {}
 
   /// `segment` is a position in the table's segments.
   void move_to(size_t segment, size_t block);
 
-  Activity& activity() const { return activity_; }
+  QueryContext& context() const { return context_; }
   size_t segment_position() const { return segment_; }
   size_t block_position() const { return block_; }
   const storage::Segment& segment() const { return *star_.fact->segments[segment_].data; }
@@ -36,7 +36,7 @@ class BlockReader {
 
  private:
   const planner::Star& star_;
-  Activity& activity_;
+  QueryContext& context_;
   size_t segment_ = 0;
   size_t block_ = 0;
   uint64_t visit_ = 0;

@@ -11,12 +11,12 @@ namespace {
 
 using expression::ExprPtr;
 
-bool contradict(expression::Exprs conditions, const Dimension& dimension, Activity& activity) {
+bool contradict(expression::Exprs conditions, const Dimension& dimension, QueryContext& context) {
   constexpr size_t few_values = 2048;
-  const index::KeyLookup& lookup = index::key_lookup(*dimension.table, dimension.join.dimension_column, activity);
+  const index::KeyLookup& lookup = index::key_lookup(*dimension.table, dimension.join.dimension_column, context);
   const auto has_few_values = [&](const ExprPtr& column) {
     const storage::ColumnId id = storage::column_of(column->column);
-    return id != dimension.join.dimension_column && lookup.view({id}, activity)->combinations.rows <= few_values;
+    return id != dimension.join.dimension_column && lookup.view({id}, context)->combinations.rows <= few_values;
   };
   std::erase_if(conditions, [&](const ExprPtr& condition) {
     return !std::ranges::all_of(expression::columns_of({condition}), has_few_values);
@@ -26,7 +26,7 @@ bool contradict(expression::Exprs conditions, const Dimension& dimension, Activi
   std::vector<storage::ColumnId> columns;
   for (const ExprPtr& column : expression::columns_of(conditions))
     columns.push_back(storage::column_of(column->column));
-  const auto view = lookup.view(std::move(columns), activity);
+  const auto view = lookup.view(std::move(columns), context);
   if (view->combinations.rows > 4 * few_values) return false;
   std::vector<expression::ColumnKey> layout;
   layout.reserve(view->columns.size());
@@ -47,12 +47,12 @@ const Dimension* deciding_dimension(const Star& star, const ExprPtr& condition) 
                                                                                                    : nullptr;
 }
 
-const Dimension* contradicted_dimension(const Star& star, Activity& activity) {
+const Dimension* contradicted_dimension(const Star& star, QueryContext& context) {
   for (const Dimension& dimension : star.dimensions) {
     expression::Exprs conditions = star.conditions;
     std::erase_if(conditions,
                   [&](const ExprPtr& condition) { return deciding_dimension(star, condition) != &dimension; });
-    if (conditions.size() > 1 && contradict(std::move(conditions), dimension, activity)) return &dimension;
+    if (conditions.size() > 1 && contradict(std::move(conditions), dimension, context)) return &dimension;
   }
   return nullptr;
 }

@@ -11,6 +11,6 @@ const Dimension* deciding_dimension(const Star& star, const expression::ExprPtr&
 
 /// A dimension of which no row, nor the lack of one, meets all the conditions that it decides, as for a city outside
 /// the nation asked for. Null also where finding out would mean a pass over the dimension for each query.
-const Dimension* contradicted_dimension(const Star& star, Activity& activity);
+const Dimension* contradicted_dimension(const Star& star, QueryContext& context);
 
 }  // namespace coppice::planner

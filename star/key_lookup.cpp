@@ -51,13 +51,13 @@ struct KeyLookup::RecentViews {
   std::list<std::shared_ptr<const DimensionView>> newest_first;
 };
 
-Vector read_live_rows(const storage::Table& table, ColumnId column, Activity& activity) {
+Vector read_live_rows(const storage::Table& table, ColumnId column, QueryContext& context) {
   std::vector<Vector> parts;
   std::vector<uint32_t> live;
   for (const storage::TableSegment& segment : table.segments) {
     for (size_t index = 0; index < segment.data->block_count(); ++index) {
-      activity.check();
-      const storage::BlockPtr block = segment.data->column(column).block(index, activity);
+      context.check();
+      const storage::BlockPtr block = segment.data->column(column).block(index, context);
       live.clear();
       for (uint32_t row = 0; row < block->rows; ++row) {
         if (!segment.deleted || !segment.deleted->test(index * storage::block_rows + row)) live.push_back(row);
@@ -68,12 +68,12 @@ Vector read_live_rows(const storage::Table& table, ColumnId column, Activity& ac
   return concatenate(table.find_column(column)->type, parts);
 }
 
-KeyLookup::KeyLookup(const storage::Table& table, ColumnId key, Activity& activity)
+KeyLookup::KeyLookup(const storage::Table& table, ColumnId key, QueryContext& context)
     : table_(table), key_(key), recent_views_(std::make_shared<RecentViews>()) {
   if (table.row_count() >= INT32_MAX / slots_allowed_for_each_row) {
     throw Error(sqlstate::program_limit_exceeded, "{} has too many rows to be a dimension table", table.name);
   }
-  const Vector keys = read_live_rows(table, key, activity);
+  const Vector keys = read_live_rows(table, key, context);
   size_t range = 0;
   if (keys.type().physical() == Physical::Int64) {
     int64_t least = INT64_MAX;
@@ -174,15 +174,15 @@ void KeyLookup::find(const Block& keys, Rows rows, uint32_t* slots) const {
   }
 }
 
-bool KeyLookup::finds_all_in_block(const storage::SegmentColumn& keys, size_t index, Activity& activity) const {
+bool KeyLookup::finds_all_in_block(const storage::SegmentColumn& keys, size_t index, QueryContext& context) const {
   const storage::ZoneMap& zone = keys.zones()[index];
   if (zone.null_count > 0) return false;
   if (direct_) {
     const bool within = zone.min.as<Int128>() >= least_key_ && zone.max.as<Int128>() - least_key_ < missing_slot();
     if (!within || !has_gaps_) return within;
   }
-  activity.check();
-  const storage::BlockPtr block = keys.block(index, activity);
+  context.check();
+  const storage::BlockPtr block = keys.block(index, context);
   if (direct_ && block->form == Block::Form::Offsets) {
     const uint64_t* occupied = occupied_.words().data();
     return block->with_codes([&, shift = static_cast<uint64_t>(block->base) - least_key_](const auto* codes) {
@@ -206,18 +206,18 @@ std::atomic<uint64_t>& KeyLookup::known_match(const storage::Segment& segment, C
   return *segment.memo.get<KnownMatch>(uint64_t{fact_column} << 32 | key_, [] { return KnownMatch(); })->state;
 }
 
-bool KeyLookup::finds_all(const storage::Segment& segment, ColumnId fact_column, Activity& activity) const {
+bool KeyLookup::finds_all(const storage::Segment& segment, ColumnId fact_column, QueryContext& context) const {
   std::atomic<uint64_t>& known = known_match(segment, fact_column);
   if (const uint64_t state = known; state >> 1 == table_.version) return (state & 1) != 0;
   bool all = true;
   for (size_t index = 0; all && index < segment.block_count(); ++index) {
-    all = finds_all_in_block(segment.column(fact_column), index, activity);
+    all = finds_all_in_block(segment.column(fact_column), index, context);
   }
   known = table_.version << 1 | static_cast<uint64_t>(all);
   return all;
 }
 
-bool KeyLookup::finds_all(const storage::Table& fact, ColumnId fact_column, Activity& activity) const {
+bool KeyLookup::finds_all(const storage::Table& fact, ColumnId fact_column, QueryContext& context) const {
   std::vector<const storage::Segment*> unknown;
   for (const storage::TableSegment& segment : fact.segments) {
     const uint64_t state = known_match(*segment.data, fact_column);
@@ -226,28 +226,28 @@ bool KeyLookup::finds_all(const storage::Table& fact, ColumnId fact_column, Acti
   }
   std::atomic<bool> all{true};
   parallel_for(unknown.size(), [&](size_t /*worker*/, size_t index) {
-    if (all && !finds_all(*unknown[index], fact_column, activity)) all = false;
+    if (all && !finds_all(*unknown[index], fact_column, context)) all = false;
   });
   return all;
 }
 
-std::shared_ptr<const Vector> KeyLookup::column(ColumnId id, Activity& activity) const {
-  return derived_.get<Vector>(id, [&] { return read_live_rows(table_, id, activity).gather_or_null(row_of_slot_); });
+std::shared_ptr<const Vector> KeyLookup::column(ColumnId id, QueryContext& context) const {
+  return derived_.get<Vector>(id, [&] { return read_live_rows(table_, id, context).gather_or_null(row_of_slot_); });
 }
 
-DimensionView KeyLookup::single_view(ColumnId id, Activity& activity) const {
-  const Vector values = read_live_rows(table_, id, activity).gather_or_null(row_of_slot_);
+DimensionView KeyLookup::single_view(ColumnId id, QueryContext& context) const {
+  const Vector values = read_live_rows(table_, id, context).gather_or_null(row_of_slot_);
   // By their bits, since an expression can tell -0.0 from 0.0.
   const Vector compared = values.type().id == TypeId::Double ? values.retyped(TypeId::BigInt) : values;
   const DistinctRows distinct = distinct_rows({&compared, 1}, values.size());
   return {{id}, {{values.gather(distinct.firsts)}, distinct.firsts.size()}, narrow_codes(distinct)};
 }
 
-DimensionView KeyLookup::combined_view(std::vector<ColumnId> columns, Activity& activity) const {
+DimensionView KeyLookup::combined_view(std::vector<ColumnId> columns, QueryContext& context) const {
   std::vector<std::shared_ptr<const DimensionView>> singles;
   std::vector<Vector> codes;
   for (const ColumnId id : columns) {
-    singles.push_back(view({id}, activity));
+    singles.push_back(view({id}, context));
     codes.push_back(singles.back()->codes.read(0, occupied_.size()));
   }
   const DistinctRows distinct = distinct_rows(codes, occupied_.size());
@@ -260,11 +260,11 @@ DimensionView KeyLookup::combined_view(std::vector<ColumnId> columns, Activity& 
   return result;
 }
 
-std::shared_ptr<const DimensionView> KeyLookup::view(std::vector<ColumnId> columns, Activity& activity) const {
+std::shared_ptr<const DimensionView> KeyLookup::view(std::vector<ColumnId> columns, QueryContext& context) const {
   std::ranges::sort(columns);
   columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
   if (columns.size() == 1) {
-    return derived_.get<DimensionView>(columns[0], [&] { return single_view(columns[0], activity); });
+    return derived_.get<DimensionView>(columns[0], [&] { return single_view(columns[0], context); });
   }
   auto& views = recent_views_->newest_first;
   {
@@ -275,20 +275,20 @@ std::shared_ptr<const DimensionView> KeyLookup::view(std::vector<ColumnId> colum
       return views.front();
     }
   }
-  auto made = std::make_shared<const DimensionView>(combined_view(std::move(columns), activity));
+  auto made = std::make_shared<const DimensionView>(combined_view(std::move(columns), context));
   const std::lock_guard lock(recent_views_->mutex);
   views.push_front(made);
   if (views.size() > views_kept) views.pop_back();
   return made;
 }
 
-const KeyLookup& key_lookup(const storage::Table& table, ColumnId column, Activity& activity) {
-  const auto make = [&] { return SharedLookup{std::make_unique<KeyLookup>(table, column, activity)}; };
+const KeyLookup& key_lookup(const storage::Table& table, ColumnId column, QueryContext& context) {
+  const auto make = [&] { return SharedLookup{std::make_unique<KeyLookup>(table, column, context)}; };
   return *table.memo.get<SharedLookup>(column, make)->lookup;
 }
 
-bool is_unique_key(const storage::Table& table, ColumnId column, Activity& activity) {
-  return key_lookup(table, column, activity).is_unique();
+bool is_unique_key(const storage::Table& table, ColumnId column, QueryContext& context) {
+  return key_lookup(table, column, context).is_unique();
 }
 
 }  // namespace coppice::index

@@ -27,7 +27,7 @@ struct DimensionView {
 /// It belongs to one version of the table, which must outlive it. Any thread may use it.
 class KeyLookup {
  public:
-  KeyLookup(const storage::Table& table, storage::ColumnId key, Activity& activity);
+  KeyLookup(const storage::Table& table, storage::ColumnId key, QueryContext& context);
 
   /// Where this is false, nothing else may be called.
   bool is_unique() const { return unique_; }
@@ -44,14 +44,14 @@ class KeyLookup {
   void find(const storage::Block& keys, Rows rows, uint32_t* slots) const;
 
   /// Whether each row of `segment`, deleted or not, finds a row by `fact_column`. The answer is remembered.
-  bool finds_all(const storage::Segment& segment, storage::ColumnId fact_column, Activity& activity) const;
-  bool finds_all(const storage::Table& fact, storage::ColumnId fact_column, Activity& activity) const;
+  bool finds_all(const storage::Segment& segment, storage::ColumnId fact_column, QueryContext& context) const;
+  bool finds_all(const storage::Table& fact, storage::ColumnId fact_column, QueryContext& context) const;
 
   /// A value for each slot.
-  std::shared_ptr<const Vector> column(storage::ColumnId id, Activity& activity) const;
+  std::shared_ptr<const Vector> column(storage::ColumnId id, QueryContext& context) const;
 
   /// `columns` is not empty. The view lists them in an order of its own.
-  std::shared_ptr<const DimensionView> view(std::vector<storage::ColumnId> columns, Activity& activity) const;
+  std::shared_ptr<const DimensionView> view(std::vector<storage::ColumnId> columns, QueryContext& context) const;
 
  private:
   struct RecentViews;
@@ -59,9 +59,9 @@ class KeyLookup {
   bool place_directly(const Vector& keys, size_t range);
   bool place_by_hash(const Vector& keys);
   std::atomic<uint64_t>& known_match(const storage::Segment& segment, storage::ColumnId fact_column) const;
-  bool finds_all_in_block(const storage::SegmentColumn& keys, size_t block, Activity& activity) const;
-  DimensionView single_view(storage::ColumnId id, Activity& activity) const;
-  DimensionView combined_view(std::vector<storage::ColumnId> columns, Activity& activity) const;
+  bool finds_all_in_block(const storage::SegmentColumn& keys, size_t block, QueryContext& context) const;
+  DimensionView single_view(storage::ColumnId id, QueryContext& context) const;
+  DimensionView combined_view(std::vector<storage::ColumnId> columns, QueryContext& context) const;
 
   const storage::Table& table_;
   storage::ColumnId key_;
@@ -78,12 +78,12 @@ class KeyLookup {
 };
 
 /// Made on first use, and remembered with the table's version.
-const KeyLookup& key_lookup(const storage::Table& table, storage::ColumnId column, Activity& activity);
+const KeyLookup& key_lookup(const storage::Table& table, storage::ColumnId column, QueryContext& context);
 
 /// Whether no two live rows of `table` have the same value, other than NULL, in `column`. It is found from the data.
-bool is_unique_key(const storage::Table& table, storage::ColumnId column, Activity& activity);
+bool is_unique_key(const storage::Table& table, storage::ColumnId column, QueryContext& context);
 
 /// One column of the rows that are not deleted, in load order.
-Vector read_live_rows(const storage::Table& table, storage::ColumnId column, Activity& activity);
+Vector read_live_rows(const storage::Table& table, storage::ColumnId column, QueryContext& context);
 
 }  // namespace coppice::index

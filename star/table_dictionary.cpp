@@ -29,11 +29,11 @@ bool merge(Type type, const std::vector<Vector>& parts, Vector& values,
   return true;
 }
 
-SegmentDictionary read_segment(const storage::Segment& segment, const storage::Column& column, Activity& activity) {
+SegmentDictionary read_segment(const storage::Segment& segment, const storage::Column& column, QueryContext& context) {
   std::vector<Vector> entries;
   for (size_t index = 0; index < segment.block_count(); ++index) {
-    activity.check();
-    const storage::BlockPtr block = segment.column(column.id).block(index, activity);
+    context.check();
+    const storage::BlockPtr block = segment.column(column.id).block(index, context);
     if ((block->is_coded() ? block->code_count : block->rows) > most_values) return {};
     entries.push_back(block->is_coded() ? values_of_codes(*block) : block->values);
   }
@@ -42,11 +42,11 @@ SegmentDictionary read_segment(const storage::Segment& segment, const storage::C
   return dictionary;
 }
 
-TableDictionary read_table(const storage::Table& table, const storage::Column& column, Activity& activity) {
+TableDictionary read_table(const storage::Table& table, const storage::Column& column, QueryContext& context) {
   TableDictionary dictionary;
   std::vector<Vector> values;
   for (const storage::TableSegment& segment : table.segments) {
-    const auto read = [&] { return read_segment(*segment.data, column, activity); };
+    const auto read = [&] { return read_segment(*segment.data, column, context); };
     dictionary.segments.push_back(segment.data->memo.get<SegmentDictionary>(column.id, read));
     if (!dictionary.segments.back()->is_small) return {};
     values.push_back(dictionary.segments.back()->values);
@@ -58,9 +58,9 @@ TableDictionary read_table(const storage::Table& table, const storage::Column& c
 }  // namespace
 
 std::shared_ptr<const TableDictionary> table_dictionary(const storage::Table& table, storage::ColumnId column,
-                                                        Activity& activity) {
+                                                        QueryContext& context) {
   return table.memo.get<TableDictionary>(column,
-                                         [&] { return read_table(table, *table.find_column(column), activity); });
+                                         [&] { return read_table(table, *table.find_column(column), context); });
 }
 
 }  // namespace coppice::exec

@@ -26,6 +26,6 @@ struct TableDictionary {
 };
 
 std::shared_ptr<const TableDictionary> table_dictionary(const storage::Table& table, storage::ColumnId column,
-                                                        Activity& activity);
+                                                        QueryContext& context);
 
 }  // namespace coppice::exec

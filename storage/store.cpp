@@ -7,8 +7,8 @@
 namespace coppice::storage {
 namespace {
 
-edit::SetAside damaged_structure_files(const Snapshot& snapshot) {
-  edit::SetAside damaged;
+edit::InvalidateFiles damaged_structure_files(const Snapshot& snapshot) {
+  edit::InvalidateFiles damaged;
   for (const TablePtr& table : snapshot.tables) {
     for (const StructurePtr& structure : table->structures) {
       for (const auto& [key, file] : structure->files) {
@@ -44,8 +44,8 @@ Cache& Store::cache() const {
   return folder_->cache;
 }
 
-bool Store::set_aside_damaged(const Snapshot& seen) {
-  if (const edit::SetAside damaged = damaged_structure_files(*snapshot()); !damaged.file_numbers.empty()) {
+bool Store::invalidate_damaged(const Snapshot& seen) {
+  if (const edit::InvalidateFiles damaged = damaged_structure_files(*snapshot()); !damaged.file_numbers.empty()) {
     journal_->commit(damaged);
   }
   return !damaged_structure_files(seen).file_numbers.empty();

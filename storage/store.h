@@ -42,7 +42,7 @@ class Store {
   /// Takes the files that reads have found damaged away from their indexes and cubes, for maintenance to build again.
   /// Returns whether any structure of `seen` had one: if so, a query that failed on `seen` with XX001 is worth running
   /// again on a new snapshot.
-  bool set_aside_damaged(const Snapshot& seen);
+  bool invalidate_damaged(const Snapshot& seen);
 
   /// Writes a new manifest and starts an empty log. The store also does so by itself as the log grows.
   void write_manifest();

@@ -8,7 +8,7 @@
 #include "common/text/value_text.h"
 #include "tuning/existing_structures.h"
 
-namespace coppice::planner::advisor {
+namespace coppice::tuning {
 namespace {
 
 using storage::Structure;
@@ -26,22 +26,22 @@ constexpr double margin_to_displace = 2;
 
 class Advisor {
  public:
-  Advisor(const TableDemand& demand, const storage::SnapshotPtr& snapshot, const Policy& policy, Activity& activity)
+  Advisor(const TableDemand& demand, const storage::SnapshotPtr& snapshot, const Policy& policy, QueryContext& context)
       : demand_(demand),
         policy_(policy),
-        activity_(activity),
+        context_(context),
         table_(snapshot->find_table(demand.table)),
         questions_(questions_in(*snapshot)),
-        holdings_(questions_, table_, snapshot, activity) {
+        existing_(questions_, table_, snapshot, context) {
     for (const storage::StructurePtr& structure : table_->structures) built_.insert(structure->name);
   }
 
   std::vector<Advice> advise() {
     drop_needless();
-    candidates_ = cube_candidates(questions_, static_cast<double>(policy_.budget), policy_.refused, activity_);
+    candidates_ = cube_candidates(questions_, static_cast<double>(policy_.budget), policy_.refused, context_);
     choose();
     // After the cubes, which a few small indexes would otherwise crowd out with their smaller gains.
-    candidates_ = index_candidates(questions_, policy_.refused, activity_);
+    candidates_ = index_candidates(questions_, policy_.refused, context_);
     choose();
     std::ranges::stable_partition(advice_, [](const Advice& advice) { return advice.action == Advice::Action::Drop; });
     return std::move(advice_);
@@ -62,8 +62,8 @@ class Advisor {
       Question& question = questions.emplace_back(&shape);
       for (auto read = shape.examples.rbegin(); read != shape.examples.rend(); ++read) {
         std::optional<Star> star =
-            question.examples.size() < examples_costed ? (*read)->star_in(snapshot, activity_) : std::nullopt;
-        if (star) question.examples.emplace_back(**read, std::move(*star), activity_);
+            question.examples.size() < examples_costed ? (*read)->star_in(snapshot, context_) : std::nullopt;
+        if (star) question.examples.emplace_back(**read, std::move(*star), context_);
       }
       if (question.examples.empty()) questions.pop_back();
     }
@@ -72,7 +72,7 @@ class Advisor {
 
   double room() const {
     double bytes = static_cast<double>(policy_.budget) - planned_bytes_;
-    for (const Holdings::Held& held : held_) bytes -= held.bytes;
+    for (const ExistingStructures::Held& held : held_) bytes -= held.bytes;
     return bytes;
   }
 
@@ -84,14 +84,14 @@ class Advisor {
                        .sql = fmt::format("DROP {} {}", kind, quote_name(structure->name)),
                        .bytes = bytes_of(*structure),
                        .reason = std::move(reason)});
-    holdings_.remove(structure);
-    held_ = holdings_.automatic();
+    existing_.remove(structure);
+    held_ = existing_.automatic();
     for (const auto& [question, cost] : planned_costs_)
       questions_[question].cost = std::min(questions_[question].cost, cost);
   }
 
   void drop_needless() {
-    held_ = holdings_.automatic();
+    held_ = existing_.automatic();
     // With hardly a record, as after restoring a backup, nothing is known to be unused.
     const bool knows_enough =
         policy_.is_asked_for || !questions_.empty() || demand_.busy_seconds > Workload::half_life_seconds;
@@ -104,7 +104,7 @@ class Advisor {
     double dimension_changes = 0;
     for (const auto& [position, cost] : candidate.costs) {
       const Question& question = questions_[position];
-      if (!is_felt(question.cost, cost)) continue;
+      if (!is_significant_gain(question.cost, cost)) continue;
       worth.saving += question.shape->weight * (question.cost - cost);
       dimension_changes = std::max(dimension_changes, question.shape->dimension_changes);
     }
@@ -145,7 +145,7 @@ class Advisor {
     size_t served = 0;
     for (const auto& [position, cost] : candidate.costs) {
       Question& question = questions_[position];
-      if (!is_felt(question.cost, cost)) continue;
+      if (!is_significant_gain(question.cost, cost)) continue;
       advice.before_ms += question.shape->weight * std::exchange(question.cost, cost) / 1e6;
       advice.after_ms += question.shape->weight * cost / 1e6;
       weight += question.shape->weight;
@@ -180,11 +180,11 @@ class Advisor {
 
   const TableDemand& demand_;
   const Policy& policy_;
-  Activity& activity_;
+  QueryContext& context_;
   storage::TablePtr table_;
   Questions questions_;
-  Holdings holdings_;
-  std::vector<Holdings::Held> held_;
+  ExistingStructures existing_;
+  std::vector<ExistingStructures::Held> held_;
   std::vector<Candidate> candidates_;
   std::set<std::string> built_;  ///< or chosen
   std::vector<std::pair<size_t, double>> planned_costs_;
@@ -202,8 +202,8 @@ uint64_t default_budget(const storage::Table& table) {
 }
 
 std::vector<Advice> advise(const TableDemand& demand, const storage::SnapshotPtr& snapshot, const Policy& policy,
-                           Activity& activity) {
-  return Advisor(demand, snapshot, policy, activity).advise();
+                           QueryContext& context) {
+  return Advisor(demand, snapshot, policy, context).advise();
 }
 
-}  // namespace coppice::planner::advisor
+}  // namespace coppice::tuning

@@ -7,7 +7,7 @@
 
 #include "tuning/workload.h"
 
-namespace coppice::planner::advisor {
+namespace coppice::tuning {
 
 struct Policy {
   /// The bytes that the table's automatic structures may take together.
@@ -37,6 +37,6 @@ uint64_t default_budget(const storage::Table& table);
 
 /// What to drop, and then what to build with the most useful first. Only automatic structures are ever dropped.
 std::vector<Advice> advise(const TableDemand& demand, const storage::SnapshotPtr& snapshot, const Policy& policy,
-                           Activity& activity);
+                           QueryContext& context);
 
-}  // namespace coppice::planner::advisor
+}  // namespace coppice::tuning

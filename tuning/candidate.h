@@ -9,13 +9,13 @@
 #include "planner/cost/scan_cost.h"
 #include "tuning/workload.h"
 
-namespace coppice::planner::advisor {
+namespace coppice::tuning {
 
 /// A shape, set on the present tables. Costs are those of planner/cost/scan_cost.h.
 struct Question {
   struct Example {
-    Example(const Read& recorded, Star present, Activity& activity)
-        : read(recorded), star(std::move(present)), costs(star, recorded.computed(), activity) {}
+    Example(const Read& recorded, Star present, QueryContext& context)
+        : read(recorded), star(std::move(present)), costs(star, recorded.computed(), context) {}
     Example(const Example&) = delete;
 
     const Read& read;
@@ -59,8 +59,8 @@ struct Candidate {
 
 /// `refused` names the proposals that are not to be made.
 std::vector<Candidate> cube_candidates(const Questions& questions, double budget, const std::set<std::string>& refused,
-                                       Activity& activity);
+                                       QueryContext& context);
 std::vector<Candidate> index_candidates(const Questions& questions, const std::set<std::string>& refused,
-                                        Activity& activity);
+                                        QueryContext& context);
 
-}  // namespace coppice::planner::advisor
+}  // namespace coppice::tuning

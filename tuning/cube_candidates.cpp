@@ -7,7 +7,7 @@
 #include "tuning/cube_needs.h"
 #include "tuning/statement_text.h"
 
-namespace coppice::planner::advisor {
+namespace coppice::tuning {
 namespace {
 
 using expression::AggregateKind;
@@ -27,9 +27,9 @@ struct Group {
 
 class CubeDesigner {
  public:
-  CubeDesigner(const Questions& questions, double budget, Activity& activity)
-      : rows_(questions[0].examples[0].costs.rows()), budget_(budget), levels_(rows_, activity) {
-    for (const Question& question : questions) fits_.push_back(fit_cube(question, levels_, activity));
+  CubeDesigner(const Questions& questions, double budget, QueryContext& context)
+      : rows_(questions[0].examples[0].costs.rows()), budget_(budget), levels_(rows_, context) {
+    for (const Question& question : questions) fits_.push_back(fit_cube(question, levels_, context));
     // A cube's cost is a guess, so it must win by a margin.
     for (size_t i = 0; i < fits_.size(); ++i) {
       const double scan = questions[i].mean([](const Question::Example& example) { return example.costs.scan(); });
@@ -141,8 +141,8 @@ class CubeDesigner {
 }  // namespace
 
 std::vector<Candidate> cube_candidates(const Questions& questions, double budget, const std::set<std::string>& refused,
-                                       Activity& activity) {
-  return questions.empty() ? std::vector<Candidate>() : CubeDesigner(questions, budget, activity).design(refused);
+                                       QueryContext& context) {
+  return questions.empty() ? std::vector<Candidate>() : CubeDesigner(questions, budget, context).design(refused);
 }
 
-}  // namespace coppice::planner::advisor
+}  // namespace coppice::tuning

@@ -9,7 +9,7 @@
 #include "planner/access/cube/measures.h"
 #include "planner/access/cube/source.h"
 
-namespace coppice::planner::advisor {
+namespace coppice::tuning {
 namespace {
 
 using expression::AggregateCall;
@@ -58,8 +58,8 @@ ValueSet ragged_edges(const expression::Expr& range, TimeUnit unit) {
 
 class Fitter {
  public:
-  Fitter(const Question& question, Levels& levels, Activity& activity)
-      : question_(question), read_(question.shape->latest()), levels_(levels), activity_(activity) {
+  Fitter(const Question& question, Levels& levels, QueryContext& context)
+      : question_(question), read_(question.shape->latest()), levels_(levels), context_(context) {
     needs_.star = {question.star().fact, question.star().dimensions};
   }
 
@@ -171,7 +171,7 @@ class Fitter {
       if (edges.is_empty()) continue;
       Star star = example.star;
       star.conditions[i] = expression::make_in_set(range->children[0], std::move(edges));
-      cost += StarCosts(star, example.read.computed(), activity_).scan();
+      cost += StarCosts(star, example.read.computed(), context_).scan();
     }
     return cost;
   }
@@ -210,7 +210,7 @@ class Fitter {
   const Question& question_;
   const Read& read_;
   Levels& levels_;
-  Activity& activity_;
+  QueryContext& context_;
   CubeNeeds needs_;
 };
 
@@ -227,12 +227,12 @@ bool CubeNeeds::merge(const CubeNeeds& other) {
   return true;
 }
 
-std::optional<CubeFit> fit_cube(const Question& question, Levels& levels, Activity& activity) {
+std::optional<CubeFit> fit_cube(const Question& question, Levels& levels, QueryContext& context) {
   const Read& read = question.shape->latest();
   const auto changes_by_itself = [](const ExprPtr& expr) { return is_volatile(*expr); };
   if (!read.is_aggregate || std::ranges::any_of(read.computed(), changes_by_itself)) return {};
   try {
-    return Fitter(question, levels, activity).fit();
+    return Fitter(question, levels, context).fit();
   } catch (const Error& error) {
     // A level is computed for every row, also for those that the query's conditions keep from it.
     if (!is_caused_by_a_value(error)) throw;
@@ -240,4 +240,4 @@ std::optional<CubeFit> fit_cube(const Question& question, Levels& levels, Activi
   }
 }
 
-}  // namespace coppice::planner::advisor
+}  // namespace coppice::tuning

@@ -6,7 +6,7 @@
 #include "tuning/candidate.h"
 #include "tuning/levels.h"
 
-namespace coppice::planner::advisor {
+namespace coppice::tuning {
 
 /// What a cube must have to answer some questions for any constants.
 struct CubeNeeds {
@@ -24,6 +24,6 @@ struct CubeFit {
 };
 
 /// Nothing where no cube can answer the question.
-std::optional<CubeFit> fit_cube(const Question& question, Levels& levels, Activity& activity);
+std::optional<CubeFit> fit_cube(const Question& question, Levels& levels, QueryContext& context);
 
-}  // namespace coppice::planner::advisor
+}  // namespace coppice::tuning

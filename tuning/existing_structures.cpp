@@ -6,15 +6,15 @@
 #include "planner/access/access_path.h"
 #include "storage/files/part_file.h"
 
-namespace coppice::planner::advisor {
+namespace coppice::tuning {
 namespace {
 
-double planned_cost(const Question::Example& example, const storage::TablePtr& table, Context& context) {
+double planned_cost(const Question::Example& example, const storage::TablePtr& table, PlanningContext& planning) {
   Star star = example.star;
   star.fact = table;
   const AggregateNode aggregate = example.read.aggregate();
   std::vector<std::string> notes;
-  const PathRequest request{star, example.costs, example.read.is_aggregate ? &aggregate : nullptr, context, notes};
+  const PathRequest request{star, example.costs, example.read.is_aggregate ? &aggregate : nullptr, planning, notes};
   double cost = example.costs.scan();
   try {
     if (const auto offer = offer_bitmap_selection(request)) cost = std::min(cost, offer->cost);
@@ -35,13 +35,14 @@ uint64_t bytes_of(const storage::Structure& structure) {
   return bytes;
 }
 
-bool is_felt(double before, double after) {
+bool is_significant_gain(double before, double after) {
   constexpr double least_nanoseconds = 40'000;
   return before > 1.5 * after && before - after > least_nanoseconds;
 }
 
-Holdings::Holdings(Questions& questions, storage::TablePtr table, storage::SnapshotPtr snapshot, Activity& activity)
-    : questions_(questions), table_(std::move(table)), snapshot_(std::move(snapshot)), activity_(activity) {
+ExistingStructures::ExistingStructures(Questions& questions, storage::TablePtr table, storage::SnapshotPtr snapshot,
+                                       QueryContext& context)
+    : questions_(questions), table_(std::move(table)), snapshot_(std::move(snapshot)), context_(context) {
   for (const storage::StructurePtr& structure : table_->structures) {
     if (structure->kind == storage::Structure::Kind::Cube) {
       cube_costs_[structure] = costs_with({structure});
@@ -53,20 +54,20 @@ Holdings::Holdings(Questions& questions, storage::TablePtr table, storage::Snaps
   set_costs();
 }
 
-std::vector<double> Holdings::costs_with(const Structures& structures) const {
+std::vector<double> ExistingStructures::costs_with(const Structures& structures) const {
   const auto supposed = std::make_shared<storage::Table>(*table_);
   supposed->structures = structures;
   std::vector<double> costs;
   costs.reserve(questions_.size());
   for (const Question& question : questions_) {
-    activity_.check();
-    Context context{snapshot_, activity_};
-    costs.push_back(question.mean([&](const auto& example) { return planned_cost(example, supposed, context); }));
+    context_.check();
+    PlanningContext planning{snapshot_, context_};
+    costs.push_back(question.mean([&](const auto& example) { return planned_cost(example, supposed, planning); }));
   }
   return costs;
 }
 
-std::vector<double> Holdings::costs_without(const storage::StructurePtr& left_out) const {
+std::vector<double> ExistingStructures::costs_without(const storage::StructurePtr& left_out) const {
   Structures indexes = indexes_;
   std::vector<double> costs = std::erase(indexes, left_out) > 0 ? costs_with(indexes) : index_costs_;
   for (const auto& [cube, own] : cube_costs_) {
@@ -75,7 +76,7 @@ std::vector<double> Holdings::costs_without(const storage::StructurePtr& left_ou
   return costs;
 }
 
-void Holdings::set_costs() {
+void ExistingStructures::set_costs() {
   const std::vector<double> costs = costs_without(nullptr);
   for (size_t i = 0; i < costs.size(); ++i) {
     questions_[i].cost = costs[i];
@@ -85,7 +86,7 @@ void Holdings::set_costs() {
   }
 }
 
-std::vector<Holdings::Held> Holdings::automatic() const {
+std::vector<ExistingStructures::Held> ExistingStructures::automatic() const {
   Structures all = indexes_;
   for (const auto& [cube, costs] : cube_costs_) all.push_back(cube);
   const std::vector<double> with = costs_without(nullptr);
@@ -104,10 +105,10 @@ std::vector<Holdings::Held> Holdings::automatic() const {
   return held;
 }
 
-void Holdings::remove(const storage::StructurePtr& structure) {
+void ExistingStructures::remove(const storage::StructurePtr& structure) {
   if (std::erase(indexes_, structure) > 0) index_costs_ = costs_with(indexes_);
   cube_costs_.erase(structure);
   set_costs();
 }
 
-}  // namespace coppice::planner::advisor
+}  // namespace coppice::tuning

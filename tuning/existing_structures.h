@@ -6,13 +6,14 @@
 #include "planner/context.h"
 #include "tuning/candidate.h"
 
-namespace coppice::planner::advisor {
+namespace coppice::tuning {
 
 /// A table's indexes and cubes, and what the planner would make of them for each question.
-class Holdings {
+class ExistingStructures {
  public:
   /// Sets each question's cost.
-  Holdings(Questions& questions, storage::TablePtr table, storage::SnapshotPtr snapshot, Activity& activity);
+  ExistingStructures(Questions& questions, storage::TablePtr table, storage::SnapshotPtr snapshot,
+                     QueryContext& context);
 
   struct Held {
     storage::StructurePtr structure;
@@ -37,7 +38,7 @@ class Holdings {
   Questions& questions_;
   storage::TablePtr table_;
   storage::SnapshotPtr snapshot_;
-  Activity& activity_;
+  QueryContext& context_;
   Structures indexes_;
   std::vector<double> index_costs_;
   std::map<storage::StructurePtr, std::vector<double>> cube_costs_;
@@ -46,6 +47,6 @@ class Holdings {
 uint64_t bytes_of(const storage::Structure& structure);
 
 /// Whether going from one cost to the other is a gain that a person would feel, and that an estimate can tell.
-bool is_felt(double before, double after);
+bool is_significant_gain(double before, double after);
 
-}  // namespace coppice::planner::advisor
+}  // namespace coppice::tuning

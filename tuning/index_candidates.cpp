@@ -7,7 +7,7 @@
 #include "tuning/candidate.h"
 #include "tuning/statement_text.h"
 
-namespace coppice::planner::advisor {
+namespace coppice::tuning {
 namespace {
 
 using expression::ExprKind;
@@ -30,7 +30,7 @@ bool asks_by_value(const ValueSet& set) {
   return std::ranges::all_of(set.ranges(), is_single_value);
 }
 
-Proposal propose(const Question::Example& example, const ExprPtr& condition, Activity& activity) {
+Proposal propose(const Question::Example& example, const ExprPtr& condition, QueryContext& context) {
   const ExprPtr key = key_of(condition);
   Star star{example.star.fact};
   for (const ExprPtr& column : expression::columns_of({key})) {
@@ -39,7 +39,7 @@ Proposal propose(const Question::Example& example, const ExprPtr& condition, Act
   }
   Proposal proposal = propose_index(star, key);
   // A bit a row for each value, until position lists are smaller. A tree or slices hold each row several times.
-  const double values = distinct_count(star, {key}, activity);
+  const double values = distinct_count(star, {key}, context);
   proposal.bytes = example.costs.rows() * std::min(values / 8, asks_by_value(*condition->set) ? 2.5 : 6);
   proposal.cost_of_written_row = cost_of_indexed_row;
   proposal.build_cost = example.costs.rows() * cost_of_indexed_row;
@@ -67,7 +67,7 @@ double cost_with(const Question::Example& example, const Exprs& keys) {
 }  // namespace
 
 std::vector<Candidate> index_candidates(const Questions& questions, const std::set<std::string>& refused,
-                                        Activity& activity) {
+                                        QueryContext& context) {
   std::vector<Candidate> candidates;
   for (const Question& question : questions) {
     const Question::Example& example = question.examples.front();
@@ -79,7 +79,7 @@ std::vector<Candidate> index_candidates(const Questions& questions, const std::s
     Exprs keys;
     std::vector<Proposal> proposals;
     for (const auto& [share, i] : narrowest_first) {
-      Proposal proposal = propose(example, example.star.conditions[i], activity);
+      Proposal proposal = propose(example, example.star.conditions[i], context);
       if (refused.contains(proposal.name) || keys.size() == most_indexes_together) continue;
       keys.push_back(key_of(example.star.conditions[i]));
       proposals.push_back(std::move(proposal));
@@ -93,4 +93,4 @@ std::vector<Candidate> index_candidates(const Questions& questions, const std::s
   return candidates;
 }
 
-}  // namespace coppice::planner::advisor
+}  // namespace coppice::tuning

@@ -9,7 +9,7 @@
 #include "expression/tree/build.h"
 #include "planner/statistics/sample.h"
 
-namespace coppice::planner::advisor {
+namespace coppice::tuning {
 namespace {
 
 using expression::TimeUnit;
@@ -64,7 +64,7 @@ void insert_level(LevelList& levels, size_t level) {
 size_t Levels::add(const Star& star, const ExprPtr& expr) {
   const auto known = std::ranges::find_if(levels_, [&](const Level& level) { return same_expr(*level.expr, *expr); });
   if (known != levels_.end()) return known - levels_.begin();
-  const Batch drawn = sample(star, {expr}, activity_);
+  const Batch drawn = sample(star, {expr}, context_);
   const DistinctRows distinct = distinct_rows(drawn.columns, drawn.rows);
   Level level{expr, source_of(expr), period_of(*expr), Vector(TypeId::BigInt, drawn.rows), distinct.firsts.size()};
   std::ranges::copy(distinct.codes, level.codes.mutable_data<int64_t>());
@@ -173,4 +173,4 @@ LevelList Levels::neighbours(const Star& star, size_t level) {
   return found;
 }
 
-}  // namespace coppice::planner::advisor
+}  // namespace coppice::tuning

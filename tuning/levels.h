@@ -7,8 +7,9 @@
 
 #include "expression/tree/time_unit.h"
 #include "planner/plan/logical_plan.h"
+#include "tuning/workload.h"
 
-namespace coppice::planner::advisor {
+namespace coppice::tuning {
 
 /// Ascending numbers of levels.
 using LevelList = std::vector<size_t>;
@@ -20,7 +21,7 @@ ExprPtr calendar_level(expression::TimeUnit unit, const ExprPtr& time);
 /// have, alone and together, and which follow from which. A wrong guess makes a cube larger, and never wrong.
 class Levels {
  public:
-  Levels(double table_rows, Activity& activity) : rows_(table_rows), activity_(activity) {}
+  Levels(double table_rows, QueryContext& context) : rows_(table_rows), context_(context) {}
 
   /// The number of `expr`, which is over `star`. Throws a class 22 error where it fails on a row of the sample.
   size_t add(const Star& star, const ExprPtr& expr);
@@ -57,11 +58,11 @@ class Levels {
   double independent_cells(const LevelList& levels);
 
   double rows_;
-  Activity& activity_;
+  QueryContext& context_;
   std::vector<Level> levels_;
   std::map<LevelList, double> combinations_;
 };
 
 void insert_level(LevelList& levels, size_t level);
 
-}  // namespace coppice::planner::advisor
+}  // namespace coppice::tuning

@@ -8,7 +8,7 @@
 #include "common/types/hash.h"
 #include "expression/tree/build.h"
 
-namespace coppice::planner::advisor {
+namespace coppice::tuning {
 namespace {
 
 using expression::AggregateCall;
@@ -162,4 +162,4 @@ std::string shape_text(const Star& star, const Read& read) {
   return read.is_aggregate && !groups.empty() ? sql + " GROUP BY " + groups : sql;
 }
 
-}  // namespace coppice::planner::advisor
+}  // namespace coppice::tuning

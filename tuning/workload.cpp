@@ -6,7 +6,7 @@
 
 #include "common/runtime/error.h"
 
-namespace coppice::planner::advisor {
+namespace coppice::tuning {
 namespace {
 
 constexpr size_t most_examples = 12;
@@ -22,10 +22,10 @@ void blend(double& mean, double value) {
   mean = mean == 0 ? value : mean + (value - mean) / 4;
 }
 
-void note_time(Shape& shape, const Activity& activity, double milliseconds) {
-  const AccessPath path = activity.used(AccessPath::Cube)     ? AccessPath::Cube
-                          : activity.used(AccessPath::Bitmap) ? AccessPath::Bitmap
-                                                              : AccessPath::Scan;
+void note_time(Shape& shape, const QueryContext& context, double milliseconds) {
+  const AccessPath path = context.used(AccessPath::Cube)     ? AccessPath::Cube
+                          : context.used(AccessPath::Bitmap) ? AccessPath::Bitmap
+                                                             : AccessPath::Scan;
   if (path == AccessPath::Scan) blend(shape.scan_ms, milliseconds);
   if (std::exchange(shape.path, path) != path) shape.recent_ms = 0;
   blend(shape.recent_ms, milliseconds);
@@ -68,7 +68,7 @@ void Workload::make_room() {
   });
 }
 
-void Workload::record(const Reads& reads, const storage::Snapshot& snapshot, const Activity& activity,
+void Workload::record(const Reads& reads, const storage::Snapshot& snapshot, const QueryContext& context,
                       double milliseconds, Clock::time_point now) {
   for (const ReadPtr& read : reads) {
     const size_t size = read->size();
@@ -92,7 +92,7 @@ void Workload::record(const Reads& reads, const storage::Snapshot& snapshot, con
     ++shape.runs;
     milestones_ += shape.runs % 3 == 0 && std::has_single_bit(shape.runs / 3);
     statements_ += read == reads.front();
-    note_time(shape, activity, milliseconds);
+    note_time(shape, context, milliseconds);
   }
 }
 
@@ -180,4 +180,4 @@ void Workload::restore(std::string_view bytes) {
   ++milestones_;
 }
 
-}  // namespace coppice::planner::advisor
+}  // namespace coppice::tuning

@@ -11,7 +11,10 @@
 
 #include "planner/access/read.h"
 
-namespace coppice::planner::advisor {
+namespace coppice::tuning {
+
+// The advisor speaks of plans, stars and costs throughout.
+using namespace planner;
 
 /// The reads that differ only in their constants.
 struct Shape {
@@ -45,7 +48,7 @@ class Workload {
   static constexpr size_t most_shapes = 512;
   static constexpr double half_life_seconds = 300;
 
-  void record(const Reads& reads, const storage::Snapshot& snapshot, const Activity& activity, double milliseconds,
+  void record(const Reads& reads, const storage::Snapshot& snapshot, const QueryContext& context, double milliseconds,
               Clock::time_point now = Clock::now());
 
   /// Forgets the tables that `snapshot` lacks and the shapes that have faded, and gives the rest.
@@ -84,4 +87,4 @@ class Workload {
   uint64_t milestones_ = 0;
 };
 
-}  // namespace coppice::planner::advisor
+}  // namespace coppice::tuning

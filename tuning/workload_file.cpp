@@ -6,7 +6,7 @@
 #include "common/types/hash.h"
 #include "storage/files/folder.h"
 
-namespace coppice::engine {
+namespace coppice::tuning {
 namespace {
 
 constexpr const char* file_name = "workload";
@@ -15,7 +15,7 @@ constexpr std::string_view magic = "COPPWORK";
 
 }  // namespace
 
-void save_workload(storage::Store& store, const planner::advisor::Workload& workload) {
+void save_workload(storage::Store& store, const Workload& workload) {
   storage::FileSystem& files = *store.folder()->files;
   if (!files.is_durable()) return;
   const std::string body = workload.serialize();
@@ -32,7 +32,7 @@ void save_workload(storage::Store& store, const planner::advisor::Workload& work
   }
 }
 
-void load_workload(storage::Store& store, planner::advisor::Workload& workload) {
+void load_workload(storage::Store& store, Workload& workload) {
   const storage::Folder& folder = *store.folder();
   if (std::ranges::count(folder.files->list(), file_name) == 0) return;
   const std::string bytes = folder.read_whole(file_name);
@@ -46,4 +46,4 @@ void load_workload(storage::Store& store, planner::advisor::Workload& workload) 
   workload.restore(body);
 }
 
-}  // namespace coppice::engine
+}  // namespace coppice::tuning

@@ -4,11 +4,11 @@
 #include "tuning/workload.h"
 
 // The recorded workload's file in the data folder. It is only advice, so losing it loses no data.
-namespace coppice::engine {
+namespace coppice::tuning {
 
-void save_workload(storage::Store& store, const planner::advisor::Workload& workload);
+void save_workload(storage::Store& store, const Workload& workload);
 
 /// Does nothing where there is no file. Throws XX001 for a damaged one.
-void load_workload(storage::Store& store, planner::advisor::Workload& workload);
+void load_workload(storage::Store& store, Workload& workload);
 
-}  // namespace coppice::engine
+}  // namespace coppice::tuning

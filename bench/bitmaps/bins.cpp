@@ -53,11 +53,11 @@ Domain bins_of(const Column& column, Edges edges, size_t count) {
 
 struct Binned {
   Binned(const Column& source, Edges edges, size_t count)
-      : column(&source), domain(bins_of(source, edges, count)), cells(Locator(domain).locate(source.values)) {}
+      : column(&source), domain(bins_of(source, edges, count)), buckets(Locator(domain).locate(source.values)) {}
 
   const Column* column;
   Domain domain;
-  TrackedVector<uint32_t> cells;
+  TrackedVector<uint32_t> buckets;
 };
 
 // All bitmaps are combined first, and then each column checks its candidates among the rows that are left.
@@ -65,15 +65,15 @@ size_t candidates_checked(const std::vector<const Binned*>& asked, size_t query)
   std::vector<uint32_t> left(column_rows);
   std::iota(left.begin(), left.end(), 0);
   for (const Binned* binned : asked) {
-    const CellSet possible = binned->domain.match(binned->column->ranges[query]).possible;
-    std::erase_if(left, [&](uint32_t row) { return !has_cell(possible, binned->cells[row]); });
+    const BucketSet possible = binned->domain.match(binned->column->ranges[query]).possible;
+    std::erase_if(left, [&](uint32_t row) { return !has_bucket(possible, binned->buckets[row]); });
   }
   size_t checked = 0;
   for (const Binned* binned : asked) {
     const ValueSet& range = binned->column->ranges[query];
-    const CellSet doubtful = binned->domain.match(range).doubtful;
+    const BucketSet doubtful = binned->domain.match(range).doubtful;
     std::erase_if(left, [&](uint32_t row) {
-      if (!has_cell(doubtful, binned->cells[row])) return false;
+      if (!has_bucket(doubtful, binned->buckets[row])) return false;
       ++checked;
       return !range.contains(binned->column->values.value(row));
     });

@@ -28,7 +28,7 @@ struct Hierarchy {
   std::vector<double> sizes{0};
 };
 
-CellSet random_range(uint32_t width, Generator& generator) {
+BucketSet random_range(uint32_t width, Generator& generator) {
   const auto first = static_cast<int64_t>(generator() % (leaves - width + 1));
   return {{first, first + width - 1}};
 }
@@ -39,14 +39,14 @@ double least_cost(const Hierarchy& hierarchy, const WorkloadCuts& cuts, double l
   const Tree& tree = hierarchy.layout.tree();
   const double uncached = cuts.cost_with({});
   std::vector gains(leaves + 1, std::vector<double>(static_cast<size_t>(limit / unit) + 1));
-  for (uint32_t cell = 0; cell < leaves; ++cell) {
-    std::vector<double>& best = gains[cell + 1] = gains[cell];
+  for (uint32_t bucket = 0; bucket < leaves; ++bucket) {
+    std::vector<double>& best = gains[bucket + 1] = gains[bucket];
     for (uint32_t node = 1; node < tree.size(); ++node) {
-      if (tree[node].last_cell != cell) continue;
+      if (tree[node].last_bucket != bucket) continue;
       const auto size = static_cast<size_t>(hierarchy.sizes[node] / unit);
       const double gain = uncached - cuts.cost_with({&node, 1});
       for (size_t room = size; room < best.size(); ++room)
-        best[room] = std::max(best[room], gains[tree[node].first_cell][room - size] + gain);
+        best[room] = std::max(best[room], gains[tree[node].first_bucket][room - size] + gain);
     }
   }
   return uncached - gains.back().back();
@@ -61,12 +61,12 @@ void compare_cuts() {
       "KB read by one query, mean of 100\n\n| range | leaves only | inclusive | exclusive | hybrid "
       "|\n|---|---|---|---|---|\n");
   for (const uint32_t width : {10, 50, 90}) {
-    std::vector<CellSet> queries(100);
-    for (CellSet& query : queries) query = random_range(width, generator);
+    std::vector<BucketSet> queries(100);
+    for (BucketSet& query : queries) query = random_range(width, generator);
     fmt::print("| {}% |", width);
     for (const CutKind kind : {CutKind::Leaves, CutKind::Inclusive, CutKind::Exclusive, CutKind::Hybrid}) {
       double bytes = 0;
-      for (const CellSet& query : queries)
+      for (const BucketSet& query : queries)
         bytes += select_cut(hierarchy.layout.tree(), query, kind, [&](uint32_t node) {
                    return NodeCost{hierarchy.sizes[node]};
                  }).cost;
@@ -94,8 +94,8 @@ void compare_limited_cuts() {
     double automatic = 0;
     double worst = 0;
     for (int workload = 0; workload < workloads; ++workload) {
-      std::vector<CellSet> queries(15);
-      for (CellSet& query : queries) query = random_range(10 + workload % 3 * 40, generator);
+      std::vector<BucketSet> queries(15);
+      for (BucketSet& query : queries) query = random_range(10 + workload % 3 * 40, generator);
       const WorkloadCuts cuts(tree, hierarchy.sizes, queries);
       const double optimum = least_cost(hierarchy, cuts, limit);
       const auto excess = [&](const WorkloadCut& cut) { return 100 * (cut.cost / optimum - 1); };

@@ -6,13 +6,13 @@
 
 namespace coppice::inline common {
 
-void Activity::set_timeout(std::chrono::milliseconds timeout) {
+void QueryContext::set_timeout(std::chrono::milliseconds timeout) {
   // Longer than any query, and short enough that the clock's count cannot wrap.
   timeout_ = std::min<std::chrono::milliseconds>(timeout, std::chrono::years(100));
   deadline_ = std::chrono::steady_clock::now() + timeout_;
 }
 
-void Activity::check() const {
+void QueryContext::check() const {
   if (cancelled_) throw Error(sqlstate::query_canceled, "the statement was cancelled");
   if (deadline_ != std::chrono::steady_clock::time_point::max() && std::chrono::steady_clock::now() > deadline_) {
     throw Error(sqlstate::query_canceled, "the statement ran past its timeout of {} ms", timeout_.count());

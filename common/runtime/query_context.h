@@ -9,7 +9,7 @@ namespace coppice::inline common {
 enum class AccessPath : uint8_t { Cube, Bitmap, Scan };
 
 /// One running statement, load or build: how to stop it, and what it has done so far. Any thread may use it.
-class Activity {
+class QueryContext {
  public:
   /// Call before the work starts.
   void set_timeout(std::chrono::milliseconds timeout);

@@ -14,7 +14,7 @@ class BatchSource {
   virtual ~BatchSource() = default;
 
   /// Yields the rows. It may be called more than once.
-  virtual void produce(Sink& sink, Activity& activity) const = 0;
+  virtual void produce(Sink& sink, QueryContext& context) const = 0;
 
   virtual double estimated_rows() const = 0;
 

@@ -9,7 +9,7 @@
 
 #include "common/runtime/memory.h"
 
-namespace coppice::exec {
+namespace coppice::inline common {
 
 template <typename T>
 struct UninitialisedAllocator : TrackedAllocator<T> {
@@ -42,4 +42,4 @@ Buffer<uint32_t> rows_where(size_t count, Predicate is_wanted) {
   return rows;
 }
 
-}  // namespace coppice::exec
+}  // namespace coppice::inline common

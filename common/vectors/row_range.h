@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-namespace coppice::exec {
+namespace coppice::inline common {
 
 /// The rows from `first` up to but not including `end`, which is never below it.
 struct RowRange {
@@ -14,4 +14,4 @@ struct RowRange {
   bool operator==(const RowRange&) const = default;
 };
 
-}  // namespace coppice::exec
+}  // namespace coppice::inline common

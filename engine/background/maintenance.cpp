@@ -57,16 +57,16 @@ class Maintenance::Worker {
     if (thread_.joinable()) thread_.join();
   }
 
-  void checkpoint(Activity& activity) {
+  void checkpoint(QueryContext& context) {
     // One table's trouble must not keep the others from their checkpoint.
     std::exception_ptr failure;
-    store_.set_aside_damaged(*store_.snapshot());
+    store_.invalidate_damaged(*store_.snapshot());
     for (const TableId table : table_ids()) {
       for (const Step step : steps) {
         try {
-          run_step(table, step, true, activity);
+          run_step(table, step, true, context);
         } catch (const Error&) {
-          activity.check();
+          context.check();
           if (!failure) failure = std::current_exception();
         }
       }
@@ -94,22 +94,22 @@ class Maintenance::Worker {
     return ids;
   }
 
-  void run_step(TableId table, Step step, bool is_complete, Activity& activity) {
-    const storage::TableLocks::Guard turn(turns_, {table}, activity);
+  void run_step(TableId table, Step step, bool is_complete, QueryContext& context) {
+    const storage::TableLocks::Guard turn(turns_, {table}, context);
     for (int repairs = 0;; ++repairs) {
       try {
         if (step == Step::Cubes) {
-          refresh_cubes(store_, table, is_complete ? CubeRefresh::Complete : CubeRefresh::Worthwhile, activity);
+          refresh_cubes(store_, table, is_complete ? CubeRefresh::Complete : CubeRefresh::Worthwhile, context);
         } else if (step == Step::Segments) {
-          compact_table(store_, table, is_complete ? storage::Tail::Always : storage::Tail::WhenLarge, activity);
+          compact_table(store_, table, is_complete ? storage::Tail::Always : storage::Tail::WhenLarge, context);
         } else {
-          refresh_indexes(store_, table, activity);
+          refresh_indexes(store_, table, context);
         }
         return;
       } catch (const Error& error) {
         if (is_overtaken(error)) return;
         if (error.state() != sqlstate::data_corrupted || repairs == most_repairs) throw;
-        if (!store_.set_aside_damaged(*store_.snapshot())) throw;
+        if (!store_.invalidate_damaged(*store_.snapshot())) throw;
       }
     }
   }
@@ -120,7 +120,7 @@ class Maintenance::Worker {
       lock.unlock();
       attempt(
           repair_retry_, [] { return std::string("setting damaged files aside"); },
-          [&] { store_.set_aside_damaged(*store_.snapshot()); });
+          [&] { store_.invalidate_damaged(*store_.snapshot()); });
       watch_tables();
       for (auto& [table, watch] : watches_) tend(table, watch);
       lock.lock();
@@ -186,7 +186,7 @@ class Maintenance::Worker {
   storage::TableLocks turns_;  // one thread at a time tends a table
 
   // For the background thread alone.
-  Activity background_;
+  QueryContext background_;
   std::map<TableId, Watch> watches_;
   Clock::time_point watched_at_;
   Retry repair_retry_;
@@ -202,8 +202,8 @@ Maintenance::Maintenance(storage::Store& store, MaintenanceOptions options)
 
 Maintenance::~Maintenance() = default;
 
-void Maintenance::checkpoint(Activity& activity) {
-  worker_->checkpoint(activity);
+void Maintenance::checkpoint(QueryContext& context) {
+  worker_->checkpoint(context);
 }
 
 }  // namespace coppice::engine

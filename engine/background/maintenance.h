@@ -35,7 +35,7 @@ class Maintenance {
 
   /// CHECKPOINT: returns once every row committed before the call is in a stored segment, every index and cube has
   /// absorbed it, and the log is empty. Any thread may call it.
-  void checkpoint(Activity& activity);
+  void checkpoint(QueryContext& context);
 
  private:
   class Worker;

@@ -18,9 +18,9 @@ namespace coppice::engine {
 namespace {
 
 using namespace std::chrono_literals;
-using planner::advisor::Advice;
-using planner::advisor::TableDemand;
 using storage::Structure;
+using tuning::Advice;
+using tuning::TableDemand;
 
 // A build shows its true size and worth, which can change the advice.
 constexpr int most_rounds = 4;
@@ -38,10 +38,10 @@ storage::StructurePtr automatic_structure(const storage::Snapshot& snapshot, con
 }
 
 /// Until it has taken in its changed dimension it looks useless, and its like would be built beside it.
-bool will_be_rebuilt(const Structure& structure, const storage::Snapshot& snapshot, Activity& activity) {
+bool will_be_rebuilt(const Structure& structure, const storage::Snapshot& snapshot, QueryContext& context) {
   return !snapshot.is_current(structure) && std::ranges::all_of(structure.joins, [&](const storage::StarJoin& join) {
     const storage::TablePtr dimension = snapshot.find_table(join.dimension);
-    return dimension && index::is_unique_key(*dimension, join.dimension_column, activity);
+    return dimension && index::is_unique_key(*dimension, join.dimension_column, context);
   });
 }
 
@@ -49,15 +49,15 @@ bool will_be_rebuilt(const Structure& structure, const storage::Snapshot& snapsh
 void remind_of_conditions(const storage::Table& table, const TableDemand& demand) {
   const index::Workload& conditions = index::Workload::of(table);
   if (conditions.recorded() > 0) return;
-  for (const planner::advisor::Shape& shape : demand.shapes) {
-    for (const planner::advisor::ReadPtr& read : shape.examples) conditions.record(read->conditions);
+  for (const tuning::Shape& shape : demand.shapes) {
+    for (const tuning::ReadPtr& read : shape.examples) conditions.record(read->conditions);
   }
 }
 
 }  // namespace
 
 Tuner::Tuner(Database& database) : state_(database.state()), session_(database) {
-  attempt("reading the recorded workload", [&] { load_workload(*state_.store, workload_); });
+  attempt("reading the recorded workload", [&] { tuning::load_workload(*state_.store, workload_); });
   thread_ = std::thread([this] { run_in_background(); });
 }
 
@@ -76,7 +76,7 @@ std::vector<Tuner::Step> Tuner::history() const {
   return history_;
 }
 
-std::vector<Tuner::Step> Tuner::tune(const planner::Tune& statement, Activity& activity) {
+std::vector<Tuner::Step> Tuner::tune(const planner::Tune& statement, QueryContext& context) {
   Request request{statement.table, state_.options.tune_budget, true, statement.explain};
   for (const auto& [name, value] : statement.options) {
     if (name != "budget")
@@ -86,24 +86,21 @@ std::vector<Tuner::Step> Tuner::tune(const planner::Tune& statement, Activity& a
       throw Error(sqlstate::invalid_parameter_value, "budget must be a size such as '2GB', not \"{}\"", value);
     }
   }
-  return run(request, activity);
+  return run(request, context);
 }
 
-std::vector<Advice> Tuner::advice_for(const TableDemand& demand, const Request& request, Activity& activity) {
+std::vector<Advice> Tuner::advice_for(const TableDemand& demand, const Request& request, QueryContext& context) {
   const storage::SnapshotPtr snapshot = state_.store->snapshot();
   const storage::TablePtr table = snapshot->find_table(demand.table);
-  const auto is_waiting = [&](const storage::StructurePtr& held) {
-    return will_be_rebuilt(*held, *snapshot, activity);
-  };
+  const auto is_waiting = [&](const storage::StructurePtr& held) { return will_be_rebuilt(*held, *snapshot, context); };
   if (!table || (!request.is_asked_for && std::ranges::any_of(table->structures, is_waiting))) return {};
   remind_of_conditions(*table, demand);
-  planner::advisor::Policy policy{
-      request.budget.value_or(planner::advisor::default_budget(*table)), request.is_asked_for, {}};
+  tuning::Policy policy{request.budget.value_or(tuning::default_budget(*table)), request.is_asked_for, {}};
   for (const auto& [name, since] : refused_) policy.refused.insert(name);
-  return planner::advisor::advise(demand, snapshot, policy, activity);
+  return tuning::advise(demand, snapshot, policy, context);
 }
 
-Tuner::Step Tuner::carry_out(Step step, Activity& activity) {
+Tuner::Step Tuner::carry_out(Step step, QueryContext& context) {
   const auto started = Clock::now();
   storage::Store& store = *state_.store;
   Advice& advice = step.advice;
@@ -119,12 +116,12 @@ Tuner::Step Tuner::carry_out(Step step, Activity& activity) {
     } else {
       const planner::BoundStatement bound = state_.plans.bind({advice.sql}, {}, *store.snapshot());
       if (const auto* cube = std::get_if<planner::CreateCube>(&bound)) {
-        create_cube(store, *cube, activity, Structure::Origin::Auto);
+        create_cube(store, *cube, context, Structure::Origin::Auto);
       } else {
-        create_index(store, std::get<planner::CreateIndex>(bound), activity, Structure::Origin::Auto);
+        create_index(store, std::get<planner::CreateIndex>(bound), context, Structure::Origin::Auto);
       }
       if (const auto built = automatic_structure(*store.snapshot(), advice.name))
-        advice.bytes = planner::advisor::bytes_of(*built);
+        advice.bytes = tuning::bytes_of(*built);
     }
   } catch (const Error& error) {
     step.action = "failed";
@@ -138,10 +135,10 @@ Tuner::Step Tuner::carry_out(Step step, Activity& activity) {
   return step;
 }
 
-std::vector<Tuner::Step> Tuner::run(const Request& request, Activity& activity) {
+std::vector<Tuner::Step> Tuner::run(const Request& request, QueryContext& context) {
   std::unique_lock turn(turn_, std::defer_lock);
   while (!turn.try_lock()) {
-    activity.check();
+    context.check();
     std::this_thread::sleep_for(10ms);
   }
   const auto rested = Clock::now() - (request.is_asked_for && !request.only_explains ? 0s : rest_of_a_refused_design);
@@ -152,15 +149,15 @@ std::vector<Tuner::Step> Tuner::run(const Request& request, Activity& activity) 
   for (const TableDemand& demand : demands) {
     if (request.table && demand.table != *request.table) continue;
     for (int round = 1; round <= (request.only_explains ? 1 : most_rounds); ++round) {
-      const std::vector<Advice> advised = advice_for(demand, request, activity);
+      const std::vector<Advice> advised = advice_for(demand, request, context);
       for (const Advice& advice : advised) {
         const bool creates = advice.action == Advice::Action::Create;
         const storage::TablePtr table = state_.store->snapshot()->find_table(demand.table);
         // The last round only drops, so that the budget holds at the end.
         if (!table || (creates && round == most_rounds)) break;
         const Step step{table->name, advice, creates ? "create" : "drop"};
-        steps.push_back(request.only_explains ? step : carry_out(step, activity));
-        activity.check();
+        steps.push_back(request.only_explains ? step : carry_out(step, context));
+        context.check();
       }
       if (advised.empty()) break;
     }
@@ -201,7 +198,7 @@ void Tuner::run_in_background() {
     if (!is_review) continue;
     statements = workload_.statements();
     reviewed_at = Clock::now();
-    attempt("saving the recorded workload", [&] { save_workload(*state_.store, workload_); });
+    attempt("saving the recorded workload", [&] { tuning::save_workload(*state_.store, workload_); });
   }
 }
 

@@ -21,7 +21,7 @@ class Tuner {
   /// What was done, or would be.
   struct Step {
     std::string table;
-    planner::advisor::Advice advice;
+    tuning::Advice advice;
     std::string action;  ///< create, drop, running or failed
     double seconds = 0;
   };
@@ -32,10 +32,10 @@ class Tuner {
   /// Cancels a build under way, and saves the workload.
   ~Tuner();
 
-  planner::advisor::Workload& workload() { return workload_; }
+  tuning::Workload& workload() { return workload_; }
 
   /// TUNE and EXPLAIN TUNE.
-  std::vector<Step> tune(const planner::Tune& statement, Activity& activity);
+  std::vector<Step> tune(const planner::Tune& statement, QueryContext& context);
 
   /// The latest steps since the server started, the oldest first.
   std::vector<Step> history() const;
@@ -50,16 +50,16 @@ class Tuner {
     bool only_explains = false;
   };
 
-  std::vector<Step> run(const Request& request, Activity& activity);
-  std::vector<planner::advisor::Advice> advice_for(const planner::advisor::TableDemand& demand, const Request& request,
-                                                   Activity& activity);
-  Step carry_out(Step step, Activity& activity);
+  std::vector<Step> run(const Request& request, QueryContext& context);
+  std::vector<tuning::Advice> advice_for(const tuning::TableDemand& demand, const Request& request,
+                                         QueryContext& context);
+  Step carry_out(Step step, QueryContext& context);
   void run_in_background();
   void attempt(std::string_view what, const std::function<void()>& work) const;
 
   Database::State& state_;
   Session session_;
-  planner::advisor::Workload workload_;
+  tuning::Workload workload_;
 
   std::mutex turn_;                                   // one tuning at a time; guards refused_
   std::map<std::string, Clock::time_point> refused_;  // designs that failed or were dropped, and when

@@ -41,7 +41,7 @@ double rows_handled(const Plan& plan, const storage::Snapshot& snapshot) {
 
 }  // namespace
 
-void Admission::enter(const Activity& activity) {
+void Admission::enter(const QueryContext& context) {
   std::unique_lock lock(mutex_);
   if (free_places_ > 0) {
     --free_places_;
@@ -55,7 +55,7 @@ void Admission::enter(const Activity& activity) {
   const auto place = waiting_.insert(waiting_.end(), &waiter);
   try {
     while (!waiter.called.wait_for(lock, std::chrono::milliseconds(50), [&] { return waiter.admitted; })) {
-      activity.check();
+      context.check();
     }
   } catch (...) {
     waiting_.erase(place);

@@ -16,8 +16,8 @@ class Admission {
  public:
   Admission(size_t max_running, size_t max_waiting) : free_places_(max_running), max_waiting_(max_waiting) {}
 
-  /// Waits for a place. Throws 53400 where too many are waiting, and 57014 once `activity` is stopped.
-  void enter(const Activity& activity);
+  /// Waits for a place. Throws 53400 where too many are waiting, and 57014 once `context` is stopped.
+  void enter(const QueryContext& context);
   void leave();
 
  private:

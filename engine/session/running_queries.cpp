@@ -16,15 +16,15 @@ std::string excerpt_of(std::string_view sql) {
 
 }  // namespace
 
-std::vector<QueryFigures> RunningQueries::list(Privilege viewer) const {
+std::vector<QueryStatus> RunningQueries::list(Privilege viewer) const {
   const std::lock_guard lock(mutex_);
-  std::vector<QueryFigures> figures;
+  std::vector<QueryStatus> statistics;
   for (const RunningQuery* query : queries_) {
     if (!query->is_visible_to(viewer)) continue;
-    figures.push_back({query->id_, excerpt_of(query->sql_), query->turn_ == RunningQuery::Turn::Waiting,
-                       query->elapsed_ms(), query->progress(), query->activity_->bytes_read});
+    statistics.push_back({query->id_, excerpt_of(query->sql_), query->turn_ == RunningQuery::Turn::Waiting,
+                          query->elapsed_ms(), query->progress(), query->context_->bytes_read});
   }
-  return figures;
+  return statistics;
 }
 
 Progress RunningQueries::progress_of(const Session& session) const {
@@ -71,21 +71,21 @@ RunningQuery::~RunningQuery() {
   queries_.queries_.erase(place_);
 }
 
-Activity& RunningQuery::start(std::string_view sql) {
+QueryContext& RunningQuery::start(std::string_view sql) {
   give_up_turn();
   const std::lock_guard lock(queries_.mutex_);
-  if (cancelled_) activity_->check();
+  if (cancelled_) context_->check();
   sql_ = sql;
   started_ = std::chrono::steady_clock::now();
   load_progress_.rows = 0;
   load_progress_.bytes = 0;
-  return activity_.emplace();
+  return context_.emplace();
 }
 
 void RunningQuery::admit() {
   if (turn_ == Turn::Admitted) return;
   turn_ = Turn::Waiting;
-  queries_.admission_.enter(*activity_);
+  queries_.admission_.enter(*context_);
   turn_ = Turn::Admitted;
 }
 
@@ -95,9 +95,9 @@ void RunningQuery::give_up_turn() {
 
 Outcome RunningQuery::outcome() const {
   Outcome outcome{
-      .elapsed_ms = elapsed_ms(), .rows_scanned = activity_->rows_scanned, .bytes_read = activity_->bytes_read};
+      .elapsed_ms = elapsed_ms(), .rows_scanned = context_->rows_scanned, .bytes_read = context_->bytes_read};
   for (const AccessPath path : all_access_paths) {
-    if (activity_->used(path)) outcome.access.push_back(path);
+    if (context_->used(path)) outcome.access.push_back(path);
   }
   return outcome;
 }
@@ -112,7 +112,7 @@ double RunningQuery::elapsed_ms() const {
 
 void RunningQuery::cancel() {
   cancelled_ = true;
-  activity_->cancel();
+  context_->cancel();
 }
 
 }  // namespace coppice::engine

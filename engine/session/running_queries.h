@@ -18,7 +18,7 @@ namespace coppice::engine {
 class RunningQuery;
 
 /// One row of system.queries.
-struct QueryFigures {
+struct QueryStatus {
   std::string id;
   std::string sql;
   bool waiting = false;
@@ -32,7 +32,7 @@ class RunningQueries {
  public:
   RunningQueries(size_t max_running, size_t max_waiting) : admission_(max_running, max_waiting) {}
 
-  std::vector<QueryFigures> list(Privilege viewer) const;
+  std::vector<QueryStatus> list(Privilege viewer) const;
   Progress progress_of(const Session& session) const;
   void cancel(const Session& session);
   bool cancel(std::string_view id, Privilege viewer);
@@ -54,12 +54,12 @@ class RunningQuery {
   ~RunningQuery();
 
   /// Starts the next statement, whose text must outlive this object. Throws 57014 where an earlier one was cancelled.
-  Activity& start(std::string_view sql);
+  QueryContext& start(std::string_view sql);
 
   /// Waits until long work may run, unless this statement already may.
   void admit();
 
-  Activity& activity() { return *activity_; }
+  QueryContext& context() { return *context_; }
   LoadProgress& load_progress() { return load_progress_; }
 
   /// The time, paths and counts of the statement so far.
@@ -72,7 +72,7 @@ class RunningQuery {
   enum class Turn : uint8_t { NotAsked, Waiting, Admitted };
 
   bool is_visible_to(Privilege viewer) const;
-  Progress progress() const { return {activity_->rows_scanned, load_progress_.rows, load_progress_.bytes}; }
+  Progress progress() const { return {context_->rows_scanned, load_progress_.rows, load_progress_.bytes}; }
   void cancel();
   void give_up_turn();
 
@@ -86,7 +86,7 @@ class RunningQuery {
   std::string id_;
   std::string_view sql_;
   std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
-  std::optional<Activity> activity_{std::in_place};
+  std::optional<QueryContext> context_{std::in_place};
   bool cancelled_ = false;
 };
 

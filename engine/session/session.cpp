@@ -71,28 +71,28 @@ Description Session::describe(const parser::StatementText& statement, std::span<
 uint64_t Session::insert(const std::string& table, std::span<const std::string> columns, const RowProducer& produce) {
   require_write_access(*this);
   return run_load(table, {},
-                  [&](const LoadRequest& request, Activity& activity) {
-                    insert_rows(*database_.store, table, columns, produce, *request.progress, activity);
+                  [&](const LoadRequest& request, QueryContext& context) {
+                    insert_rows(*database_.store, table, columns, produce, *request.progress, context);
                     return LoadResult{.rows_loaded = request.progress->rows};
                   })
       .rows_loaded;
 }
 
 LoadResult Session::load(const std::string& table, const ingest::LoadOptions& options, ingest::ByteStream& bytes) {
-  return run_load(table, options, [&](const LoadRequest& request, Activity& activity) {
-    return load_stream(*database_.store, request, bytes, activity);
+  return run_load(table, options, [&](const LoadRequest& request, QueryContext& context) {
+    return load_stream(*database_.store, request, bytes, context);
   });
 }
 
 LoadResult Session::load_file(const std::string& table, const ingest::LoadOptions& options, const std::string& path) {
   if (!database_.options.read_any_file) throw Error(sqlstate::insufficient_privilege, "a server reads no such file");
-  return run_load(table, options, [&](const LoadRequest& request, Activity& activity) {
-    return engine::load_file(*database_.store, request, path, activity);
+  return run_load(table, options, [&](const LoadRequest& request, QueryContext& context) {
+    return engine::load_file(*database_.store, request, path, context);
   });
 }
 
 LoadResult Session::run_load(const std::string& table, const ingest::LoadOptions& options,
-                             const std::function<LoadResult(const LoadRequest&, Activity&)>& read) {
+                             const std::function<LoadResult(const LoadRequest&, QueryContext&)>& read) {
   require_full(privilege_, "load");
   if (table.empty() || !is_valid_utf8(table) || table.find('\0') != std::string::npos) {
     throw Error(sqlstate::invalid_parameter_value, "a table's name must be UTF-8 text, and not empty");
@@ -103,18 +103,18 @@ LoadResult Session::run_load(const std::string& table, const ingest::LoadOptions
   }
   const std::string description = fmt::format("COPY {} FROM STDIN", quote_name(table));
   RunningQuery query(database_.queries, *this, query_id_);
-  Activity& activity = query.start(description);
-  if (settings_.timeout && settings_.timeout->count() > 0) activity.set_timeout(*settings_.timeout);
+  QueryContext& context = query.start(description);
+  if (settings_.timeout && settings_.timeout->count() > 0) context.set_timeout(*settings_.timeout);
   query.admit();
-  return read({.table = table, .options = options, .progress = &query.load_progress()}, activity);
+  return read({.table = table, .options = options, .progress = &query.load_progress()}, context);
 }
 
 void Session::backup(const std::function<void(std::string_view)>& write) {
   require_full(privilege_, "take a backup");
   RunningQuery query(database_.queries, *this, query_id_);
-  Activity& activity = query.start("-- a backup");
+  QueryContext& context = query.start("-- a backup");
   query.admit();
-  storage::stream_backup(*database_.store, write, activity);
+  storage::stream_backup(*database_.store, write, context);
 }
 
 void Session::cancel() {

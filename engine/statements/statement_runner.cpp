@@ -53,19 +53,19 @@ class Attempt {
         session_(caller.session),
         query_(caller.query),
         sink_(sink),
-        context_{session_.isolation().snapshot ? session_.isolation().snapshot : store_.snapshot(), query_.activity(),
-                 session_.settings().paths} {}
+        planning_{session_.isolation().snapshot ? session_.isolation().snapshot : store_.snapshot(), query_.context(),
+                  session_.settings().paths} {}
 
   Outcome run(const parser::StatementText& text, std::span<const Value> parameters) {
     // The wait for a place and the parsing count too, though only binding tells which timeout holds.
     set_timeout(database_.options.query_timeout);
     if (text.text.size() > longest_short_text) query_.admit();
-    planner::BoundStatement statement = database_.plans.bind(text, parameters, *context_.snapshot);
+    planner::BoundStatement statement = database_.plans.bind(text, parameters, *planning_.snapshot);
     if (planner::writes(statement)) {
       require_write_access(session_);
       if (session_.isolation().snapshot) {
-        context_.snapshot = store_.snapshot();
-        statement = database_.plans.bind(text, parameters, *context_.snapshot);
+        planning_.snapshot = store_.snapshot();
+        statement = database_.plans.bind(text, parameters, *planning_.snapshot);
       }
     }
     if (!has_default_timeout(statement)) set_timeout(milliseconds(0));
@@ -79,7 +79,7 @@ class Attempt {
   }
 
   bool is_worth_repeating(const Error& error) {
-    if (error.state() == sqlstate::data_corrupted) return store_.set_aside_damaged(*context_.snapshot) && !begun_;
+    if (error.state() == sqlstate::data_corrupted) return store_.invalidate_damaged(*planning_.snapshot) && !begun_;
     return error.state() == sqlstate::serialization_failure && !begun_;
   }
 
@@ -88,7 +88,7 @@ class Attempt {
   void set_timeout(milliseconds standard) {
     const auto or_endless = [](milliseconds limit) { return limit.count() == 0 ? milliseconds::max() : limit; };
     const milliseconds chosen = or_endless(session_.settings().timeout.value_or(standard));
-    context_.activity.set_timeout(session_.privilege() == Privilege::Full ? chosen
+    planning_.context.set_timeout(session_.privilege() == Privilege::Full ? chosen
                                                                           : std::min(chosen, or_endless(standard)));
   }
 
@@ -103,32 +103,34 @@ class Attempt {
   }
 
   void admit_unless_short(const planner::Plan& plan) {
-    if (!is_short(plan, *context_.snapshot)) query_.admit();
+    if (!is_short(plan, *planning_.snapshot)) query_.admit();
   }
 
-  void fill_in(planner::Plan& plan) { fill_system_tables(plan, {database_, *context_.snapshot, session_.privilege()}); }
+  void fill_in(planner::Plan& plan) {
+    fill_system_tables(plan, {database_, *planning_.snapshot, session_.privilege()});
+  }
 
-  planner::PlanPtr optimized(planner::PlanPtr plan, planner::advisor::Reads* reads = nullptr) {
+  planner::PlanPtr optimized(planner::PlanPtr plan, planner::Reads* reads = nullptr) {
     fill_in(*plan);
-    return planner::optimize(std::move(plan), context_, reads);
+    return planner::optimize(std::move(plan), planning_, reads);
   }
 
   void run(planner::Query& query) {
-    planner::advisor::Reads reads;
+    planner::Reads reads;
     const planner::PlanPtr plan = optimized(std::move(query.plan), &reads);
     admit_unless_short(*plan);
     FunctionSink rows(false, [&](size_t /*worker*/, const Batch& batch) {
-      context_.activity.check();
+      planning_.context.check();
       if (batch.rows > 0) reply(query.fields, batch);
       return true;
     });
-    exec::Execution(context_).run(*plan, rows);
+    exec::Execution(planning_).run(*plan, rows);
     begin(query.fields);
-    database_.tuner->workload().record(reads, *context_.snapshot, context_.activity, query_.elapsed_ms());
+    database_.tuner->workload().record(reads, *planning_.snapshot, planning_.context, query_.elapsed_ms());
   }
 
   void run(planner::Explain& statement) {
-    context_.explaining = true;
+    planning_.explaining = true;
     const planner::PlanPtr plan = optimized(std::move(statement.query.plan));
     const std::vector<std::string> lines = statement.analyze ? analyze(*plan) : planner::explain(*plan, nullptr);
     reply(plan_fields(), {{text_column(lines)}, lines.size()});
@@ -139,7 +141,7 @@ class Attempt {
     const double planning_ms = query_.outcome().elapsed_ms;
     planner::Profile profile;
     FunctionSink discard(false, [](size_t /*worker*/, const Batch& /*batch*/) { return true; });
-    exec::Execution(context_, &profile).run(plan, discard);
+    exec::Execution(planning_, &profile).run(plan, discard);
     const Outcome outcome = query_.outcome();
     std::vector<std::string> lines = planner::explain(plan, &profile);
     lines.push_back(fmt::format("Planning: {:.3f} ms. Execution: {:.3f} ms, {} rows scanned, {} bytes read.",
@@ -156,9 +158,9 @@ class Attempt {
         fill_in(*statement.rows);
         admit_unless_short(*statement.rows);
       }
-      rows_affected_ = run_write(store_, statement, context_);
+      rows_affected_ = run_write(store_, statement, planning_);
     } else {
-      run_write(store_, statement, context_);
+      run_write(store_, statement, planning_);
     }
   }
 
@@ -170,9 +172,9 @@ class Attempt {
     query_.admit();
     const DatabaseOptions& options = database_.options;
     try {
-      LoadResult result = options.read_any_file ? load_file(store_, request, statement.file, context_.activity)
+      LoadResult result = options.read_any_file ? load_file(store_, request, statement.file, planning_.context)
                                                 : load_confined_file(store_, request, options.import_directory,
-                                                                     statement.file, context_.activity);
+                                                                     statement.file, planning_.context);
       rows_affected_ = result.rows_loaded;
       notes_ = std::move(result.notes);
     } catch (const Error& error) {
@@ -183,17 +185,17 @@ class Attempt {
 
   void run(planner::CreateIndex& statement) {
     query_.admit();
-    create_index(store_, statement, context_.activity);
+    create_index(store_, statement, planning_.context);
   }
 
   void run(planner::CreateCube& statement) {
     query_.admit();
-    create_cube(store_, statement, context_.activity);
+    create_cube(store_, statement, planning_.context);
   }
 
   void run(planner::Checkpoint& /*statement*/) {
     query_.admit();
-    database_.maintenance.checkpoint(context_.activity);
+    database_.maintenance.checkpoint(planning_.context);
   }
 
   static void run(planner::NoAction& /*statement*/) {}
@@ -201,8 +203,8 @@ class Attempt {
   void run(planner::Tune& statement) {
     query_.admit();
     // A long tuning must not keep the files that it replaces.
-    context_.snapshot = std::make_shared<storage::Snapshot>();
-    reply(step_fields(), step_rows(database_.tuner->tune(statement, context_.activity)));
+    planning_.snapshot = std::make_shared<storage::Snapshot>();
+    reply(step_fields(), step_rows(database_.tuner->tune(statement, planning_.context)));
   }
 
   void run(planner::SetSetting& statement) { session_.settings().set(statement.name, statement.value); }
@@ -231,7 +233,7 @@ class Attempt {
   Session& session_;
   RunningQuery& query_;
   ResultSink& sink_;
-  planner::Context context_;
+  planner::PlanningContext planning_;
   bool begun_ = false;
   std::optional<uint64_t> rows_affected_;
   std::vector<std::string> notes_;

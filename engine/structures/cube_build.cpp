@@ -54,13 +54,13 @@ uint64_t bytes_of(std::span<const cube::Run> runs) {
 }  // namespace
 
 CubeBuild::CubeBuild(storage::Store& store, const storage::StructureBuild& build, storage::Structure cube,
-                     cube::Design design, Activity& activity)
+                     cube::Design design, QueryContext& context)
     : store_(store),
       snapshot_(build.snapshot()),
       star_{snapshot_->find_table(build.table().id)},
       cube_(std::move(cube)),
       design_(std::move(design)),
-      activity_(activity) {
+      context_(context) {
   for (const storage::StarJoin& join : cube_.joins) {
     star_.dimensions.push_back({join, snapshot_->find_table(join.dimension)});
   }
@@ -116,7 +116,7 @@ storage::Structure CubeBuild::suspended(std::string reason) {
 
 void CubeBuild::check_joins() const {
   for (const planner::Dimension& dimension : star_.dimensions) {
-    if (index::is_unique_key(*dimension.table, dimension.join.dimension_column, activity_)) continue;
+    if (index::is_unique_key(*dimension.table, dimension.join.dimension_column, context_)) continue;
     throw Error(sqlstate::invalid_object_definition,
                 "{}.{} is not unique, and a cube can join only to a column whose values are", dimension.table->name,
                 dimension.table->find_column(dimension.join.dimension_column)->name);
@@ -134,7 +134,7 @@ double CubeBuild::estimated_cells() const {
   for (const cube::Dimension& dimension : design_.dimensions) {
     expression::Exprs levels;
     for (const size_t level : cube::levels_in(dimension.levels())) levels.push_back(design_.levels[level]);
-    combinations *= planner::distinct_count(star_, levels, activity_);
+    combinations *= planner::distinct_count(star_, levels, context_);
   }
   return combinations;
 }
@@ -158,7 +158,7 @@ expression::Exprs CubeBuild::slices_by_value() const {
   for (const expression::ExprPtr& level : std::span(design_.levels).subspan(design_.join_count)) {
     if (can_fail(*level)) continue;
     const auto builder = cube::DictionaryBuilder::make(level->type);
-    builder->add(planner::sample(star_, {level}, activity_).columns[0]);
+    builder->add(planner::sample(star_, {level}, context_).columns[0]);
     const Vector values = builder->finish().dictionary;
     if (values.size() < 4 * count) continue;
     expression::Exprs slices;
@@ -175,13 +175,13 @@ expression::Exprs CubeBuild::slices_by_value() const {
 }
 
 cube::FinestCells CubeBuild::collect(RowList rows, RowSign sign) const {
-  planner::Context context{snapshot_, activity_};
-  const planner::CubeColumns columns(design_, cube_.joins, star_.conditions, context);
+  planner::PlanningContext planning{snapshot_, context_};
+  const planner::CubeColumns columns(design_, cube_.joins, star_.conditions, planning);
   planner::Star star = star_;
   star.rows = std::move(rows);
   cube::CellCollector collector(design_);
-  exec::Execution(context).run(
-      *planner::cells_of_rows(std::move(star), sign, columns, planner::CellFields::all_of(design_), context),
+  exec::Execution(planning).run(
+      *planner::cells_of_rows(std::move(star), sign, columns, planner::CellFields::all_of(design_), planning),
       collector);
   return collector.finish();
 }
@@ -197,7 +197,7 @@ void CubeBuild::plan_layout(cube::FinestCells& cells, const RowList& rows) {
   cube::Vocabulary batch = collect(std::move(latest), RowSign::Added).vocabulary;
   cube::TableSize size{star_.fact->row_count()};
   for (const storage::TableSegment& segment : star_.fact->segments) size.bytes += segment.data->stored_bytes();
-  cube::plan_layout(design_, cells, batch, size, activity_);
+  cube::plan_layout(design_, cells, batch, size, context_);
 }
 
 /// Adds at least one run. The layout, where there is none yet, is planned from the cells of the first. A run
@@ -210,7 +210,7 @@ void CubeBuild::add_runs(const RowList& rows, RowSign sign, uint64_t limit) {
     try {
       cube::FinestCells cells = collect(taken, sign);
       if (runs_.empty()) plan_layout(cells, rows);
-      runs_.push_back(cube::write_run(store_, design_, std::move(cells), sign == RowSign::Removed, activity_));
+      runs_.push_back(cube::write_run(store_, design_, std::move(cells), sign == RowSign::Removed, context_));
       rest = std::move(after);
       if (rest.empty()) return;
     } catch (const Error& error) {
@@ -227,7 +227,7 @@ void CubeBuild::merge_from(size_t first) {
       const auto merged = std::span(runs_).subspan(begin, std::min(most_merged_runs, runs_.size() - begin));
       const bool is_signed =
           begin > 0 && std::ranges::any_of(merged, [](const auto& run) { return run.summary().is_signed; });
-      runs_[begin] = cube::merge_runs(store_, design_, merged, is_signed, activity_);
+      runs_[begin] = cube::merge_runs(store_, design_, merged, is_signed, context_);
       const auto next = runs_.begin() + static_cast<ptrdiff_t>(begin) + 1;
       runs_.erase(next, next + std::ssize(merged) - 1);
     }
@@ -243,7 +243,7 @@ void CubeBuild::keep_max_size() {
                   "max_size is {} bytes, but the cube needs {} even with each dimension on its own", design_.max_size,
                   bytes_of(runs_));
     }
-    runs_[0] = cube::merge_runs(store_, design_, runs_, false, activity_);
+    runs_[0] = cube::merge_runs(store_, design_, runs_, false, context_);
   }
 }
 
@@ -255,7 +255,7 @@ storage::Structure CubeBuild::finish() {
     cube_.dimension_versions.push_back(dimension.table->version);
   }
   // A page costs more to read than most queries cost to answer, and the run that a new one replaces was in use.
-  if (!runs_.empty()) runs_.back().preload(store_.cache().budget() / cache_parts, activity_);
+  if (!runs_.empty()) runs_.back().preload(store_.cache().budget() / cache_parts, context_);
   cube_.files.clear();
   for (const cube::Run& run : runs_) cube_.files.emplace(cube_.files.size(), run.file());
   return std::move(cube_);

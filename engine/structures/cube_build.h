@@ -18,7 +18,7 @@ namespace coppice::engine {
 class CubeBuild {
  public:
   CubeBuild(storage::Store& store, const storage::StructureBuild& build, storage::Structure cube,
-            index::cube::Design design, Activity& activity);
+            index::cube::Design design, QueryContext& context);
 
   /// Plans the forest anew, and builds it from all the rows.
   storage::Structure from_all_rows();
@@ -49,7 +49,7 @@ class CubeBuild {
   planner::Star star_;
   storage::Structure cube_;
   index::cube::Design design_;
-  Activity& activity_;
+  QueryContext& context_;
   std::vector<index::cube::Run> runs_;
 };
 

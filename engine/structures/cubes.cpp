@@ -66,8 +66,8 @@ bool is_fault_of_the_data(const Error& error) {
 }
 
 Structure refreshed(storage::Store& store, const storage::StructureBuild& build, const Structure& structure, Work work,
-                    Activity& activity) {
-  const auto start = [&] { return CubeBuild(store, build, structure, *cube::Forest::of(structure)->design, activity); };
+                    QueryContext& context) {
+  const auto start = [&] { return CubeBuild(store, build, structure, *cube::Forest::of(structure)->design, context); };
   try {
     return work == Work::Rebuild ? start().from_all_rows()
                                  : start().with_changes(storage::changes_since(build.table(), structure.coverage));
@@ -114,7 +114,7 @@ std::vector<Value> cube_row(const storage::Snapshot& snapshot, const storage::Ta
 
 }  // namespace
 
-void create_cube(storage::Store& store, const planner::CreateCube& statement, Activity& activity,
+void create_cube(storage::Store& store, const planner::CreateCube& statement, QueryContext& context,
                  Structure::Origin origin) {
   const planner::StructureDefinition& definition = statement.definition;
   storage::StructureBuild build(store, definition.table);
@@ -123,17 +123,17 @@ void create_cube(storage::Store& store, const planner::CreateCube& statement, Ac
     if (definition.if_not_exists) return;
     throw Error(sqlstate::duplicate_object, "an index or a cube named \"{}\" exists already", definition.name);
   }
-  cube::Design design = design_of(statement, snapshot);
+  cube::Design design = planner::design_of(statement, snapshot);
   Structure structure{.kind = Structure::Kind::Cube,
                       .origin = origin,
                       .joins = definition.joins,
-                      .columns = columns_read(design, definition.joins)};
-  structure = CubeBuild(store, build, std::move(structure), std::move(design), activity).from_all_rows();
+                      .columns = planner::columns_read(design, definition.joins)};
+  structure = CubeBuild(store, build, std::move(structure), std::move(design), context).from_all_rows();
   structure.name = definition.name.empty() ? free_name(*store.snapshot(), build.table()) : definition.name;
   build.add(std::move(structure));
 }
 
-bool refresh_cubes(storage::Store& store, storage::TableId table, CubeRefresh extent, Activity& activity) {
+bool refresh_cubes(storage::Store& store, storage::TableId table, CubeRefresh extent, QueryContext& context) {
   const storage::SnapshotPtr latest = store.snapshot();
   const storage::TablePtr seen = latest->find_table(table);
   const auto has_work = [&](const storage::StructurePtr& structure) {
@@ -145,7 +145,7 @@ bool refresh_cubes(storage::Store& store, storage::TableId table, CubeRefresh ex
   bool changed = false;
   for (const storage::StructurePtr& structure : build.table().structures) {
     const Work work = work_for(*build.snapshot(), build.table(), *structure, extent);
-    if (work != Work::None) changed |= build.replace(refreshed(store, build, *structure, work, activity));
+    if (work != Work::None) changed |= build.replace(refreshed(store, build, *structure, work, context));
   }
   return changed;
 }

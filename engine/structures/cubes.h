@@ -11,7 +11,7 @@
 namespace coppice::engine {
 
 /// CREATE CUBE: returns once the cube is built and committed. One that is refused or cancelled leaves nothing.
-void create_cube(storage::Store& store, const planner::CreateCube& statement, Activity& activity,
+void create_cube(storage::Store& store, const planner::CreateCube& statement, QueryContext& context,
                  storage::Structure::Origin origin = storage::Structure::Origin::User);
 
 enum class CubeRefresh : uint8_t {
@@ -24,7 +24,7 @@ enum class CubeRefresh : uint8_t {
 ///
 /// A cube that the data itself holds back (a duplicate join key, a measure that fails on some row, too small a
 /// max_size) is no error: system.cubes gives the reason, and it is tried again once the data has changed.
-bool refresh_cubes(storage::Store& store, storage::TableId table, CubeRefresh extent, Activity& activity);
+bool refresh_cubes(storage::Store& store, storage::TableId table, CubeRefresh extent, QueryContext& context);
 
 /// The columns of system.cubes, and its rows.
 std::vector<Field> cube_fields();

@@ -66,23 +66,23 @@ void check_still_there(const storage::StructureBuild& build, const Structure& st
 
 // The first join whose dimension has a key twice, or null.
 const storage::StarJoin* repeated_key(const storage::Snapshot& snapshot, const Structure& structure,
-                                      Activity& activity) {
+                                      QueryContext& context) {
   for (const storage::StarJoin& join : structure.joins) {
-    if (!index::is_unique_key(*snapshot.find_table(join.dimension), join.dimension_column, activity)) return &join;
+    if (!index::is_unique_key(*snapshot.find_table(join.dimension), join.dimension_column, context)) return &join;
   }
   return nullptr;
 }
 
 void design_and_build(storage::Store& store, const index::IndexSource& source, const index::Definition& definition,
-                      Structure& structure, Activity& activity) {
-  const index::IndexDesign design{definition, index::design_index(source, definition, activity),
+                      Structure& structure, QueryContext& context) {
+  const index::IndexDesign design{definition, index::design_index(source, definition, context),
                                   source.table.row_count()};
   structure.design = design.write();
   structure.files.clear();
   structure.dimension_versions.clear();
   for (const storage::StarJoin& join : source.joins)
     structure.dimension_versions.push_back(source.snapshot.find_table(join.dimension)->version);
-  index::build_missing_files(store, source, design, structure, activity);
+  index::build_missing_files(store, source, design, structure, context);
 }
 
 bool lacks_files(const storage::Table& table, const Structure& structure) {
@@ -93,34 +93,34 @@ bool lacks_files(const storage::Table& table, const Structure& structure) {
 
 double outlier_share(const index::Index& index) {
   double share = 0;
-  for (const index::Figures& figures : index.figures()) {
-    const int64_t outliers = figures.design().cells().outlier_cell();
-    share = std::max(share, figures.share_of(std::array{ClosedRange{outliers, outliers}}));
+  for (const index::BitmapStatistics& statistics : index.statistics()) {
+    const int64_t outliers = statistics.design().buckets().outlier_bucket();
+    share = std::max(share, statistics.share_of(std::array{ClosedRange{outliers, outliers}}));
   }
   return share;
 }
 
-bool refresh_index(storage::Store& store, storage::StructureBuild& build, const Structure& old, Activity& activity) {
+bool refresh_index(storage::Store& store, storage::StructureBuild& build, const Structure& old, QueryContext& context) {
   const bool is_current = build.snapshot()->is_current(old);
-  if ((is_current && !lacks_files(build.table(), old)) || repeated_key(*build.snapshot(), old, activity)) return false;
+  if ((is_current && !lacks_files(build.table(), old)) || repeated_key(*build.snapshot(), old, context)) return false;
   const index::IndexSource source{*build.snapshot(), build.table(), old.joins};
   const index::IndexPtr index = index::Index::of(old);
   Structure next = old;
   bool keeps_design = is_current && build.table().row_count() <= index->design().rows * most_growth;
   if (keeps_design) {
-    index::build_missing_files(store, source, index->design(), next, activity);
+    index::build_missing_files(store, source, index->design(), next, context);
     // Rows on which a key fails are outliers in any design.
     const bool can_fail = std::ranges::any_of(index->design().definition.keys,
                                               [](const auto& key) { return expression::can_fail(*key); });
     keeps_design = outlier_share(index::Index(next)) <= most_outliers ||
                    (can_fail && build.table().row_count() < index->design().rows * (1 + most_outliers));
   }
-  if (!keeps_design) design_and_build(store, source, index->design().definition, next, activity);
+  if (!keeps_design) design_and_build(store, source, index->design().definition, next, context);
   return build.replace(std::move(next));
 }
 
 // Every hierarchy of the database gets an equal share of what the cache may pin.
-void revise_cuts(storage::Store& store, storage::TableId id, Activity& activity) {
+void revise_cuts(storage::Store& store, storage::TableId id, QueryContext& context) {
   const storage::SnapshotPtr snapshot = store.snapshot();
   const storage::TablePtr table = snapshot->find_table(id);
   if (!table) return;
@@ -134,7 +134,7 @@ void revise_cuts(storage::Store& store, storage::TableId id, Activity& activity)
       }
     }
     index::revise_pinned_cuts(*table, *structure, static_cast<double>(store.cache().pin_budget()) / *hierarchies,
-                              activity);
+                              context);
   }
 }
 
@@ -181,7 +181,7 @@ std::vector<Value> row_of(const storage::Snapshot& snapshot, const storage::Tabl
 
 }  // namespace
 
-void create_index(storage::Store& store, const planner::CreateIndex& statement, Activity& activity,
+void create_index(storage::Store& store, const planner::CreateIndex& statement, QueryContext& context,
                   Structure::Origin origin) {
   const planner::StructureDefinition& given = statement.definition;
   index::Definition definition{given.sql, statement.kind, given.options};
@@ -191,22 +191,22 @@ void create_index(storage::Store& store, const planner::CreateIndex& statement, 
     if (given.if_not_exists) return;
     throw Error(sqlstate::duplicate_object, "an index or a cube named \"{}\" already exists", given.name);
   }
-  storage::compact_table(store, given.table, storage::Tail::Always, activity);
+  storage::compact_table(store, given.table, storage::Tail::Always, context);
   storage::StructureBuild build(store, given.table);
   Structure structure{.origin = origin, .joins = given.joins, .columns = columns_read(given.joins, statement.keys)};
   check_still_there(build, structure);
-  if (const storage::StarJoin* join = repeated_key(*build.snapshot(), structure, activity)) {
+  if (const storage::StarJoin* join = repeated_key(*build.snapshot(), structure, context)) {
     const storage::TablePtr dimension = build.snapshot()->find_table(join->dimension);
     throw Error(sqlstate::invalid_object_definition,
                 "an index can join only a unique column, and {}.{} has a value twice", dimension->name,
                 dimension->find_column(join->dimension_column)->name);
   }
-  design_and_build(store, {*build.snapshot(), build.table(), given.joins, true}, definition, structure, activity);
+  design_and_build(store, {*build.snapshot(), build.table(), given.joins, true}, definition, structure, context);
   structure.name = given.name.empty() ? default_name(*store.snapshot(), build.table(), statement.keys) : given.name;
   build.add(std::move(structure));
 }
 
-bool refresh_indexes(storage::Store& store, storage::TableId table, Activity& activity) {
+bool refresh_indexes(storage::Store& store, storage::TableId table, QueryContext& context) {
   const storage::SnapshotPtr snapshot = store.snapshot();
   const storage::TablePtr found = snapshot->find_table(table);
   if (!found) return false;
@@ -217,12 +217,12 @@ bool refresh_indexes(storage::Store& store, storage::TableId table, Activity& ac
     try {
       storage::StructureBuild build(store, table);
       for (const storage::StructurePtr& structure : build.table().structures)
-        built |= is_index(*structure) && refresh_index(store, build, *structure, activity);
+        built |= is_index(*structure) && refresh_index(store, build, *structure, context);
     } catch (const Error& error) {
       if (error.state() != sqlstate::undefined_table) throw;
     }
   }
-  revise_cuts(store, table, activity);
+  revise_cuts(store, table, context);
   return built;
 }
 

@@ -47,10 +47,6 @@ Value number(int64_t value) {
   return Value::bigint(value);
 }
 
-Value text(std::string_view value) {
-  return Value::text(value);
-}
-
 /// An object keeps its oid for as long as it exists, since a client asks about it in several queries.
 enum class Object : uint8_t { Table, PrimaryKeyIndex, PrimaryKey, Structure };
 

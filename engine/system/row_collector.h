@@ -8,6 +8,13 @@
 
 namespace coppice::engine {
 
+inline constexpr Type text_type = TypeId::Varchar;
+inline constexpr Type count_type = TypeId::BigInt;
+
+inline Value text(std::string_view value) {
+  return Value::text(value);
+}
+
 /// Makes a short listing a row at a time.
 class RowCollector {
  public:

@@ -14,14 +14,11 @@
 namespace coppice::engine {
 namespace {
 
-constexpr Type text_type = TypeId::Varchar;
-constexpr Type count_type = TypeId::BigInt;
-
 class FixedRows final : public BatchSource {
  public:
   FixedRows(std::string name, Batch rows) : name_(std::move(name)), rows_(std::move(rows)) {}
 
-  void produce(Sink& sink, Activity& /*activity*/) const override {
+  void produce(Sink& sink, QueryContext& /*context*/) const override {
     if (rows_.rows > 0) sink.consume(0, rows_);
   }
   double estimated_rows() const override { return static_cast<double>(rows_.rows); }
@@ -31,10 +28,6 @@ class FixedRows final : public BatchSource {
   std::string name_;
   Batch rows_;
 };
-
-Value text(std::string_view value) {
-  return Value::text(value);
-}
 
 Value count(uint64_t value) {
   return Value::bigint(static_cast<int64_t>(value));
@@ -75,7 +68,7 @@ void add_columns(const SystemView& view, RowCollector& rows) {
 }
 
 void add_queries(const SystemView& view, RowCollector& rows) {
-  for (const QueryFigures& query : view.database.queries.list(view.privilege)) {
+  for (const QueryStatus& query : view.database.queries.list(view.privilege)) {
     rows.add({text(query.id), text(query.waiting ? "waiting" : "running"), Value::real(query.elapsed_ms),
               count(query.progress.rows_scanned), count(query.progress.rows_loaded), count(query.bytes_read),
               text(query.sql)});
@@ -83,7 +76,7 @@ void add_queries(const SystemView& view, RowCollector& rows) {
 }
 
 void add_caches(const SystemView& view, RowCollector& rows) {
-  for (const storage::CacheFigures& cache : view.database.status().caches) {
+  for (const storage::CacheStatistics& cache : view.database.status().caches) {
     rows.add({text(cache.kind), count(cache.entries), count(cache.bytes), count(cache.pinned_bytes), count(cache.hits),
               count(cache.misses), count(cache.evictions), Value::null(text_type), Value::null(text_type)});
   }

@@ -8,47 +8,46 @@
 namespace coppice::engine {
 namespace {
 
-constexpr TypeId text = TypeId::Varchar;
-constexpr TypeId number = TypeId::BigInt;
-constexpr TypeId real = TypeId::Double;
+constexpr TypeId real_type = TypeId::Double;
 
 /// NULL for what has not been measured or estimated.
 Value rounded(double figure) {
-  return figure == 0 ? Value::null(real) : Value::real(std::round(figure * 1000) / 1000);
+  return figure == 0 ? Value::null(real_type) : Value::real(std::round(figure * 1000) / 1000);
 }
 
 }  // namespace
 
 std::vector<Field> step_fields() {
-  return {{"statement", text}, {"action", text},   {"name", text},    {"table_name", text}, {"bytes", number},
-          {"before_ms", real}, {"after_ms", real}, {"seconds", real}, {"reason", text}};
+  return {{"statement", text_type},  {"action", text_type},  {"name", text_type},
+          {"table_name", text_type}, {"bytes", count_type},  {"before_ms", real_type},
+          {"after_ms", real_type},   {"seconds", real_type}, {"reason", text_type}};
 }
 
 Batch step_rows(std::span<const Tuner::Step> steps) {
   RowCollector rows(step_fields());
   for (const auto& [table, advice, action, seconds] : steps) {
     rows.add({Value::text(advice.sql), Value::text(action), Value::text(advice.name), Value::text(table),
-              Value::of(number, advice.bytes), rounded(advice.before_ms), rounded(advice.after_ms), rounded(seconds),
-              Value::text(advice.reason)});
+              Value::of(count_type, advice.bytes), rounded(advice.before_ms), rounded(advice.after_ms),
+              rounded(seconds), Value::text(advice.reason)});
   }
   return rows.finish();
 }
 
 std::vector<Field> workload_fields() {
-  return {{"table_name", text},  {"shape", text},   {"runs", number},    {"weight", real},
-          {"selectivity", real}, {"scan_ms", real}, {"recent_ms", real}, {"path", text}};
+  return {{"table_name", text_type},  {"shape", text_type},   {"runs", count_type},     {"weight", real_type},
+          {"selectivity", real_type}, {"scan_ms", real_type}, {"recent_ms", real_type}, {"path", text_type}};
 }
 
-Batch workload_rows(planner::advisor::Workload& workload, const storage::Snapshot& snapshot) {
+Batch workload_rows(tuning::Workload& workload, const storage::Snapshot& snapshot) {
   RowCollector rows(workload_fields());
-  Activity activity;
-  for (const planner::advisor::TableDemand& demand : workload.demand(snapshot)) {
-    for (const planner::advisor::Shape& shape : demand.shapes) {
-      const std::optional<planner::Star> star = shape.latest().star_in(snapshot, activity);
+  QueryContext context;
+  for (const tuning::TableDemand& demand : workload.demand(snapshot)) {
+    for (const tuning::Shape& shape : demand.shapes) {
+      const std::optional<planner::Star> star = shape.latest().star_in(snapshot, context);
       if (!star) continue;
-      const planner::StarCosts costs(*star, {}, activity);
-      rows.add({Value::text(star->fact->name), Value::text(planner::advisor::shape_text(*star, shape.latest())),
-                Value::of(number, shape.runs), rounded(shape.weight),
+      const planner::StarCosts costs(*star, {}, context);
+      rows.add({Value::text(star->fact->name), Value::text(tuning::shape_text(*star, shape.latest())),
+                Value::of(count_type, shape.runs), rounded(shape.weight),
                 Value::real(costs.matching_rows() / std::max(costs.rows(), 1.0)), rounded(shape.scan_ms),
                 rounded(shape.recent_ms), Value::text(name_of(shape.path))});
     }

@@ -14,6 +14,6 @@ Batch step_rows(std::span<const Tuner::Step> steps);
 
 /// system.workload.
 std::vector<Field> workload_fields();
-Batch workload_rows(planner::advisor::Workload& workload, const storage::Snapshot& snapshot);
+Batch workload_rows(tuning::Workload& workload, const storage::Snapshot& snapshot);
 
 }  // namespace coppice::engine

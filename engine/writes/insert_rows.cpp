@@ -26,19 +26,19 @@ std::vector<size_t> positions_of(const storage::Table& table, std::span<const st
 }  // namespace
 
 void insert_rows(storage::Store& store, const std::string& table, std::span<const std::string> columns,
-                 const RowProducer& produce, LoadProgress& progress, Activity& activity) {
+                 const RowProducer& produce, LoadProgress& progress, QueryContext& context) {
   storage::TablePtr target = store.snapshot()->find_table(table);
   if (!target) throw Error(sqlstate::undefined_table, "no table \"{}\"", table);
   const storage::TableId id = target->id;
   const std::vector<size_t> positions = positions_of(*target, columns);
-  storage::Appender rows(store, std::exchange(target, nullptr)->columns, activity);
+  storage::Appender rows(store, std::exchange(target, nullptr)->columns, context);
   std::vector<Field> fields;
   fields.reserve(positions.size());
   for (const size_t position : positions)
     fields.push_back({rows.columns()[position].name, rows.columns()[position].type});
 
   produce(fields, [&](const Batch& given) {
-    activity.check();
+    context.check();
     Batch whole{std::vector<Vector>(rows.columns().size()), given.rows};
     for (size_t i = 0; i < positions.size(); ++i) whole.columns[positions[i]] = given.columns[i];
     for (size_t i = 0; i < whole.columns.size(); ++i) {
@@ -51,7 +51,7 @@ void insert_rows(storage::Store& store, const std::string& table, std::span<cons
     progress.rows += given.rows;
   });
   rows.finish();
-  storage::Transaction transaction(store, {id}, activity);
+  storage::Transaction transaction(store, {id}, context);
   transaction.append(id, rows);
   transaction.commit();
 }

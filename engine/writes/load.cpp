@@ -30,8 +30,8 @@ class CountedStream final : public ingest::ByteStream {
 /// Gathers a file's rows for a table, and commits them.
 class TableSink final : public ingest::RowSink {
  public:
-  TableSink(storage::Store& store, const LoadRequest& request, Activity& activity)
-      : store_(store), request_(request), activity_(activity) {
+  TableSink(storage::Store& store, const LoadRequest& request, QueryContext& context)
+      : store_(store), request_(request), context_(context) {
     const storage::SnapshotPtr snapshot = store.snapshot();
     if (snapshot->find_view(request.table)) {
       throw Error(sqlstate::wrong_object_type, "{} is a view, and rows are loaded into tables",
@@ -53,7 +53,7 @@ class TableSink final : public ingest::RowSink {
   std::span<const storage::Column> wanted_columns() const { return wanted_; }
 
   void begin(const std::vector<storage::Column>& columns) override {
-    appender_.emplace(store_, existing_ ? existing_->columns : columns, activity_);
+    appender_.emplace(store_, existing_ ? existing_->columns : columns, context_);
   }
 
   void append(const Batch& rows) override {
@@ -68,7 +68,7 @@ class TableSink final : public ingest::RowSink {
       result.created_table = true;
       return result;
     }
-    storage::Transaction transaction(store_, {existing_->id}, activity_);
+    storage::Transaction transaction(store_, {existing_->id}, context_);
     transaction.append(existing_->id, *appender_);
     transaction.commit();
     result.table = existing_->name;
@@ -84,7 +84,7 @@ class TableSink final : public ingest::RowSink {
 
   /// Returns false where another load has made the same table meanwhile, to which the rows can be added.
   bool create_table() {
-    storage::Transaction transaction(store_, {storage::catalog_lock}, activity_);
+    storage::Transaction transaction(store_, {storage::catalog_lock}, context_);
     const storage::TablePtr rival = transaction.snapshot()->find_table(request_.table);
     const auto is_same = [](const storage::Column& a, const storage::Column& b) {
       return a.type == b.type && a.not_null == b.not_null && same_name(a.name, b.name);
@@ -111,7 +111,7 @@ class TableSink final : public ingest::RowSink {
 
   storage::Store& store_;
   const LoadRequest& request_;
-  Activity& activity_;
+  QueryContext& context_;
   std::optional<Existing> existing_;
   std::vector<size_t> filled_;  ///< the positions in the table of wanted_
   std::vector<storage::Column> wanted_;
@@ -119,11 +119,11 @@ class TableSink final : public ingest::RowSink {
 };
 
 LoadResult load(storage::Store& store, const LoadRequest& request, ingest::ByteStream& bytes,
-                const ingest::RandomAccess* whole, Activity& activity) {
-  TableSink sink(store, request, activity);
+                const ingest::RandomAccess* whole, QueryContext& context) {
+  TableSink sink(store, request, context);
   ingest::Report report(request.options.skip_bad_rows);
   CountedStream counted(bytes, request.progress);
-  ingest::read_rows(counted, whole, {request.options, sink.wanted_columns(), sink, report, activity});
+  ingest::read_rows(counted, whole, {request.options, sink.wanted_columns(), sink, report, context});
   LoadResult result = sink.commit();
   result.rows_skipped = report.rows_skipped();
   result.notes = report.notes();
@@ -133,19 +133,20 @@ LoadResult load(storage::Store& store, const LoadRequest& request, ingest::ByteS
 }  // namespace
 
 LoadResult load_stream(storage::Store& store, const LoadRequest& request, ingest::ByteStream& bytes,
-                       Activity& activity) {
-  return load(store, request, bytes, nullptr, activity);
+                       QueryContext& context) {
+  return load(store, request, bytes, nullptr, context);
 }
 
-LoadResult load_file(storage::Store& store, const LoadRequest& request, const std::string& path, Activity& activity) {
+LoadResult load_file(storage::Store& store, const LoadRequest& request, const std::string& path,
+                     QueryContext& context) {
   ingest::InputFile file = ingest::InputFile::open(path);
-  return load(store, request, file, file.is_regular() ? &file : nullptr, activity);
+  return load(store, request, file, file.is_regular() ? &file : nullptr, context);
 }
 
 LoadResult load_confined_file(storage::Store& store, const LoadRequest& request, const std::string& import_directory,
-                              const std::string& path, Activity& activity) {
+                              const std::string& path, QueryContext& context) {
   ingest::InputFile file = ingest::InputFile::open_inside(import_directory, path);
-  return load(store, request, file, &file, activity);
+  return load(store, request, file, &file, context);
 }
 
 }  // namespace coppice::engine

@@ -44,15 +44,15 @@ struct LoadResult {
 
 /// Reads `bytes` to their end, unless it fails first.
 LoadResult load_stream(storage::Store& store, const LoadRequest& request, ingest::ByteStream& bytes,
-                       Activity& activity);
+                       QueryContext& context);
 
 /// Reads any file that the process can, so `path` must not come from a server's client. Throws 58P01 where there is
 /// none.
-LoadResult load_file(storage::Store& store, const LoadRequest& request, const std::string& path, Activity& activity);
+LoadResult load_file(storage::Store& store, const LoadRequest& request, const std::string& path, QueryContext& context);
 
 /// For COPY on a server: reads only a regular file inside `import_directory`, which a relative `path` starts from.
 /// Throws 42501 where that is empty, and where the path or a symbolic link on it leads elsewhere.
 LoadResult load_confined_file(storage::Store& store, const LoadRequest& request, const std::string& import_directory,
-                              const std::string& path, Activity& activity);
+                              const std::string& path, QueryContext& context);
 
 }  // namespace coppice::engine

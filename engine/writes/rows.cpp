@@ -11,13 +11,13 @@ using storage::Transaction;
 
 /// Deletes the rows whose ids are the plan's first column. Where `replacements` is given, it gets the other columns.
 uint64_t delete_selected(Transaction& transaction, storage::TableId table, planner::PlanPtr plan,
-                         planner::Context& context, storage::Appender* replacements) {
-  require_same_table(transaction, context, table);
-  require_same_tables(transaction, context, *plan);
-  context.snapshot = transaction.snapshot();
+                         planner::PlanningContext& planning, storage::Appender* replacements) {
+  require_same_table(transaction, planning, table);
+  require_same_tables(transaction, planning, *plan);
+  planning.snapshot = transaction.snapshot();
   uint64_t count = 0;
   TrackedVector<int64_t> ids;
-  run_plan(std::move(plan), context, [&](const Batch& batch) {
+  run_plan(std::move(plan), planning, [&](const Batch& batch) {
     const auto* first = batch.columns[0].data<int64_t>();
     ids.insert(ids.end(), first, first + batch.rows);
     if (ids.size() >= storage::segment_rows) count += transaction.delete_rows(table, std::exchange(ids, {}));
@@ -28,32 +28,32 @@ uint64_t delete_selected(Transaction& transaction, storage::TableId table, plann
 
 }  // namespace
 
-uint64_t run_write(storage::Store& store, planner::Insert& statement, planner::Context& context) {
-  const storage::TablePtr table = context.snapshot->find_table(statement.table);
+uint64_t run_write(storage::Store& store, planner::Insert& statement, planner::PlanningContext& planning) {
+  const storage::TablePtr table = planning.snapshot->find_table(statement.table);
   if (statement.on_conflict != planner::Insert::OnConflict::Fail && !table->primary_key.empty()) {
-    return run_upsert(store, statement, context);
+    return run_upsert(store, statement, planning);
   }
-  storage::Appender rows(store, table->columns, context.activity);
-  run_plan(std::move(statement.rows), context, [&](const Batch& batch) { rows.append(batch); });
+  storage::Appender rows(store, table->columns, planning.context);
+  run_plan(std::move(statement.rows), planning, [&](const Batch& batch) { rows.append(batch); });
   rows.finish();
-  Transaction transaction(store, {table->id}, context.activity);
-  require_same_table(transaction, context, table->id);
+  Transaction transaction(store, {table->id}, planning.context);
+  require_same_table(transaction, planning, table->id);
   transaction.append(table->id, rows);
   transaction.commit();
   return rows.rows();
 }
 
-uint64_t run_write(storage::Store& store, planner::Delete& statement, planner::Context& context) {
-  Transaction transaction(store, {statement.table}, context.activity);
-  const uint64_t count = delete_selected(transaction, statement.table, std::move(statement.rows), context, nullptr);
+uint64_t run_write(storage::Store& store, planner::Delete& statement, planner::PlanningContext& planning) {
+  Transaction transaction(store, {statement.table}, planning.context);
+  const uint64_t count = delete_selected(transaction, statement.table, std::move(statement.rows), planning, nullptr);
   transaction.commit();
   return count;
 }
 
-uint64_t run_write(storage::Store& store, planner::Update& statement, planner::Context& context) {
-  storage::Appender rows(store, context.snapshot->find_table(statement.table)->columns, context.activity);
-  Transaction transaction(store, {statement.table}, context.activity);
-  const uint64_t count = delete_selected(transaction, statement.table, std::move(statement.rows), context, &rows);
+uint64_t run_write(storage::Store& store, planner::Update& statement, planner::PlanningContext& planning) {
+  storage::Appender rows(store, planning.snapshot->find_table(statement.table)->columns, planning.context);
+  Transaction transaction(store, {statement.table}, planning.context);
+  const uint64_t count = delete_selected(transaction, statement.table, std::move(statement.rows), planning, &rows);
   transaction.append(statement.table, rows);
   transaction.commit();
   return count;

@@ -5,13 +5,14 @@
 
 namespace coppice::engine {
 
-void run_plan(planner::PlanPtr plan, planner::Context& context, const std::function<void(const Batch&)>& take) {
-  const planner::PlanPtr optimized = planner::optimize(std::move(plan), context);
+void run_plan(planner::PlanPtr plan, planner::PlanningContext& planning,
+              const std::function<void(const Batch&)>& take) {
+  const planner::PlanPtr optimized = planner::optimize(std::move(plan), planning);
   FunctionSink sink(false, [&](size_t /*worker*/, const Batch& batch) {
     if (batch.rows > 0) take(batch);
     return true;
   });
-  exec::Execution(context).run(*optimized, sink);
+  exec::Execution(planning).run(*optimized, sink);
 }
 
 }  // namespace coppice::engine

@@ -21,8 +21,8 @@ bool same_or_both_missing(const Pointer& a, const Pointer& b) {
   return a && b ? same_definition(*a, *b) : !a && !b;
 }
 
-bool catalog_has_changed(const storage::Transaction& transaction, const planner::Context& context) {
-  return transaction.snapshot()->catalog_version != context.snapshot->catalog_version;
+bool catalog_has_changed(const storage::Transaction& transaction, const planner::PlanningContext& planning) {
+  return transaction.snapshot()->catalog_version != planning.snapshot->catalog_version;
 }
 
 [[noreturn]] void refuse(storage::Transaction& transaction) {
@@ -33,22 +33,23 @@ bool catalog_has_changed(const storage::Transaction& transaction, const planner:
 
 }  // namespace
 
-void require_same_table(storage::Transaction& transaction, const planner::Context& context, storage::TableId table) {
-  if (!catalog_has_changed(transaction, context)) return;
-  if (!same_or_both_missing(context.snapshot->find_table(table), transaction.snapshot()->find_table(table)))
+void require_same_table(storage::Transaction& transaction, const planner::PlanningContext& planning,
+                        storage::TableId table) {
+  if (!catalog_has_changed(transaction, planning)) return;
+  if (!same_or_both_missing(planning.snapshot->find_table(table), transaction.snapshot()->find_table(table)))
     refuse(transaction);
 }
 
-void require_same_tables(storage::Transaction& transaction, const planner::Context& context,
+void require_same_tables(storage::Transaction& transaction, const planner::PlanningContext& planning,
                          const planner::Plan& plan) {
-  if (!catalog_has_changed(transaction, context)) return;
-  if (const auto* node = plan.as<planner::TableNode>()) require_same_table(transaction, context, node->table);
-  for (const planner::PlanPtr& input : plan.inputs) require_same_tables(transaction, context, *input);
+  if (!catalog_has_changed(transaction, planning)) return;
+  if (const auto* node = plan.as<planner::TableNode>()) require_same_table(transaction, planning, node->table);
+  for (const planner::PlanPtr& input : plan.inputs) require_same_tables(transaction, planning, *input);
 }
 
-void require_same_relation(storage::Transaction& transaction, const planner::Context& context,
+void require_same_relation(storage::Transaction& transaction, const planner::PlanningContext& planning,
                            const std::string& name) {
-  const storage::Snapshot& bound = *context.snapshot;
+  const storage::Snapshot& bound = *planning.snapshot;
   const storage::Snapshot& now = *transaction.snapshot();
   if (!same_or_both_missing(bound.find_table(name), now.find_table(name)) ||
       !same_or_both_missing(bound.find_view(name), now.find_view(name))) {
@@ -56,9 +57,9 @@ void require_same_relation(storage::Transaction& transaction, const planner::Con
   }
 }
 
-void require_same_views(storage::Transaction& transaction, const planner::Context& context) {
+void require_same_views(storage::Transaction& transaction, const planner::PlanningContext& planning) {
   const auto same = [](const storage::View& a, const storage::View& b) { return same_definition(a, b); };
-  if (!std::ranges::equal(context.snapshot->views, transaction.snapshot()->views, same)) refuse(transaction);
+  if (!std::ranges::equal(planning.snapshot->views, transaction.snapshot()->views, same)) refuse(transaction);
 }
 
 }  // namespace coppice::engine

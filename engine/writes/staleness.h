@@ -8,13 +8,16 @@
 // end the transaction, which must have changed nothing yet.
 namespace coppice::engine {
 
-void require_same_table(storage::Transaction& transaction, const planner::Context& context, storage::TableId table);
-void require_same_tables(storage::Transaction& transaction, const planner::Context& context, const planner::Plan& plan);
+void require_same_table(storage::Transaction& transaction, const planner::PlanningContext& planning,
+                        storage::TableId table);
+void require_same_tables(storage::Transaction& transaction, const planner::PlanningContext& planning,
+                         const planner::Plan& plan);
 
 /// The table or the view that has this name, or that none has.
-void require_same_relation(storage::Transaction& transaction, const planner::Context& context, const std::string& name);
+void require_same_relation(storage::Transaction& transaction, const planner::PlanningContext& planning,
+                           const std::string& name);
 
 /// That no view has come, gone or changed.
-void require_same_views(storage::Transaction& transaction, const planner::Context& context);
+void require_same_views(storage::Transaction& transaction, const planner::PlanningContext& planning);
 
 }  // namespace coppice::engine

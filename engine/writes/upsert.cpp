@@ -33,7 +33,7 @@ std::vector<Type> types_of(const storage::Table& table) {
 }
 
 /// All the columns of the rows with these ids, in their order.
-Batch read_rows(const storage::Table& table, const TrackedVector<int64_t>& ids, Activity& activity) {
+Batch read_rows(const storage::Table& table, const TrackedVector<int64_t>& ids, QueryContext& context) {
   const RowList order = order_of(ids);
   std::vector<Batch> parts;
   for (size_t next = 0; next < order.size();) {
@@ -46,7 +46,7 @@ Batch read_rows(const storage::Table& table, const TrackedVector<int64_t>& ids, 
     for (; next < order.size() && ids[order[next]] < end; ++next) rows.push_back(ids[order[next]] - start);
     Batch& part = parts.emplace_back(Batch{{}, rows.size()});
     for (const storage::Column& column : table.columns) {
-      part.columns.push_back(segment.data->column(column.id).block(block, activity)->gather(rows));
+      part.columns.push_back(segment.data->column(column.id).block(block, context)->gather(rows));
     }
   }
   return concatenate(types_of(table), parts).gather(order_of(order));
@@ -54,10 +54,10 @@ Batch read_rows(const storage::Table& table, const TrackedVector<int64_t>& ids, 
 
 class Upsert {
  public:
-  Upsert(storage::Transaction& transaction, const planner::Insert& statement, Activity& activity)
+  Upsert(storage::Transaction& transaction, const planner::Insert& statement, QueryContext& context)
       : transaction_(transaction),
         statement_(statement),
-        activity_(activity),
+        context_(context),
         first_new_id_(static_cast<int64_t>(transaction.table(statement.table)->next_row_id)) {}
 
   /// Returns how many rows it wrote.
@@ -68,7 +68,7 @@ class Upsert {
     for (const storage::ColumnId column : table->primary_key) {
       keys.columns.push_back(proposed.columns[table->find_column(column) - table->columns.data()]);
     }
-    const TrackedVector<int64_t> found = storage::find_by_key(*table, keys, activity_);
+    const TrackedVector<int64_t> found = storage::find_by_key(*table, keys, context_);
     const RowList first_rows = storage::first_rows_with_same_key(keys);
     const bool updates = statement_.on_conflict == planner::Insert::OnConflict::DoUpdate;
     const Updates updated = updates ? updates_for(*table, proposed, found) : Updates{};
@@ -115,7 +115,7 @@ class Upsert {
       ids.push_back(found[row]);
     }
     if (ids.empty()) return updates;
-    Batch pairs = read_rows(table, ids, activity_);
+    Batch pairs = read_rows(table, ids, context_);
     for (const Vector& column : proposed.columns) pairs.columns.push_back(column.gather(updates.rows));
 
     const planner::ConflictUpdate& update = statement_.update;
@@ -135,17 +135,17 @@ class Upsert {
 
   storage::Transaction& transaction_;
   const planner::Insert& statement_;
-  Activity& activity_;
+  QueryContext& context_;
   int64_t first_new_id_;
 };
 
 }  // namespace
 
-uint64_t run_upsert(storage::Store& store, planner::Insert& statement, planner::Context& context) {
-  storage::Transaction transaction(store, {statement.table}, context.activity);
-  require_same_table(transaction, context, statement.table);
+uint64_t run_upsert(storage::Store& store, planner::Insert& statement, planner::PlanningContext& planning) {
+  storage::Transaction transaction(store, {statement.table}, planning.context);
+  require_same_table(transaction, planning, statement.table);
   const std::vector<Type> types = types_of(*transaction.table(statement.table));
-  Upsert upsert(transaction, statement, context.activity);
+  Upsert upsert(transaction, statement, planning.context);
   uint64_t count = 0;
   std::vector<Batch> pending;
   size_t pending_bytes = 0;
@@ -153,7 +153,7 @@ uint64_t run_upsert(storage::Store& store, planner::Insert& statement, planner::
     if (!pending.empty()) count += upsert.settle(concatenate(types, std::exchange(pending, {})));
     pending_bytes = 0;
   };
-  run_plan(std::move(statement.rows), context, [&](const Batch& batch) {
+  run_plan(std::move(statement.rows), planning, [&](const Batch& batch) {
     pending.push_back(batch);
     for (const Vector& column : batch.columns) pending_bytes += column.bytes();
     if (pending_bytes >= chunk_bytes) settle_pending();

@@ -8,7 +8,7 @@ namespace coppice::exec {
 using expression::AggregateCall;
 using Kind = expression::AggregateKind;
 
-std::unique_ptr<Accumulator> make_accumulator(const AggregateCall& call, const Activity& activity) {
+std::unique_ptr<Accumulator> make_accumulator(const AggregateCall& call, const QueryContext& context) {
   switch (call.kind) {
     case Kind::CountRows:
     case Kind::Count:
@@ -22,7 +22,7 @@ std::unique_ptr<Accumulator> make_accumulator(const AggregateCall& call, const A
     case Kind::BoolOr:
       return make_extreme(call);
     case Kind::StringAgg:
-      return make_string_agg(call, activity);
+      return make_string_agg(call, context);
     case Kind::PercentileCont:
     case Kind::PercentileDisc:
       return make_percentile(call);

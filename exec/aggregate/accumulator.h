@@ -29,7 +29,7 @@ class Accumulator {
   virtual Vector finish(size_t first, size_t count) = 0;
 };
 
-std::unique_ptr<Accumulator> make_accumulator(const expression::AggregateCall& call, const Activity& activity);
+std::unique_ptr<Accumulator> make_accumulator(const expression::AggregateCall& call, const QueryContext& context);
 
 /// What an accumulator of `call` reads. Every aggregate skips a row whose first input is NULL, so FILTER shows here as
 /// `CASE WHEN filter THEN input END`.

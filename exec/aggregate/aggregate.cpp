@@ -27,7 +27,7 @@ std::vector<Grouped> aggregate_rows(const planner::Plan& plan, const AggregateIn
                                     std::span<const GroupingSet> sets, Execution& execution) {
   std::vector<Aggregation> aggregations;
   aggregations.reserve(sets.size());
-  for (const GroupingSet& set : sets) aggregations.emplace_back(inputs, set, execution.activity());
+  for (const GroupingSet& set : sets) aggregations.emplace_back(inputs, set, execution.context());
   FunctionSink add(!needs_rows_in_order(*plan.as<AggregateNode>()), [&](size_t worker, const Batch& batch) {
     const Batch rows = inputs.projection.apply(batch);
     for (Aggregation& aggregation : aggregations) aggregation.add(worker, rows);
@@ -43,7 +43,7 @@ std::vector<Grouped> aggregate_rows(const planner::Plan& plan, const AggregateIn
 
 /// Computes `set` from the smallest of the finer sets that are known.
 Grouped roll_up(const GroupingSet& set, std::span<const Grouped> known, const AggregateInputs& inputs,
-                const Activity& activity) {
+                const QueryContext& context) {
   const auto finer = std::ranges::min_element(known, {}, [&](const Grouped& other) {
     return std::ranges::includes(other.set, set) ? other.groups->group_count() : SIZE_MAX;
   });
@@ -54,7 +54,7 @@ Grouped roll_up(const GroupingSet& set, std::span<const Grouped> known, const Ag
     types[i] = input_types[set[i]];
     positions[i] = std::ranges::find(finer->set, set[i]) - finer->set.begin();
   }
-  auto groups = std::make_unique<Grouping>(std::move(types), inputs.measures, activity);
+  auto groups = std::make_unique<Grouping>(std::move(types), inputs.measures, context);
   groups->roll_up(*finer->groups, positions);
   groups->finish();
   return {set, std::move(groups)};
@@ -98,7 +98,7 @@ void run_grouping_sets(const planner::Plan& plan, const AggregateInputs& inputs,
     (rolls_up && std::ranges::any_of(from_rows, holds_set) ? from_groups : from_rows).push_back(set);
   }
   std::vector<Grouped> known = aggregate_rows(plan, inputs, from_rows, execution);
-  for (const GroupingSet& set : from_groups) known.push_back(roll_up(set, known, inputs, execution.activity()));
+  for (const GroupingSet& set : from_groups) known.push_back(roll_up(set, known, inputs, execution.context()));
 
   for (size_t index = 0; index < sets.size(); ++index) {
     if (!yield_set(node, *std::ranges::find(known, sets[index], &Grouped::set), index, sink)) return;

@@ -25,7 +25,7 @@ AggregateInputs::AggregateInputs(const planner::AggregateNode& node, Layout layo
   }
 }
 
-Aggregation::Aggregation(const AggregateInputs& inputs, std::span<const size_t> keys, const Activity& activity)
+Aggregation::Aggregation(const AggregateInputs& inputs, std::span<const size_t> keys, const QueryContext& context)
     : needs_first_pass_(inputs.passes.size() == 1 ||
                         std::ranges::find(inputs.measures, size_t{0}, &Measure::pass) != inputs.measures.end()) {
   const std::vector<Type> types = inputs.projection.types();
@@ -37,7 +37,7 @@ Aggregation::Aggregation(const AggregateInputs& inputs, std::span<const size_t> 
     std::vector<Type> key_types(is_first ? keys.size() : columns.size());
     for (size_t i = 0; i < key_types.size(); ++i) key_types[i] = types[columns[i]];
     const std::span<const Measure> measures = std::span(inputs.measures).first(is_first ? inputs.measures.size() : 0);
-    passes_.push_back({std::move(columns), std::make_unique<Grouping>(std::move(key_types), measures, activity)});
+    passes_.push_back({std::move(columns), std::make_unique<Grouping>(std::move(key_types), measures, context)});
   }
 }
 

@@ -30,7 +30,7 @@ struct AggregateInputs {
 class Aggregation {
  public:
   /// `keys` are positions among the groups.
-  Aggregation(const AggregateInputs& inputs, std::span<const size_t> keys, const Activity& activity);
+  Aggregation(const AggregateInputs& inputs, std::span<const size_t> keys, const QueryContext& context);
 
   /// `rows` come from the inputs' projection.
   void add(size_t worker, const Batch& rows);

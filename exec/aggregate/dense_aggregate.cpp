@@ -12,7 +12,7 @@
 #include "expression/tree/build.h"
 #include "planner/cost/scan_cost.h"
 #include "planner/rules/rewriting.h"
-#include "star/axis.h"
+#include "exec/aggregate/axis.h"
 
 namespace coppice::exec {
 namespace {
@@ -40,17 +40,17 @@ std::optional<ColumnKey> source_of(const planner::Star& star, const ExprPtr& gro
 
 class DenseAggregate {
  public:
-  DenseAggregate(const planner::AggregateNode& node, const planner::StarNode& input, Activity& activity)
-      : node_(node), input_(input), activity_(activity), workers_(worker_count()) {}
+  DenseAggregate(const planner::AggregateNode& node, const planner::StarNode& input, QueryContext& context)
+      : node_(node), input_(input), context_(context), workers_(worker_count()) {}
 
   bool prepare() { return prepare_measures() && prepare_axes(); }
 
   /// Returns how many rows passed.
   uint64_t accumulate() {
     if (cells_ == 0) {
-      activity_.note_access(input_.star.selector ? AccessPath::Bitmap : AccessPath::Scan);
+      context_.note_access(input_.star.selector ? AccessPath::Bitmap : AccessPath::Scan);
     } else {
-      StarScan(input_.star, activity_).in_parallel([&](size_t number, BlockReader& reader, Selection& selection) {
+      StarScan(input_.star, context_).in_parallel([&](size_t number, BlockReader& reader, Selection& selection) {
         add_block(worker(number), reader, selection);
         return true;
       });
@@ -74,7 +74,7 @@ class DenseAggregate {
       if (total_->row_counts[cell] > 0 || node_.groups.empty()) cells.push_back(cell);
     }
     const auto make = [&](size_t first, size_t count) { return rows_of(Rows(cells).subspan(first, count)); };
-    deliver_rows(cells.size(), make, sink, activity_);
+    deliver_rows(cells.size(), make, sink, context_);
   }
 
  private:
@@ -130,7 +130,7 @@ class DenseAggregate {
     if (axes_.empty()) return true;
 
     // Each cell is cleared, merged and looked at whether or not a row falls in it.
-    const planner::StarCosts costs(input_.star, {}, activity_);
+    const planner::StarCosts costs(input_.star, {}, context_);
     const size_t bytes_for_each_cell = worker_count() * (8 + 24 * measures_.size());
     const size_t allowed =
         std::clamp(std::min(static_cast<size_t>(costs.rows()) / 2, memory_limit() / 8 / bytes_for_each_cell),
@@ -138,7 +138,7 @@ class DenseAggregate {
     for (PlacedAxis& placed : axes_) {
       Exprs own;
       for (const size_t group : placed.groups) own.push_back(groups[group]);
-      placed.axis = make_axis(input_.star, placed.source, own, allowed, activity_);
+      placed.axis = make_axis(input_.star, placed.source, own, allowed, context_);
       if (!placed.axis) return false;
       cells_ *= placed.axis->groups().rows;
       if (cells_ > allowed) return false;
@@ -200,7 +200,7 @@ class DenseAggregate {
 
   const planner::AggregateNode& node_;
   const planner::StarNode& input_;
-  Activity& activity_;
+  QueryContext& context_;
   Exprs arguments_;
   std::vector<DenseMeasure> measures_;  ///< for each argument, not started
   std::vector<size_t> measure_of_;      ///< for each aggregate
@@ -217,7 +217,7 @@ bool try_dense_aggregate(const planner::Plan& plan, Sink& sink, Execution& execu
   const auto* input = plan.inputs[0]->as<planner::StarNode>();
   if (!input || !node.grouping_sets.empty()) return false;
   const auto start = std::chrono::steady_clock::now();
-  DenseAggregate aggregate(node, *input, execution.activity());
+  DenseAggregate aggregate(node, *input, execution.context());
   if (!aggregate.prepare()) return false;
   const uint64_t rows = aggregate.accumulate();
   if (planner::Profile* profile = execution.profile()) {

@@ -13,6 +13,6 @@ std::unique_ptr<Accumulator> make_extreme(const expression::AggregateCall& call)
 std::unique_ptr<Accumulator> make_variance(const expression::AggregateCall& call);
 std::unique_ptr<Accumulator> make_sketch(const expression::AggregateCall& call);
 std::unique_ptr<Accumulator> make_percentile(const expression::AggregateCall& call);
-std::unique_ptr<Accumulator> make_string_agg(const expression::AggregateCall& call, const Activity& activity);
+std::unique_ptr<Accumulator> make_string_agg(const expression::AggregateCall& call, const QueryContext& context);
 
 }  // namespace coppice::exec

@@ -2,11 +2,11 @@
 
 namespace coppice::exec {
 
-GroupTable::GroupTable(std::span<const Type> key_types, std::span<const Measure> measures, const Activity& activity)
+GroupTable::GroupTable(std::span<const Type> key_types, std::span<const Measure> measures, const QueryContext& context)
     : key_count_(key_types.size()), measures_(measures), keys_(key_types) {
   accumulators_.reserve(measures.size());
   for (const Measure& measure : measures) {
-    accumulators_.push_back(make_accumulator(*measure.call, activity));
+    accumulators_.push_back(make_accumulator(*measure.call, context));
     accumulators_.back()->grow(size());
   }
 }

@@ -24,7 +24,7 @@ struct Measure {
 /// from hash_rows last.
 class GroupTable {
  public:
-  GroupTable(std::span<const Type> key_types, std::span<const Measure> measures, const Activity& activity);
+  GroupTable(std::span<const Type> key_types, std::span<const Measure> measures, const QueryContext& context);
 
   size_t size() const { return keys_.size(); }
 

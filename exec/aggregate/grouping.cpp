@@ -28,11 +28,11 @@ size_t partition_count() {
 
 }  // namespace
 
-Grouping::Grouping(std::vector<Type> key_types, std::span<const Measure> measures, const Activity& activity)
+Grouping::Grouping(std::vector<Type> key_types, std::span<const Measure> measures, const QueryContext& context)
     : key_types_(std::move(key_types)),
       all_keys_(key_types_.size()),
       measures_(measures),
-      activity_(activity),
+      context_(context),
       workers_(worker_count()) {
   std::iota(all_keys_.begin(), all_keys_.end(), 0);
 }
@@ -59,9 +59,9 @@ void Grouping::start_next_pass() {
 }
 
 void Grouping::roll_up(const Grouping& finer, std::span<const size_t> positions) {
-  const std::vector<Stretch> work = finer.stretches(merged_groups);
+  const std::vector<GroupRange> work = finer.group_ranges(merged_groups);
   parallel_for(work.size(), [&](size_t worker, size_t index) {
-    activity_.check();
+    context_.check();
     Worker& self = workers_[worker];
     if (self.uses_partitions) return merge_into_partitions(work[index], positions);
     table_of(self).merge(groups_to_merge(work[index], positions), *work[index].table);
@@ -75,7 +75,7 @@ void Grouping::finish() {
     if (worker.table) finished_.push_back(std::move(worker.table));
   }
   if (!partitions_.empty() || (finished_.size() > 1 && group_count() > 2 * merged_groups)) {
-    const std::vector<Stretch> work = stretches(merged_groups);
+    const std::vector<GroupRange> work = group_ranges(merged_groups);
     parallel_for(work.size(), [&](size_t /*worker*/, size_t index) { merge_into_partitions(work[index], all_keys_); });
     finished_.clear();
     for (Partition& partition : partitions_) {
@@ -97,13 +97,13 @@ size_t Grouping::group_count() const {
 }
 
 bool Grouping::yield(Sink& sink) {
-  const std::vector<Stretch> work = stretches(batch_rows);
+  const std::vector<GroupRange> work = group_ranges(batch_rows);
   const auto results = [&](size_t index) { return work[index].table->results(work[index].first, work[index].count); };
-  return deliver(work.size(), results, sink, activity_);
+  return deliver(work.size(), results, sink, context_);
 }
 
 std::unique_ptr<GroupTable> Grouping::make_table() const {
-  return std::make_unique<GroupTable>(key_types_, measures_, activity_);
+  return std::make_unique<GroupTable>(key_types_, measures_, context_);
 }
 
 GroupTable& Grouping::table_of(Worker& worker) const {
@@ -116,16 +116,16 @@ void Grouping::append_hashes(Batch& rows) const {
   rows.columns.push_back(keys.empty() ? Vector() : hash_rows(keys, rows.rows));
 }
 
-Batch Grouping::groups_to_merge(const Stretch& stretch, std::span<const size_t> positions) const {
-  Batch groups = pick_columns(stretch.table->keys(stretch.first, stretch.count), positions);
-  auto* numbers = groups.columns.emplace_back(TypeId::BigInt, stretch.count).mutable_data<int64_t>();
-  std::iota(numbers, numbers + stretch.count, static_cast<int64_t>(stretch.first));
+Batch Grouping::groups_to_merge(const GroupRange& range, std::span<const size_t> positions) const {
+  Batch groups = pick_columns(range.table->keys(range.first, range.count), positions);
+  auto* numbers = groups.columns.emplace_back(TypeId::BigInt, range.count).mutable_data<int64_t>();
+  std::iota(numbers, numbers + range.count, static_cast<int64_t>(range.first));
   append_hashes(groups);
   return groups;
 }
 
-std::vector<Grouping::Stretch> Grouping::stretches(size_t groups_each) const {
-  std::vector<Stretch> result;
+std::vector<Grouping::GroupRange> Grouping::group_ranges(size_t groups_each) const {
+  std::vector<GroupRange> result;
   for (const auto& table : finished_) {
     for (size_t first = 0; first < table->size(); first += groups_each) {
       result.push_back({table.get(), first, std::min(groups_each, table->size() - first)});
@@ -144,9 +144,9 @@ void Grouping::leave_table_if_large(Worker& worker) {
   worker.uses_partitions = true;
 }
 
-void Grouping::merge_into_partitions(const Stretch& stretch, std::span<const size_t> positions) {
-  const Batch groups = groups_to_merge(stretch, positions);
-  distribute({&groups, 1}, [&](GroupTable& table, const Batch& own) { table.merge(own, *stretch.table); });
+void Grouping::merge_into_partitions(const GroupRange& range, std::span<const size_t> positions) {
+  const Batch groups = groups_to_merge(range, positions);
+  distribute({&groups, 1}, [&](GroupTable& table, const Batch& own) { table.merge(own, *range.table); });
 }
 
 void Grouping::add_staged(Worker& worker) {
@@ -161,7 +161,7 @@ void Grouping::add_all_staged() {
 }
 
 void Grouping::distribute(std::span<const Batch> batches, const std::function<void(GroupTable&, const Batch&)>& apply) {
-  activity_.check();
+  context_.check();
   if (const std::lock_guard lock(partitions_mutex_); partitions_.empty()) {
     partitions_ = std::vector<Partition>(partition_count());
   }

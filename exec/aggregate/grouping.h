@@ -23,7 +23,7 @@ namespace coppice::exec {
 class Grouping final : public Sink {
  public:
   /// `measures` outlives this object.
-  Grouping(std::vector<Type> key_types, std::span<const Measure> measures, const Activity& activity);
+  Grouping(std::vector<Type> key_types, std::span<const Measure> measures, const QueryContext& context);
 
   bool is_parallel() const override { return true; }
   bool consume(size_t worker, const Batch& batch) override { return add(worker, batch); }
@@ -53,7 +53,7 @@ class Grouping final : public Sink {
     std::mutex mutex;  // guards `table`
     std::unique_ptr<GroupTable> table;
   };
-  struct Stretch {
+  struct GroupRange {
     GroupTable* table = nullptr;
     size_t first = 0;
     size_t count = 0;
@@ -62,11 +62,11 @@ class Grouping final : public Sink {
   std::unique_ptr<GroupTable> make_table() const;
   GroupTable& table_of(Worker& worker) const;
   void append_hashes(Batch& rows) const;
-  Batch groups_to_merge(const Stretch& stretch, std::span<const size_t> positions) const;
-  std::vector<Stretch> stretches(size_t groups_each) const;
+  Batch groups_to_merge(const GroupRange& range, std::span<const size_t> positions) const;
+  std::vector<GroupRange> group_ranges(size_t groups_each) const;
 
   void leave_table_if_large(Worker& worker);
-  void merge_into_partitions(const Stretch& stretch, std::span<const size_t> positions);
+  void merge_into_partitions(const GroupRange& range, std::span<const size_t> positions);
   void add_staged(Worker& worker);
   void add_all_staged();
   void distribute(std::span<const Batch> batches, const std::function<void(GroupTable&, const Batch&)>& apply);
@@ -74,7 +74,7 @@ class Grouping final : public Sink {
   std::vector<Type> key_types_;
   std::vector<size_t> all_keys_;
   std::span<const Measure> measures_;
-  const Activity& activity_;
+  const QueryContext& context_;
   size_t pass_ = 0;
   std::vector<Worker> workers_;
   std::mutex partitions_mutex_;  // guards the making of partitions_

@@ -8,7 +8,7 @@ namespace {
 
 using Kind = expression::AggregateKind;
 
-struct Sketch {
+struct SketchFold {
   using State = HyperLogLog;
 
   static void merge(State& state, const State& other) { state.merge(other); }
@@ -21,7 +21,7 @@ struct Sketch {
   Kind kind;
 };
 
-class SketchAccumulator final : public FoldStates<Sketch> {
+class SketchAccumulator final : public FoldStates<SketchFold> {
  public:
   using FoldStates::FoldStates;
 
@@ -44,7 +44,7 @@ class SketchAccumulator final : public FoldStates<Sketch> {
 }  // namespace
 
 std::unique_ptr<Accumulator> make_sketch(const expression::AggregateCall& call) {
-  return std::make_unique<SketchAccumulator>(call.type, Sketch{call.kind});
+  return std::make_unique<SketchAccumulator>(call.type, SketchFold{call.kind});
 }
 
 }  // namespace coppice::exec

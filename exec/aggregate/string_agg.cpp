@@ -12,7 +12,7 @@ namespace {
 /// Keeps every row (text, separator, sort keys), and for each group the numbers of its own.
 class StringAccumulator final : public Accumulator {
  public:
-  StringAccumulator(const expression::AggregateCall& call, const Activity& activity) : activity_(activity) {
+  StringAccumulator(const expression::AggregateCall& call, const QueryContext& context) : context_(context) {
     const auto add_column = [&](Type type) { rows_.columns.emplace_back(type, 0); };
     add_column(TypeId::Varchar);
     add_column(TypeId::Varchar);
@@ -34,7 +34,7 @@ class StringAccumulator final : public Accumulator {
   void merge(Rows groups, const Accumulator& source, Rows source_groups) override {
     const auto& from = static_cast<const StringAccumulator&>(source);
     for (size_t i = 0; i < groups.size(); ++i) {
-      activity_.check();
+      context_.check();
       for (const uint32_t row : from.members_[source_groups[i]]) keep(groups[i], from.rows_.columns, row);
     }
   }
@@ -79,7 +79,7 @@ class StringAccumulator final : public Accumulator {
 
   Buffer<uint32_t> sorted(const Buffer<uint32_t>& members) const {
     if (order_.empty() || members.size() == 1) return members;
-    Buffer<uint32_t> order = sort_order(rows_.gather(members), order_, activity_);
+    Buffer<uint32_t> order = sort_order(rows_.gather(members), order_, context_);
     for (uint32_t& place : order) place = members[place];
     return order;
   }
@@ -98,7 +98,7 @@ class StringAccumulator final : public Accumulator {
     return {start, size};
   }
 
-  const Activity& activity_;
+  const QueryContext& context_;
   std::vector<SortColumn> order_;
   Batch rows_;  // the columns have room for more
   TextArena text_;
@@ -107,8 +107,8 @@ class StringAccumulator final : public Accumulator {
 
 }  // namespace
 
-std::unique_ptr<Accumulator> make_string_agg(const expression::AggregateCall& call, const Activity& activity) {
-  return std::make_unique<StringAccumulator>(call, activity);
+std::unique_ptr<Accumulator> make_string_agg(const expression::AggregateCall& call, const QueryContext& context) {
+  return std::make_unique<StringAccumulator>(call, context);
 }
 
 }  // namespace coppice::exec

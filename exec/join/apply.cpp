@@ -22,12 +22,12 @@ constexpr size_t bytes_of_empty_column = 256;
 /// The result of a correlated subquery for each distinct value of the columns that it reads.
 class Results {
  public:
-  Results(const planner::Plan& plan, Layout left, planner::Context& context)
+  Results(const planner::Plan& plan, Layout left, planner::PlanningContext& planning)
       : subquery_(*plan.inputs[1]),
         columns_(expression::columns_of(plan.as<planner::ApplyNode>()->correlated)),
         values_(columns_, left),
         types_(planner::output_types(subquery_)),
-        context_(context),
+        planning_(planning),
         known_(values_.types()) {
     const planner::JoinNode& join = plan.as<planner::ApplyNode>()->join;
     if (join.conditions.empty() && join.kind == JoinKind::Single) enough_rows_ = 2;
@@ -55,7 +55,7 @@ class Results {
     }
     std::vector<Type> types = types_;
     types.emplace_back(TypeId::BigInt);
-    return join_batches(types, std::move(parts));
+    return concatenate_in_parallel(types, std::move(parts));
   }
 
  private:
@@ -67,15 +67,15 @@ class Results {
       if (column == columns_.end()) return nullptr;
       return expression::make_constant(values.columns[column - columns_.begin()].retyped(expr->type).value(row));
     });
-    plan = planner::optimize(std::move(plan), context_);
+    plan = planner::optimize(std::move(plan), planning_);
 
     HeldBatches held;
     FunctionSink collect(false, [&](size_t /*worker*/, const Batch& batch) {
       held.add(detach_text(batch.slice(0, std::min(batch.rows, enough_rows_))));
       return held.rows < enough_rows_;
     });
-    Execution(context_).run(*plan, collect);
-    Batch result = join_batches(types_, std::move(held.batches));
+    Execution(planning_).run(*plan, collect);
+    Batch result = concatenate_in_parallel(types_, std::move(held.batches));
     bytes_ += bytes_of_empty_column;
     for (const Vector& column : result.columns) bytes_ += bytes_of_empty_column + column.bytes();
     return result;
@@ -91,7 +91,7 @@ class Results {
   expression::Exprs columns_;
   Projection values_;
   std::vector<Type> types_;
-  planner::Context& context_;
+  planner::PlanningContext& planning_;
   size_t enough_rows_ = SIZE_MAX;
   KeyTable known_;
   std::vector<Batch> results_;  // by their number in known_
@@ -103,11 +103,11 @@ class Results {
 // Each left batch is joined with the results for its own values, on the values' numbers.
 void run_apply(const planner::Plan& plan, Sink& sink, Execution& execution) {
   Sides sides{planner::output_keys(*plan.inputs[0]), planner::output_keys(*plan.inputs[1])};
-  Results results(plan, sides.left, execution.context());
+  Results results(plan, sides.left, execution.planning());
 
   const size_t left_columns = sides.left.size();
   const auto add_number = [&](std::vector<expression::ColumnKey>& side) {
-    return expression::make_column(side.emplace_back(execution.context().new_key()), TypeId::BigInt, "");
+    return expression::make_column(side.emplace_back(execution.planning().new_key()), TypeId::BigInt, "");
   };
   const ExprPtr left_number = add_number(sides.left);
   const ExprPtr right_number = add_number(sides.right);
@@ -124,7 +124,7 @@ void run_apply(const planner::Plan& plan, Sink& sink, Execution& execution) {
   // Not parallel, because planning is for the statement's own thread.
   FunctionSink apply(false, [&](size_t worker, Batch left) {
     Batch right = results.resolve(left);
-    return Joiner(join, sides, std::move(right), drop_numbers, execution.activity()).consume(worker, left);
+    return Joiner(join, sides, std::move(right), drop_numbers, execution.context()).consume(worker, left);
   });
   execution.run(*plan.inputs[0], apply);
 }

@@ -35,15 +35,15 @@ struct Keys {
 /// of codes starts. The code is a hash; for one integer key with few gaps it is the key itself, and its own bucket.
 class HashIndex final : public JoinIndex {
  public:
-  HashIndex(Keys keys, Batch& right, const Activity& activity)
+  HashIndex(Keys keys, Batch& right, const QueryContext& context)
       : keys_(std::move(keys)), is_direct_(keys_.is_one_word() && keys_.left.types()[0].physical() == Physical::Int64) {
     Buffer<uint32_t> order(right.rows);
-    Buffer<KeyedRow> entries = read_codes(right, order, activity);
-    choose_buckets(entries, activity);
-    radix_sort(entries, Buffer<KeyedRow>(entries.size()).data(), activity);
-    fill_directory(entries, order, activity);
+    Buffer<KeyedRow> entries = read_codes(right, order, context);
+    choose_buckets(entries, context);
+    radix_sort(entries, Buffer<KeyedRow>(entries.size()).data(), context);
+    fill_directory(entries, order, context);
     entries = Buffer<KeyedRow>();
-    right = reorder(std::move(right), order, activity);
+    right = reorder(std::move(right), order, context);
   }
 
   Buffer<RowRange> find(const Batch& left) const override {
@@ -68,9 +68,9 @@ class HashIndex final : public JoinIndex {
   Vector codes_of(const Batch& keys) const { return is_direct_ ? keys.columns[0] : hash_rows(keys.columns, keys.rows); }
 
   /// The rows that can match. The others are written to the end of `order`.
-  Buffer<KeyedRow> read_codes(const Batch& right, Buffer<uint32_t>& order, const Activity& activity) const {
+  Buffer<KeyedRow> read_codes(const Batch& right, Buffer<uint32_t>& order, const QueryContext& context) const {
     Buffer<KeyedRow> entries(right.rows);
-    for_each_stretch(right.rows, activity, [&](size_t first, size_t end) {
+    for_each_row_range(right.rows, context, [&](size_t first, size_t end) {
       const Batch keys = keys_.right.apply(right.slice(first, end - first));
       const Vector codes = codes_of(keys);
       for (size_t i = 0; i < keys.rows; ++i)
@@ -89,7 +89,7 @@ class HashIndex final : public JoinIndex {
   }
 
   /// Settles whether codes are values or hashes, and makes them count from zero.
-  void choose_buckets(Buffer<KeyedRow>& entries, const Activity& activity) {
+  void choose_buckets(Buffer<KeyedRow>& entries, const QueryContext& context) {
     if (is_direct_) {
       int64_t low = std::numeric_limits<int64_t>::max();
       int64_t high = std::numeric_limits<int64_t>::min();
@@ -101,7 +101,7 @@ class HashIndex final : public JoinIndex {
       const uint64_t span = static_cast<uint64_t>(high) - lowest_;
       is_direct_ = span < 6 * entries.size() + 256;
       buckets_ = span + 1;
-      for_each_stretch(entries.size(), activity, [&](size_t first, size_t end) {
+      for_each_row_range(entries.size(), context, [&](size_t first, size_t end) {
         for (KeyedRow& entry : std::span(entries).subspan(first, end - first)) {
           entry.key = is_direct_ ? entry.key - lowest_ : hash_of(static_cast<int64_t>(entry.key));
         }
@@ -114,13 +114,13 @@ class HashIndex final : public JoinIndex {
     std::fill(hashes_.end() - small_bucket, hashes_.end(), std::numeric_limits<uint64_t>::max());
   }
 
-  void fill_directory(std::span<const KeyedRow> entries, Buffer<uint32_t>& order, const Activity& activity) {
+  void fill_directory(std::span<const KeyedRow> entries, Buffer<uint32_t>& order, const QueryContext& context) {
     // One bucket more, which stays empty, takes the values that are out of range.
     starts_.resize(buckets_ + 2);
     const auto first_bucket_after = [&](size_t count) {
       return count == 0 ? 0 : (entries[count - 1].key >> shift_) + 1;
     };
-    for_each_stretch(entries.size(), activity, [&](size_t first, size_t end) {
+    for_each_row_range(entries.size(), context, [&](size_t first, size_t end) {
       size_t bucket = first_bucket_after(first);
       for (size_t place = first; place < end; ++place) {
         const KeyedRow entry = entries[place];
@@ -185,7 +185,7 @@ ExprPtr guarded(const ExprPtr& key, const Exprs& others, const std::vector<expre
 }  // namespace
 
 std::unique_ptr<JoinIndex> make_hash_index(Exprs& conditions, const Sides& sides, Batch& right,
-                                           const Activity& activity) {
+                                           const QueryContext& context) {
   std::vector<SideComparison> equalities;
   Exprs others;
   for (const ExprPtr& condition : conditions) {
@@ -205,7 +205,7 @@ std::unique_ptr<JoinIndex> make_hash_index(Exprs& conditions, const Sides& sides
     keys.right.add(guarded(equality.right, others, sides.right), sides.right);
   }
   if (keys.is_one_word()) conditions = std::move(others);
-  return std::make_unique<HashIndex>(std::move(keys), right, activity);
+  return std::make_unique<HashIndex>(std::move(keys), right, context);
 }
 
 }  // namespace coppice::exec

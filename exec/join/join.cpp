@@ -24,7 +24,7 @@ void run_join(const planner::Plan& plan, Sink& sink, Execution& execution) {
   if (right_rows.rows == 0 && needs_match) return;
 
   const Sides sides{planner::output_keys(left), planner::output_keys(right)};
-  Joiner joiner(node, sides, std::move(right_rows), sink, execution.activity());
+  Joiner joiner(node, sides, std::move(right_rows), sink, execution.context());
   execution.run(left, joiner);
   joiner.finish(planner::output_types(left));
 }

@@ -22,10 +22,10 @@ class JoinIndex {
 
 /// For = and IS NOT DISTINCT FROM.
 std::unique_ptr<JoinIndex> make_hash_index(expression::Exprs& conditions, const Sides& sides, Batch& right,
-                                           const Activity& activity);
+                                           const QueryContext& context);
 
 /// For <, <=, > and >= on one expression of the right side.
 std::unique_ptr<JoinIndex> make_sorted_index(expression::Exprs& conditions, const Sides& sides, Batch& right,
-                                             const Activity& activity);
+                                             const QueryContext& context);
 
 }  // namespace coppice::exec

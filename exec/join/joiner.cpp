@@ -31,13 +31,13 @@ std::vector<size_t> twins_of(const expression::Exprs& conditions, const Sides& s
 
 }  // namespace
 
-Joiner::Joiner(const planner::JoinNode& node, const Sides& sides, Batch right, Sink& sink, const Activity& activity)
-    : kind_(node.kind), sink_(sink), activity_(activity), twins_(twins_of(node.conditions, sides)) {
+Joiner::Joiner(const planner::JoinNode& node, const Sides& sides, Batch right, Sink& sink, const QueryContext& context)
+    : kind_(node.kind), sink_(sink), context_(context), twins_(twins_of(node.conditions, sides)) {
   if (kind_ == JoinKind::Right || kind_ == JoinKind::Full) matched_.assign(right.rows, 0);
   if (kind_ == JoinKind::Mark) {
-    marker_.emplace(node, sides, std::move(right), activity);
+    marker_.emplace(node, sides, std::move(right), context);
   } else {
-    matcher_.emplace(node.conditions, sides, std::move(right), activity);
+    matcher_.emplace(node.conditions, sides, std::move(right), context);
   }
 }
 
@@ -63,7 +63,7 @@ void Joiner::finish(std::span<const Type> left_types) {
     }
     return batch;
   };
-  deliver_rows(unmatched.size(), pad, sink_, activity_);
+  deliver_rows(unmatched.size(), pad, sink_, context_);
 }
 
 bool Joiner::yield_marked(size_t worker, const Batch& left) {

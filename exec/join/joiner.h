@@ -15,7 +15,7 @@ namespace coppice::exec {
 /// their order.
 class Joiner final : public Sink {
  public:
-  Joiner(const planner::JoinNode& node, const Sides& sides, Batch right, Sink& sink, const Activity& activity);
+  Joiner(const planner::JoinNode& node, const Sides& sides, Batch right, Sink& sink, const QueryContext& context);
 
   bool is_parallel() const override { return sink_.is_parallel(); }
   bool consume(size_t worker, const Batch& left) override;
@@ -33,7 +33,7 @@ class Joiner final : public Sink {
 
   planner::JoinKind kind_;
   Sink& sink_;
-  const Activity& activity_;
+  const QueryContext& context_;
   std::vector<size_t> twins_;  // for each right column, a left column to copy in its place
   std::optional<Matcher> matcher_;
   std::optional<Marker> marker_;

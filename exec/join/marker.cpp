@@ -23,10 +23,10 @@ Buffer<uint32_t> rows_passing(const expression::Evaluator& condition, const Batc
 
 }  // namespace
 
-Marker::Marker(const planner::JoinNode& node, Sides sides, Batch right, const Activity& activity)
-    : activity_(activity),
+Marker::Marker(const planner::JoinNode& node, Sides sides, Batch right, const QueryContext& context)
+    : context_(context),
       sides_(std::move(sides)),
-      passing_(with_term(node.conditions, node.test), sides_, std::move(right), activity) {
+      passing_(with_term(node.conditions, node.test), sides_, std::move(right), context) {
   if (!node.test || passing_.right().rows == 0) return;
   unknown_conditions_ = with_term(node.conditions, expression::make_is_null(node.test));
 
@@ -44,7 +44,7 @@ Marker::Marker(const planner::JoinNode& node, Sides sides, Batch right, const Ac
   left_may_be_unknown_.emplace(expression::make_or(std::move(left_nulls)), sides_.left);
   const expression::Evaluator has_null(expression::make_or(std::move(right_nulls)), sides_.right);
   if (const Buffer<uint32_t> rows = rows_passing(has_null, passing_.right()); !rows.empty()) {
-    unknown_by_right_.emplace(unknown_conditions_, sides_, passing_.right().gather(rows), activity);
+    unknown_by_right_.emplace(unknown_conditions_, sides_, passing_.right().gather(rows), context);
   }
 }
 
@@ -70,7 +70,7 @@ Vector Marker::mark(const Batch& left) const {
 
 const Matcher& Marker::all_unknown() const {
   const std::lock_guard lock(mutex_);
-  if (!all_unknown_) all_unknown_.emplace(unknown_conditions_, sides_, passing_.right(), activity_);
+  if (!all_unknown_) all_unknown_.emplace(unknown_conditions_, sides_, passing_.right(), context_);
   return *all_unknown_;
 }
 

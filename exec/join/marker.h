@@ -15,14 +15,14 @@ namespace coppice::exec {
 /// right rows with a NULL operand, and for the left rows that have one, all the right rows.
 class Marker {
  public:
-  Marker(const planner::JoinNode& node, Sides sides, Batch right, const Activity& activity);
+  Marker(const planner::JoinNode& node, Sides sides, Batch right, const QueryContext& context);
 
   Vector mark(const Batch& left) const;
 
  private:
   const Matcher& all_unknown() const;
 
-  const Activity& activity_;
+  const QueryContext& context_;
   Sides sides_;
   Matcher passing_;
   expression::Exprs unknown_conditions_;

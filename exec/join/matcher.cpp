@@ -7,12 +7,12 @@
 
 namespace coppice::exec {
 
-Matcher::Matcher(const expression::Exprs& conditions, const Sides& sides, Batch right, const Activity& activity)
-    : activity_(activity), right_(std::move(right)) {
+Matcher::Matcher(const expression::Exprs& conditions, const Sides& sides, Batch right, const QueryContext& context)
+    : context_(context), right_(std::move(right)) {
   if (right_.rows == 0) return;
   expression::Exprs unsettled = and_terms(conditions);
-  index_ = make_hash_index(unsettled, sides, right_, activity);
-  if (!index_) index_ = make_sorted_index(unsettled, sides, right_, activity);
+  index_ = make_hash_index(unsettled, sides, right_, context);
+  if (!index_) index_ = make_sorted_index(unsettled, sides, right_, context);
   if (unsettled.empty()) return;
 
   const std::vector<expression::ColumnKey> read = keys_of(expression::columns_of(unsettled));
@@ -68,7 +68,7 @@ bool Matcher::check_candidates(const Batch& left, Rows rows, std::span<const Row
   Pairs pairs;
   size_t next = 0;
   for (uint32_t taken = 0; total > 0;) {
-    activity_.check();
+    context_.check();
     const size_t size = std::min(total, batch_rows);
     total -= size;
     pairs.left.resize(size);

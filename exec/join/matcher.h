@@ -20,7 +20,7 @@ struct Pairs {
 /// and the conditions that it does not settle are evaluated on batches of pairs. Many threads may match at once.
 class Matcher {
  public:
-  Matcher(const expression::Exprs& conditions, const Sides& sides, Batch right, const Activity& activity);
+  Matcher(const expression::Exprs& conditions, const Sides& sides, Batch right, const QueryContext& context);
 
   /// The right rows, in the order that `Pairs` count them.
   const Batch& right() const { return right_; }
@@ -37,7 +37,7 @@ class Matcher {
                         const std::function<bool(const Pairs&)>& take) const;
   void keep_matches(const Batch& left, Pairs& pairs) const;
 
-  const Activity& activity_;
+  const QueryContext& context_;
   Batch right_;
   std::unique_ptr<JoinIndex> index_;
   std::optional<expression::Evaluator> check_;  // reads `checked_left_`, then `checked_right_`

@@ -14,16 +14,16 @@ using expression::ExprPtr;
 /// The right rows are sorted by one key, and each bound on it is a binary search.
 class SortedIndex final : public JoinIndex {
  public:
-  SortedIndex(std::span<const SideComparison> bounds, const Sides& sides, Batch& right, const Activity& activity) {
+  SortedIndex(std::span<const SideComparison> bounds, const Sides& sides, Batch& right, const QueryContext& context) {
     for (const SideComparison& bound : bounds) {
       bounds_.add(bound.left, sides.left);
       comparisons_.push_back(bound.comparison);
     }
     Batch key = Projection({bounds[0].right}, sides.right).apply(right);
     const SortColumn ascending;
-    const Buffer<uint32_t> order = sort_order(key, {&ascending, 1}, activity);
-    key_ = reorder(std::move(key), order, activity).columns[0];
-    right = reorder(std::move(right), order, activity);
+    const Buffer<uint32_t> order = sort_order(key, {&ascending, 1}, context);
+    key_ = reorder(std::move(key), order, context).columns[0];
+    right = reorder(std::move(right), order, context);
     const uint8_t* nulls = key_.nulls();
     known_keys_ = static_cast<uint32_t>(nulls ? std::count(nulls, nulls + right.rows, 0) : right.rows);
   }
@@ -68,7 +68,7 @@ std::optional<SideComparison> as_bound(const ExprPtr& condition, const Sides& si
 }  // namespace
 
 std::unique_ptr<JoinIndex> make_sorted_index(expression::Exprs& conditions, const Sides& sides, Batch& right,
-                                             const Activity& activity) {
+                                             const QueryContext& context) {
   std::vector<SideComparison> bounds;
   for (const ExprPtr& condition : conditions) {
     if (auto bound = as_bound(condition, sides)) bounds.push_back(std::move(*bound));
@@ -84,7 +84,7 @@ std::unique_ptr<JoinIndex> make_sorted_index(expression::Exprs& conditions, cons
     const auto bound = as_bound(condition, sides);
     return bound && same_expr(*bound->right, *key);
   });
-  return std::make_unique<SortedIndex>(bounds, sides, right, activity);
+  return std::make_unique<SortedIndex>(bounds, sides, right, context);
 }
 
 }  // namespace coppice::exec

@@ -38,10 +38,10 @@ Batch Collection::take(std::span<const Type> types) {
     std::ranges::move(held.batches, std::back_inserter(parts));
     held = {};
   }
-  return join_batches(types, std::move(parts));
+  return concatenate_in_parallel(types, std::move(parts));
 }
 
-Batch join_batches(std::span<const Type> types, std::vector<Batch> parts) {
+Batch concatenate_in_parallel(std::span<const Type> types, std::vector<Batch> parts) {
   std::erase_if(parts, [](const Batch& part) { return part.rows == 0; });
   std::vector<size_t> starts(parts.size() + 1);
   for (size_t part = 0; part < parts.size(); ++part) starts[part + 1] = starts[part] + parts[part].rows;
@@ -51,7 +51,7 @@ Batch join_batches(std::span<const Type> types, std::vector<Batch> parts) {
   if (parts.size() == 1) return std::move(parts[0]);
 
   Batch result = allocate_for(types, parts);
-  const size_t tasks = stretch_count(result.rows);
+  const size_t tasks = task_count(result.rows);
   parallel_for(tasks, [&](size_t /*worker*/, size_t task) {
     for (size_t part = task * parts.size() / tasks; part < (task + 1) * parts.size() / tasks; ++part) {
       copy_into(result, starts[part], parts[part]);

@@ -37,7 +37,7 @@ class Collection final : public Sink {
 
 /// As `concatenate`, but parallel where the rows are many, and freeing each part once it is copied. Throws 54000 where
 /// 32 bits cannot number the rows.
-Batch join_batches(std::span<const Type> types, std::vector<Batch> parts);
+Batch concatenate_in_parallel(std::span<const Type> types, std::vector<Batch> parts);
 
 /// `batch` with its own copy of its text, so that it keeps no larger owner alive.
 Batch detach_text(Batch batch);

@@ -9,6 +9,6 @@ namespace coppice::exec {
 bool is_every_row(Rows rows, size_t count);
 
 /// As Batch::gather, but parallel, free where nothing moves, and letting go of each column once it is copied.
-Batch reorder(Batch batch, Rows order, const Activity& activity);
+Batch reorder(Batch batch, Rows order, const QueryContext& context);
 
 }  // namespace coppice::exec

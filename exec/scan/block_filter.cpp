@@ -34,7 +34,7 @@ class ExpressionFilter final : public BlockFilter {
     uint32_t passing[batch_rows];
     size_t kept = 0;
     for (size_t first = 0; first < rows.size(); first += batch_rows) {
-      reader.activity().check();
+      reader.context().check();
       const Rows some = rows.subspan(first, std::min(batch_rows, rows.size() - first));
       Batch batch{{}, some.size()};
       for (const expression::ColumnKey key : columns_) batch.columns.push_back(reader.read(key, some));
@@ -92,7 +92,7 @@ class CombinedFilter final : public BlockFilter {
     std::vector<uint64_t> open = given;
     for (const BlockFilterPtr& term : terms_) {
       if (term->judge(reader) == Verdict::NoRow) continue;
-      reader.activity().check();
+      reader.context().check();
       selection.select_mask(selection.rows(), open.data());
       if (selection.count() == 0) break;
       term->apply(reader, selection);

@@ -71,7 +71,7 @@ class DimensionFilter final : public BlockFilter {
   double cost() const override { return ready_ && passing_.every_row_between ? 0.08 : 0.3; }
 
   Verdict judge(BlockReader& reader) const override {
-    const PassingSlots& passing = prepared(reader.activity());
+    const PassingSlots& passing = prepared(reader.context());
     if (passing.none) return Verdict::NoRow;
     if (!passing.keys) return Verdict::SomeRows;
     const storage::ZoneMap& zone = reader.zone(dimension_.join.fact_column);
@@ -83,7 +83,7 @@ class DimensionFilter final : public BlockFilter {
   }
 
   void apply(BlockReader& reader, Selection& selection) const override {
-    const PassingSlots& passing = prepared(reader.activity());
+    const PassingSlots& passing = prepared(reader.context());
     const index::KeyLookup& lookup = *passing.lookup;
     const Block& block = reader.block(dimension_.join.fact_column);
     const Int128 shift = Int128{block.base} - lookup.least_key();
@@ -112,17 +112,17 @@ class DimensionFilter final : public BlockFilter {
   bool is_key_range(BlockReader& reader) const {
     return passing_.every_key_between ||
            (passing_.every_row_between &&
-            passing_.lookup->finds_all(reader.segment(), dimension_.join.fact_column, reader.activity()));
+            passing_.lookup->finds_all(reader.segment(), dimension_.join.fact_column, reader.context()));
   }
 
   /// Not in the constructor, since bitmaps may settle the conditions for every segment.
-  const PassingSlots& prepared(Activity& activity) const {
+  const PassingSlots& prepared(QueryContext& context) const {
     if (ready_) return passing_;
     const std::lock_guard lock(mutex_);
     if (ready_) return passing_;
-    passing_.lookup = &lookup_of(dimension_, activity);
+    passing_.lookup = &lookup_of(dimension_, context);
     passing_.bits.assign(passing_.lookup->occupied().size(), true);
-    for (const ExprPtr& condition : conditions_) narrow(condition, activity);
+    for (const ExprPtr& condition : conditions_) narrow(condition, context);
     find_key_range(passing_);
     if (passing_.bits.size() <= most_flags && !passing_.every_row_between && !passing_.none) {
       passing_.flags = flags_of(passing_.bits);
@@ -131,7 +131,7 @@ class DimensionFilter final : public BlockFilter {
     return passing_;
   }
 
-  void narrow(const ExprPtr& condition, Activity& activity) const {
+  void narrow(const ExprPtr& condition, QueryContext& context) const {
     const index::KeyLookup& lookup = *passing_.lookup;
     const std::span<uint64_t> mask = passing_.bits.mutable_words();
     std::vector<storage::ColumnId> columns;
@@ -142,7 +142,7 @@ class DimensionFilter final : public BlockFilter {
       for (size_t i = 0; i < mask.size(); ++i) mask[i] &= lookup.occupied().words()[i];
       return;
     }
-    const auto view = lookup.view(std::move(columns), activity);
+    const auto view = lookup.view(std::move(columns), context);
     std::vector<expression::ColumnKey> layout;
     for (const storage::ColumnId column : view->columns) layout.push_back(storage::star_key(dimension_.join, column));
     TrackedVector<uint32_t> codes(view->combinations.rows);

@@ -36,9 +36,9 @@ struct StarScan::Worker {
   index::SegmentSelection indexed;
 };
 
-StarScan::StarScan(const planner::Star& star, Activity& activity)
-    : star_(star), activity_(activity), filters_(star), workers_(worker_count()) {
-  activity.note_access(star.selector ? AccessPath::Bitmap : AccessPath::Scan);
+StarScan::StarScan(const planner::Star& star, QueryContext& context)
+    : star_(star), context_(context), filters_(star), workers_(worker_count()) {
+  context.note_access(star.selector ? AccessPath::Bitmap : AccessPath::Scan);
   if (star.selector) star.selector->note_use();
   if (star.rows) {
     for (const storage::SegmentRows& rows : *star.rows) add_tasks(rows);
@@ -64,7 +64,7 @@ void StarScan::add_tasks(const storage::SegmentRows& rows) {
 StarScan::Worker& StarScan::worker(size_t number) {
   if (!workers_[number]) {
     workers_[number] =
-        std::make_unique<Worker>(Worker{{star_, activity_}, Selection(longest_block_), FilterChain(filters_), {}});
+        std::make_unique<Worker>(Worker{{star_, context_}, Selection(longest_block_), FilterChain(filters_), {}});
   }
   return *workers_[number];
 }
@@ -102,11 +102,11 @@ bool StarScan::run(const Task& task, size_t worker_number, const Visit& visit) {
     reader.move_to(task.segment, first_block);
     if (!filters.rules_out(reader)) break;
   }
-  const bool has_bitmaps = star_.selector && star_.selector->select(segment, indexed, activity_);
-  if (star_.selector && !has_bitmaps) activity_.note_access(AccessPath::Scan);
+  const bool has_bitmaps = star_.selector && star_.selector->select(segment, indexed, context_);
+  if (star_.selector && !has_bitmaps) context_.note_access(AccessPath::Scan);
   filters.settle(has_bitmaps ? &indexed : nullptr);
 
-  activity_.check();
+  context_.check();
   size_t scanned = 0;
   bool wanted = true;
   for (size_t block = first_block; wanted && block * block_rows < task.end; ++block) {
@@ -117,7 +117,7 @@ bool StarScan::run(const Task& task, size_t worker_number, const Visit& visit) {
     if (filters.apply(reader, selection)) scanned += given;
     wanted = selection.count() == 0 || visit(worker_number, reader, selection);
   }
-  activity_.rows_scanned += scanned;
+  context_.rows_scanned += scanned;
   return wanted;
 }
 

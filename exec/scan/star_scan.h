@@ -15,7 +15,7 @@ class StarScan {
   /// Gets each block in which some row passes. Returns false when it wants no more.
   using Visit = std::function<bool(size_t worker, BlockReader& reader, Selection& selection)>;
 
-  StarScan(const planner::Star& star, Activity& activity);
+  StarScan(const planner::Star& star, QueryContext& context);
   ~StarScan();
 
   /// Calls `visit` from several threads, in any order.
@@ -40,7 +40,7 @@ class StarScan {
   void select_given_rows(const Task& task, size_t block, const Bitset* indexed, Selection& selection) const;
 
   const planner::Star& star_;
-  Activity& activity_;
+  QueryContext& context_;
   StarFilters filters_;
   std::vector<Task> tasks_;
   uint32_t longest_block_ = 0;

@@ -28,7 +28,7 @@ void run_sort(const planner::Plan& plan, Sink& sink, Execution& execution) {
   };
   Batch rows;
   if (node.top) {
-    TopRows best(*node.top, with_keys.types(), order, execution.activity());
+    TopRows best(*node.top, with_keys.types(), order, execution.context());
     read_into(best);
     rows = best.take();
   } else {
@@ -37,10 +37,10 @@ void run_sort(const planner::Plan& plan, Sink& sink, Execution& execution) {
     rows = all.take(with_keys.types());
   }
 
-  const Buffer<uint32_t> sorted = sort_order(rows, order, execution.activity());
+  const Buffer<uint32_t> sorted = sort_order(rows, order, execution.context());
   rows.columns.resize(columns.size());
   const auto gather = [&](size_t first, size_t count) { return rows.gather(Rows(sorted).subspan(first, count)); };
-  deliver_rows(std::min(rows.rows, node.top.value_or(rows.rows)), gather, sink, execution.activity());
+  deliver_rows(std::min(rows.rows, node.top.value_or(rows.rows)), gather, sink, execution.context());
 }
 
 }  // namespace coppice::exec

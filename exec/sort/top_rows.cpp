@@ -33,8 +33,8 @@ Buffer<uint32_t> candidates(const Vector& column, size_t rows, const SortColumn&
 
 }  // namespace
 
-TopRows::TopRows(size_t count, std::vector<Type> types, std::span<const SortColumn> order, const Activity& activity)
-    : count_(count), types_(std::move(types)), order_(order), activity_(activity), workers_(worker_count()) {}
+TopRows::TopRows(size_t count, std::vector<Type> types, std::span<const SortColumn> order, const QueryContext& context)
+    : count_(count), types_(std::move(types)), order_(order), context_(context), workers_(worker_count()) {}
 
 bool TopRows::consume(size_t worker, const Batch& batch) {
   Worker& self = workers_[worker];
@@ -51,7 +51,7 @@ bool TopRows::consume(size_t worker, const Batch& batch) {
 Batch TopRows::take() {
   std::vector<Batch> parts;
   for (Worker& worker : workers_) std::ranges::move(worker.held.batches, std::back_inserter(parts));
-  return join_batches(types_, std::move(parts));
+  return concatenate_in_parallel(types_, std::move(parts));
 }
 
 Buffer<uint32_t> TopRows::rows_before(const Batch& threshold, const Batch& batch) const {
@@ -76,8 +76,8 @@ Buffer<uint32_t> TopRows::rows_before(const Batch& threshold, const Batch& batch
 }
 
 void TopRows::keep_best(Worker& worker) const {
-  const Batch rows = join_batches(types_, std::exchange(worker.held, {}).batches);
-  const Buffer<uint32_t> order = sort_order(rows, order_, activity_);
+  const Batch rows = concatenate_in_parallel(types_, std::exchange(worker.held, {}).batches);
+  const Buffer<uint32_t> order = sort_order(rows, order_, context_);
   worker.held.add(detach_text(rows.gather(Rows(order).first(count_))));
   worker.threshold = worker.held.batches[0].slice(count_ - 1, 1);
 }

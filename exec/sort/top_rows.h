@@ -16,7 +16,7 @@ namespace coppice::exec {
 class TopRows final : public Sink {
  public:
   /// `count` is not zero.
-  TopRows(size_t count, std::vector<Type> types, std::span<const SortColumn> order, const Activity& activity);
+  TopRows(size_t count, std::vector<Type> types, std::span<const SortColumn> order, const QueryContext& context);
 
   bool is_parallel() const override { return true; }
   bool consume(size_t worker, const Batch& batch) override;
@@ -36,7 +36,7 @@ class TopRows final : public Sink {
   size_t count_;
   std::vector<Type> types_;
   std::span<const SortColumn> order_;
-  const Activity& activity_;
+  const QueryContext& context_;
   std::vector<Worker> workers_;
 };
 

@@ -35,14 +35,14 @@ class Merges {
 /// What both ways of aggregating frames start from.
 struct FrameInputs {
   States make_states(size_t count) const {
-    States states = make_accumulator(call, activity);
+    States states = make_accumulator(call, context);
     states->grow(count);
     return states;
   }
 
   /// Adds the rows from `first` on to `groups`.
   void add_rows(size_t first, Rows groups, Accumulator& states) const {
-    activity.check();
+    context.check();
     states.add(groups, rows.slice(first, groups.size()).columns);
   }
 
@@ -52,7 +52,7 @@ struct FrameInputs {
 
   const expression::AggregateCall& call;
   Batch rows;
-  const Activity& activity;
+  const QueryContext& context;
 };
 
 /// Aggregates with small states, in a constant time a row however long the frames are.
@@ -229,7 +229,7 @@ class WholeFrameAggregate {
     std::optional<KeyTable> seen;
     if (needs_distinct_inputs(inputs_.call)) seen.emplace(types_of(accumulator_inputs(inputs_.call)));
     for (size_t first = frame.first; first < frame.end; first += batch_rows) {
-      inputs_.activity.check();
+      inputs_.context.check();
       Batch rows = inputs_.rows.slice(first, std::min(batch_rows, frame.end - first));
       if (seen) rows = unseen_rows(rows, *seen);
       states->add(Buffer<uint32_t>(rows.rows, 0), rows.columns);
@@ -244,16 +244,16 @@ class WholeFrameAggregate {
 
 template <typename Aggregate>
 WindowFunction over_frames(FrameInputs inputs, Frames frames) {
-  return [aggregate = std::make_shared<Aggregate>(std::move(inputs)),
-          frames = std::move(frames)](const Places& places) { return aggregate->compute(frames.of(places)); };
+  return [aggregate = std::make_shared<Aggregate>(std::move(inputs)), frames = std::move(frames)](
+             const WindowRows& window_rows) { return aggregate->compute(frames.of(window_rows)); };
 }
 
 }  // namespace
 
 WindowFunction make_frame_aggregate(const expression::AggregateCall& call, Batch inputs, Frames frames,
-                                    const Activity& activity) {
+                                    const QueryContext& context) {
   const auto make = has_small_state(call) ? over_frames<SlidingAggregate> : over_frames<WholeFrameAggregate>;
-  return make({call, std::move(inputs), activity}, std::move(frames));
+  return make({call, std::move(inputs), context}, std::move(frames));
 }
 
 }  // namespace coppice::exec

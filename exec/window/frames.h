@@ -15,7 +15,7 @@ class Frames {
   Frames(const planner::WindowCall& call, const SortedRows& sorted, std::span<const SortColumn> order);
 
   /// Each row's frame. Neither end ever moves back.
-  Buffer<RowRange> of(const Places& places) const;
+  Buffer<RowRange> of(const WindowRows& window_rows) const;
 
  private:
   struct Bound {
@@ -29,11 +29,11 @@ class Frames {
   };
 
   Bound make_bound(const planner::FrameBound& bound, bool is_end, const SortedRows& sorted) const;
-  Buffer<uint32_t> rows_at(const Bound& bound, const Places& places) const;
-  static void count_peer_groups(const Bound& bound, const Places& places, Buffer<uint32_t>& rows);
+  Buffer<uint32_t> rows_at(const Bound& bound, const WindowRows& window_rows) const;
+  static void count_peer_groups(const Bound& bound, const WindowRows& window_rows, Buffer<uint32_t>& rows);
 
   template <typename T>
-  void search_keys(const Bound& bound, const Places& places, Buffer<uint32_t>& rows) const;
+  void search_keys(const Bound& bound, const WindowRows& window_rows, Buffer<uint32_t>& rows) const;
 
   planner::WindowCall::Unit unit_;
   SortColumn key_;

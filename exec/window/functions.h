@@ -13,7 +13,7 @@
 namespace coppice::exec {
 
 /// Gives a call's values for any consecutive rows. Many threads may call it at once.
-using WindowFunction = std::function<Vector(const Places&)>;
+using WindowFunction = std::function<Vector(const WindowRows&)>;
 
 /// row_number, rank, dense_rank, percent_rank, cume_dist and ntile. `layout` is that of the window's input.
 WindowFunction make_ranking(const planner::WindowCall& call, Layout layout);
@@ -26,6 +26,6 @@ WindowFunction make_frame_value(const planner::WindowCall& call, Layout layout, 
 
 /// `inputs` has the accumulator_inputs for all the sorted rows.
 WindowFunction make_frame_aggregate(const expression::AggregateCall& call, Batch inputs, Frames frames,
-                                    const Activity& activity);
+                                    const QueryContext& context);
 
 }  // namespace coppice::exec

@@ -33,13 +33,13 @@ WindowFunction make_neighbour(const planner::WindowCall& call, Layout layout, Ve
       fallback.emplace(call.arguments[2], layout);
   }
   return [values = std::move(values), distance = distance_of(call, layout), fallback,
-          direction = call.kind == Kind::Lag ? -1 : 1](const Places& places) {
-    const Batch batch = places.batch();
+          direction = call.kind == Kind::Lag ? -1 : 1](const WindowRows& window_rows) {
+    const Batch batch = window_rows.batch();
     const Vector distances = distance.evaluate(batch);
-    Buffer<uint32_t> rows(places.size());
+    Buffer<uint32_t> rows(window_rows.size());
     for (size_t i = 0; i < rows.size(); ++i) {
-      const int64_t row = places.row(i) + direction * bounded(distances.data<int64_t>()[i]);
-      rows[i] = distances.is_null(i) ? no_row : row_within(places.partition(i), row);
+      const int64_t row = window_rows.row(i) + direction * bounded(distances.data<int64_t>()[i]);
+      rows[i] = distances.is_null(i) ? no_row : row_within(window_rows.partition(i), row);
     }
     Vector found = values.gather_or_null(rows);
     if (!fallback) return found;
@@ -56,10 +56,10 @@ WindowFunction make_neighbour(const planner::WindowCall& call, Layout layout, Ve
 
 WindowFunction make_frame_value(const planner::WindowCall& call, Layout layout, Vector values, Frames frames) {
   return [values = std::move(values), frames = std::move(frames), position = distance_of(call, layout),
-          is_last = call.kind == Kind::LastValue](const Places& places) {
-    const Buffer<RowRange> ranges = frames.of(places);
-    const Vector positions = position.evaluate(places.batch());
-    Buffer<uint32_t> rows(places.size(), no_row);
+          is_last = call.kind == Kind::LastValue](const WindowRows& window_rows) {
+    const Buffer<RowRange> ranges = frames.of(window_rows);
+    const Vector positions = position.evaluate(window_rows.batch());
+    Buffer<uint32_t> rows(window_rows.size(), no_row);
     for (size_t i = 0; i < rows.size(); ++i) {
       if (positions.is_null(i)) continue;
       const int64_t nth = bounded(positions.data<int64_t>()[i]);

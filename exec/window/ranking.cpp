@@ -7,53 +7,54 @@ namespace coppice::exec {
 namespace {
 
 template <typename Compute>
-Vector for_each_place(const Places& places, Compute compute) {
+Vector for_each_row(const WindowRows& window_rows, Compute compute) {
   using T = decltype(compute(0));
-  Vector result(std::is_same_v<T, double> ? TypeId::Double : TypeId::BigInt, places.size());
+  Vector result(std::is_same_v<T, double> ? TypeId::Double : TypeId::BigInt, window_rows.size());
   T* out = result.mutable_data<T>();
-  for (size_t i = 0; i < places.size(); ++i) out[i] = compute(i);
+  for (size_t i = 0; i < window_rows.size(); ++i) out[i] = compute(i);
   return result;
 }
 
-Vector row_numbers(const Places& places) {
-  return for_each_place(places, [&](size_t i) { return int64_t{places.row(i) - places.partition(i).first + 1}; });
+Vector row_numbers(const WindowRows& window_rows) {
+  return for_each_row(window_rows,
+                      [&](size_t i) { return int64_t{window_rows.row(i) - window_rows.partition(i).first + 1}; });
 }
 
-Vector ranks(const Places& places) {
-  return for_each_place(places,
-                        [&](size_t i) { return int64_t{places.peers(i).first - places.partition(i).first + 1}; });
+Vector ranks(const WindowRows& window_rows) {
+  return for_each_row(
+      window_rows, [&](size_t i) { return int64_t{window_rows.peers(i).first - window_rows.partition(i).first + 1}; });
 }
 
-Vector dense_ranks(const Places& places) {
-  uint32_t first_run = places.peer_runs().run_of(places.partition(0).first);
-  return for_each_place(places, [&](size_t i) {
-    if (places.row(i) == places.partition(i).first) first_run = places.peer_run(i);
-    return int64_t{places.peer_run(i) - first_run + 1};
+Vector dense_ranks(const WindowRows& window_rows) {
+  uint32_t first_run = window_rows.peer_runs().run_of(window_rows.partition(0).first);
+  return for_each_row(window_rows, [&](size_t i) {
+    if (window_rows.row(i) == window_rows.partition(i).first) first_run = window_rows.peer_run(i);
+    return int64_t{window_rows.peer_run(i) - first_run + 1};
   });
 }
 
-Vector percent_ranks(const Places& places) {
-  return for_each_place(places, [&](size_t i) {
-    const RowRange partition = places.partition(i);
-    return static_cast<double>(places.peers(i).first - partition.first) / std::max(partition.size() - 1, 1U);
+Vector percent_ranks(const WindowRows& window_rows) {
+  return for_each_row(window_rows, [&](size_t i) {
+    const RowRange partition = window_rows.partition(i);
+    return static_cast<double>(window_rows.peers(i).first - partition.first) / std::max(partition.size() - 1, 1U);
   });
 }
 
-Vector cumulative_shares(const Places& places) {
-  return for_each_place(places, [&](size_t i) {
-    const RowRange partition = places.partition(i);
-    return static_cast<double>(places.peers(i).end - partition.first) / partition.size();
+Vector cumulative_shares(const WindowRows& window_rows) {
+  return for_each_row(window_rows, [&](size_t i) {
+    const RowRange partition = window_rows.partition(i);
+    return static_cast<double>(window_rows.peers(i).end - partition.first) / partition.size();
   });
 }
 
 /// The first buckets take one row more than the others.
-Vector tiles(const Places& places, const Vector& buckets) {
-  Vector result = for_each_place(places, [&](size_t i) -> int64_t {
+Vector tiles(const WindowRows& window_rows, const Vector& buckets) {
+  Vector result = for_each_row(window_rows, [&](size_t i) -> int64_t {
     if (buckets.is_null(i)) return 0;
     const int64_t count = buckets.data<int64_t>()[i];
     if (count <= 0) throw Error(sqlstate::invalid_ntile_argument, "the argument of ntile must be greater than zero");
-    const RowRange partition = places.partition(i);
-    const int64_t place = places.row(i) - partition.first;
+    const RowRange partition = window_rows.partition(i);
+    const int64_t place = window_rows.row(i) - partition.first;
     const int64_t size = partition.size() / count;
     const int64_t larger = partition.size() % count;
     return 1 + (place < larger * (size + 1) ? place / (size + 1) : (place - larger) / size);
@@ -78,8 +79,8 @@ WindowFunction make_ranking(const planner::WindowCall& call, Layout layout) {
     case CumeDist:
       return cumulative_shares;
     default:
-      return [buckets = expression::Evaluator(call.arguments[0], layout)](const Places& places) {
-        return tiles(places, buckets.evaluate(places.batch()));
+      return [buckets = expression::Evaluator(call.arguments[0], layout)](const WindowRows& window_rows) {
+        return tiles(window_rows, buckets.evaluate(window_rows.batch()));
       };
   }
 }

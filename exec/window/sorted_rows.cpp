@@ -23,10 +23,10 @@ void mark_changes(const Vector& column, size_t first, size_t end, uint8_t* chang
 
 }  // namespace
 
-Runs::Runs(const Batch& rows, std::span<const SortColumn> columns, const Activity& activity) {
+Runs::Runs(const Batch& rows, std::span<const SortColumn> columns, const QueryContext& context) {
   Buffer<uint8_t> changes(rows.rows);
-  std::vector<size_t> runs_before(stretch_count(rows.rows) + 1);
-  for_each_stretch(rows.rows, activity, [&](size_t first, size_t end) {
+  std::vector<size_t> runs_before(task_count(rows.rows) + 1);
+  for_each_row_range(rows.rows, context, [&](size_t first, size_t end) {
     std::fill(changes.data() + first, changes.data() + end, 0);
     if (first == 0) changes[0] = 1;
     for (const SortColumn& column : columns) {
@@ -35,14 +35,14 @@ Runs::Runs(const Batch& rows, std::span<const SortColumn> columns, const Activit
         mark_changes<T>(values, std::max<size_t>(first, 1), end, changes.data());
       });
     }
-    runs_before[first / stretch_rows + 1] = std::accumulate(changes.data() + first, changes.data() + end, uint32_t{0});
+    runs_before[first / rows_per_task + 1] = std::accumulate(changes.data() + first, changes.data() + end, uint32_t{0});
   });
   std::partial_sum(runs_before.begin(), runs_before.end(), runs_before.begin());
   starts_.resize(runs_before.back() + 1);
   starts_.back() = static_cast<uint32_t>(rows.rows);
-  for_each_stretch(rows.rows, activity, [&](size_t first, size_t /*end*/) {
-    const size_t last = runs_before[first / stretch_rows + 1];
-    for (size_t row = first, run = runs_before[first / stretch_rows]; run < last; run += changes[row++]) {
+  for_each_row_range(rows.rows, context, [&](size_t first, size_t /*end*/) {
+    const size_t last = runs_before[first / rows_per_task + 1];
+    for (size_t row = first, run = runs_before[first / rows_per_task]; run < last; run += changes[row++]) {
       starts_[run] = static_cast<uint32_t>(row);
     }
   });

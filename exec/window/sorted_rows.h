@@ -15,7 +15,7 @@ namespace coppice::exec {
 /// Sorted rows divided into runs that agree on some columns.
 class Runs {
  public:
-  Runs(const Batch& rows, std::span<const SortColumn> columns, const Activity& activity);
+  Runs(const Batch& rows, std::span<const SortColumn> columns, const QueryContext& context);
 
   RowRange rows_of(size_t run) const { return {starts_[run], starts_[run + 1]}; }
 
@@ -37,9 +37,9 @@ struct SortedRows {
 };
 
 /// Where some consecutive rows lie among the sorted rows. Window functions are computed for so many at a time.
-class Places {
+class WindowRows {
  public:
-  Places(const SortedRows& sorted, RowRange rows)
+  WindowRows(const SortedRows& sorted, RowRange rows)
       : sorted_(sorted),
         rows_(rows),
         partitions_(sorted.partitions.runs_of(rows)),

@@ -18,19 +18,19 @@ expression::Exprs inputs_of(const WindowCall& call) {
 }
 
 SortedRows sort_rows(Batch rows, std::span<const SortColumn> columns, size_t partition_columns,
-                     const Activity& activity) {
-  const Buffer<uint32_t> order = sort_order(rows, columns, activity);
-  rows = reorder(std::move(rows), order, activity);
-  return {rows, Runs(rows, columns.first(partition_columns), activity), Runs(rows, columns, activity)};
+                     const QueryContext& context) {
+  const Buffer<uint32_t> order = sort_order(rows, columns, context);
+  rows = reorder(std::move(rows), order, context);
+  return {rows, Runs(rows, columns.first(partition_columns), context), Runs(rows, columns, context)};
 }
 
 WindowFunction make_function(const WindowCall& call, Layout layout, Batch inputs, const SortedRows& sorted,
-                             std::span<const SortColumn> order, const Activity& activity) {
+                             std::span<const SortColumn> order, const QueryContext& context) {
   if (call.kind <= Kind::Ntile) return make_ranking(call, layout);
   if (call.kind == Kind::Lag || call.kind == Kind::Lead) return make_neighbour(call, layout, inputs.columns[0]);
   Frames frames(call, sorted, order);
   if (call.kind != Kind::Aggregate) return make_frame_value(call, layout, inputs.columns[0], std::move(frames));
-  return make_frame_aggregate(call.aggregate, std::move(inputs), std::move(frames), activity);
+  return make_frame_aggregate(call.aggregate, std::move(inputs), std::move(frames), context);
 }
 
 }  // namespace
@@ -60,24 +60,24 @@ void run_window(const planner::Plan& plan, Sink& sink, Execution& execution) {
   Batch rows = collection.take(widened.types());
   if (rows.rows == 0) return;
 
-  const Activity& activity = execution.activity();
-  const SortedRows sorted = sort_rows(std::move(rows), keys, node.partition.size(), activity);
+  const QueryContext& context = execution.context();
+  const SortedRows sorted = sort_rows(std::move(rows), keys, node.partition.size(), context);
   const auto order = std::span(keys).subspan(node.partition.size());
   std::vector<WindowFunction> functions;
   functions.reserve(inputs.size());
   for (size_t i = 0; i < inputs.size(); ++i) {
     functions.push_back(
-        make_function(node.calls[i], layout, pick_columns(sorted.rows, inputs[i]), sorted, order, activity));
+        make_function(node.calls[i], layout, pick_columns(sorted.rows, inputs[i]), sorted, order, context));
   }
   const auto compute = [&](size_t first, size_t count) {
-    const Places places(sorted, {static_cast<uint32_t>(first), static_cast<uint32_t>(first + count)});
-    Batch batch = places.batch();
+    const WindowRows window_rows(sorted, {static_cast<uint32_t>(first), static_cast<uint32_t>(first + count)});
+    Batch batch = window_rows.batch();
     batch.columns.resize(columns.size());
     for (size_t i = 0; i < functions.size(); ++i)
-      batch.columns.push_back(functions[i](places).retyped(node.calls[i].type));
+      batch.columns.push_back(functions[i](window_rows).retyped(node.calls[i].type));
     return batch;
   };
-  deliver_rows(sorted.rows.rows, compute, sink, activity);
+  deliver_rows(sorted.rows.rows, compute, sink, context);
 }
 
 }  // namespace coppice::exec

@@ -33,7 +33,7 @@ class ParquetReader {
     job_.sink.begin(columns_);
     for (std::vector<Stretch> wave; wave = next_wave(), !wave.empty();) {
       parallel_for(wave.size() * columns_.size(), [&](size_t, size_t task) {
-        job_.activity.check();
+        job_.context.check();
         read_column(wave[task / columns_.size()], task % columns_.size());
       });
       for (Stretch& stretch : wave) hand_on(std::move(stretch));

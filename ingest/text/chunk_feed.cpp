@@ -19,8 +19,8 @@ size_t wave_bytes() {
 
 }  // namespace
 
-ChunkFeed::ChunkFeed(ByteStream& text, TextFormat& format, uint64_t first_line, Activity& activity)
-    : text_(text), format_(format), activity_(activity), next_line_(first_line) {}
+ChunkFeed::ChunkFeed(ByteStream& text, TextFormat& format, uint64_t first_line, QueryContext& context)
+    : text_(text), format_(format), context_(context), next_line_(first_line) {}
 
 const std::vector<Chunk>& ChunkFeed::wave() {
   fill(wave_);
@@ -30,7 +30,7 @@ const std::vector<Chunk>& ChunkFeed::wave() {
 void ChunkFeed::work_on_wave(const std::function<void(size_t)>& work) {
   // Only the caller reads, so that a slow client holds no thread of the pool.
   parallel_for(wave_.size(), [&](size_t worker, size_t index) {
-    activity_.check();
+    context_.check();
     work(index);
     if (worker == 0) fill(next_wave_);
   });
@@ -47,7 +47,7 @@ void ChunkFeed::advance(bool keep) {
 void ChunkFeed::fill(std::vector<Chunk>& chunks) {
   if (!chunks.empty()) return;
   for (size_t bytes = 0; bytes < wave_bytes(); bytes += chunks.back().text().size()) {
-    activity_.check();
+    context_.check();
     std::optional<Chunk> chunk = replaying_ ? replay_chunk() : read_chunk();
     if (!chunk) return;
     chunks.push_back(std::move(*chunk));

@@ -18,7 +18,7 @@ inline constexpr size_t longest_row_bytes = 64 << 20;
 /// Cuts a stream into chunks, and hands them out in waves that keep every worker busy.
 class ChunkFeed {
  public:
-  ChunkFeed(ByteStream& text, TextFormat& format, uint64_t first_line, Activity& activity);
+  ChunkFeed(ByteStream& text, TextFormat& format, uint64_t first_line, QueryContext& context);
 
   /// The chunks that come next; none at the end. Throws 54000 for a row of more than longest_row_bytes.
   const std::vector<Chunk>& wave();
@@ -45,7 +45,7 @@ class ChunkFeed {
 
   ByteStream& text_;
   TextFormat& format_;
-  Activity& activity_;
+  QueryContext& context_;
   uint64_t next_line_;
   std::string unfinished_row_;
   bool ended_ = false;

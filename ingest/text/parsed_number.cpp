@@ -27,7 +27,7 @@ std::string_view group_separator_at(std::string_view text, char decimal_mark) {
 
 }  // namespace
 
-size_t Numeral::take_digits(std::string_view& text) {
+size_t ParsedNumber::take_digits(std::string_view& text) {
   size_t count = 0;
   for (; count < text.size() && TextCursor::is_digit(text[count]); ++count) buffer_[size_ + count] = text[count];
   size_ += count;
@@ -36,7 +36,7 @@ size_t Numeral::take_digits(std::string_view& text) {
 }
 
 /// The groups after the first. They have three digits, or in India two before the last.
-bool Numeral::take_groups(std::string_view& text, char decimal_mark) {
+bool ParsedNumber::take_groups(std::string_view& text, char decimal_mark) {
   const std::string_view separator = group_separator_at(text, decimal_mark);
   if (separator.empty()) return true;
   if (whole_digits == 0 || whole_digits > 3 || buffer_[size_ - whole_digits] == '0') return false;
@@ -56,7 +56,7 @@ bool Numeral::take_groups(std::string_view& text, char decimal_mark) {
   return last_size == 3 && (pairs == 0 || pairs == groups - 2) && !is_address;
 }
 
-bool Numeral::read(std::string_view text, char decimal_mark) {
+bool ParsedNumber::read(std::string_view text, char decimal_mark) {
   if (text.empty() || text.size() >= buffer_.size()) return false;
   size_ = fraction_digits = 0;
   has_mark = has_exponent = is_word = is_grouped = false;

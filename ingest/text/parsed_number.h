@@ -8,7 +8,7 @@
 namespace coppice::ingest {
 
 /// A number as people write it, spelled again as SQL does.
-class Numeral {
+class ParsedNumber {
  public:
   /// Returns false where `text`, which has no spaces around it, is no number with that decimal mark.
   bool read(std::string_view text, char decimal_mark);

@@ -74,7 +74,7 @@ std::optional<int64_t> day_of(Part year, Part month, Part day) {
   return day_of(full_year(year), month.number, day.number);
 }
 
-bool take_date(TextCursor& cursor, Moment& moment) {
+bool take_date(TextCursor& cursor, ParsedTimestamp& moment) {
   if (!cursor.at_digit() && take_name(cursor, weekday_names) != 0) take_separator(cursor);
   const auto first = take_part(cursor);
   if (!first) return false;
@@ -157,7 +157,7 @@ bool take_zone(TextCursor& cursor, Clock& clock) {
   return hours <= 15 && minutes <= 59;
 }
 
-bool take_time(TextCursor& cursor, Moment& moment) {
+bool take_time(TextCursor& cursor, ParsedTimestamp& moment) {
   if (!cursor.take('T') && !cursor.take('t') && take_separator(cursor) == 0) return false;
   Clock clock;
   if (!take_into(cursor, 2, clock.hours) || !cursor.take(':') || !take_into(cursor, 2, clock.minutes)) return false;
@@ -177,9 +177,9 @@ bool take_time(TextCursor& cursor, Moment& moment) {
   return time && cursor.at_end();
 }
 
-std::optional<Moment> read_by_pattern(std::string_view text, std::string_view pattern) {
+std::optional<ParsedTimestamp> read_by_pattern(std::string_view text, std::string_view pattern) {
   TextCursor cursor(text);
-  Moment moment;
+  ParsedTimestamp moment;
   Clock clock;
   Part year;
   int64_t month = 1;
@@ -241,19 +241,19 @@ std::optional<DateOrder> date_order_named(std::string_view name) {
   return static_cast<DateOrder>(found - date_order_names.begin());
 }
 
-std::optional<int64_t> Moment::timestamp(DateOrder order) const {
+std::optional<int64_t> ParsedTimestamp::timestamp(DateOrder order) const {
   const std::optional<int64_t>& day = days[static_cast<size_t>(order)];
   if (!day) return std::nullopt;
   const int64_t time = *day * microseconds_per_day + microseconds;
   return time >= first_timestamp && time <= last_timestamp ? std::optional(time) : std::nullopt;
 }
 
-std::optional<Moment> read_moment(std::string_view text, std::string_view pattern) {
+std::optional<ParsedTimestamp> read_moment(std::string_view text, std::string_view pattern) {
   if (!pattern.empty()) {
     if (const auto moment = read_by_pattern(text, pattern)) return moment;
   }
   TextCursor cursor(text);
-  Moment moment;
+  ParsedTimestamp moment;
   if (!take_date(cursor, moment) || (!cursor.at_end() && !take_time(cursor, moment))) return std::nullopt;
   if (!pattern.empty() && (!moment.starts_with_year || moment.separator != '-')) return std::nullopt;
   return moment;

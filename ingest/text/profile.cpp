@@ -27,7 +27,7 @@ void add_numbers(NumberProfile& sum, const NumberProfile& more) {
   sum.passes_128_bits |= more.passes_128_bits;
 }
 
-NumberProfile profile_of(const Numeral& numeral) {
+NumberProfile profile_of(const ParsedNumber& numeral) {
   const bool is_long = numeral.is_integer() && numeral.whole_digits > max_narrow_decimal_digits;
   const std::optional<Int128> integer = is_long ? parse_integer(numeral.sql()) : 0;
   return {.count = 1,
@@ -95,7 +95,7 @@ class Profiler {
   }
 
   bool add_number(size_t row, std::string_view text) {
-    Numeral numeral;
+    ParsedNumber numeral;
     const bool with_point = numeral.read(text, '.');
     if (with_point) add_numeral(0, row, text, numeral);
     if (with_point && numeral.has_mark && numeral.fraction_digits != 3) return true;
@@ -105,13 +105,13 @@ class Profiler {
     return true;
   }
 
-  void add_numeral(size_t mark, size_t row, std::string_view text, const Numeral& numeral) {
+  void add_numeral(size_t mark, size_t row, std::string_view text, const ParsedNumber& numeral) {
     add_numbers(profile_.numbers[mark], profile_of(numeral));
     if (numeral.is_code) remember(profile_.code, row, text);
   }
 
   bool add_date(size_t row, std::string_view text) {
-    std::optional<Moment> moment = read_moment(text, given_.date_pattern);
+    std::optional<ParsedTimestamp> moment = read_moment(text, given_.date_pattern);
     if (!moment) return false;
     const bool is_asked_for = given_.date_order || !given_.date_pattern.empty() || !type_is_open_;
     if (rules_.is_json && !is_asked_for && (!moment->starts_with_year || moment->separator != '-')) return false;
@@ -171,7 +171,7 @@ ColumnProfile profile_column(const Chunk& chunk, const CellGrid& grid, size_t co
 }
 
 bool looks_like_value(std::string_view text) {
-  Numeral numeral;
+  ParsedNumber numeral;
   return numeral.read(text, '.') || numeral.read(text, ',') || read_moment(text, {}) || is_boolean_word(text);
 }
 

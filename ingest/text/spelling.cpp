@@ -14,7 +14,7 @@ std::optional<Value> value_of(Type type, const std::optional<T>& raw) {
 }
 
 /// Also 12.0 and 1.2e1.
-std::optional<Int128> whole_number(const Numeral& numeral) {
+std::optional<Int128> whole_number(const ParsedNumber& numeral) {
   if (numeral.is_integer()) return parse_integer(numeral.sql());
   const std::string_view sql = numeral.sql();
   const size_t exponent_at = std::min(sql.find_first_of("eE"), sql.size());
@@ -28,7 +28,7 @@ std::optional<Int128> whole_number(const Numeral& numeral) {
 }
 
 std::optional<Value> read_number(std::string_view text, Type type, char decimal_mark) {
-  Numeral numeral;
+  ParsedNumber numeral;
   if (!numeral.read(text, decimal_mark)) return std::nullopt;
   if (type.id == TypeId::Double) return value_of(type, parse_double(numeral.sql()));
   if (type.id == TypeId::Decimal) return value_of(type, parse_decimal(numeral.sql(), type));
@@ -40,7 +40,7 @@ std::optional<Value> read_number(std::string_view text, Type type, char decimal_
   return fits ? value_of(type, number) : std::nullopt;
 }
 
-std::optional<Value> time_value(const Moment& moment, Type type, DateOrder order) {
+std::optional<Value> time_value(const ParsedTimestamp& moment, Type type, DateOrder order) {
   const std::optional<int64_t> timestamp = moment.timestamp(order);
   if (type.id == TypeId::Timestamp || !timestamp) return value_of(type, timestamp);
   return *timestamp % microseconds_per_day == 0 ? std::optional(Value::of(type, *timestamp / microseconds_per_day))
@@ -48,7 +48,7 @@ std::optional<Value> time_value(const Moment& moment, Type type, DateOrder order
 }
 
 Reading read_time(std::string_view text, Type type, const Spelling& spelling) {
-  std::optional<Moment> moment = read_moment(text, spelling.date_pattern);
+  std::optional<ParsedTimestamp> moment = read_moment(text, spelling.date_pattern);
   if (!moment && text.size() == 8) moment = read_moment(text, "%Y%m%d");
   if (!moment) return {value_of(type, type.id == TypeId::Date ? parse_date(text) : parse_timestamp(text))};
   const bool order_matters = moment->days[0] != moment->days[1] || moment->days[0] != moment->days[2];
@@ -75,7 +75,7 @@ Refusal refusal_of(std::string_view text, Type type, const Spelling& spelling) {
   const std::string invalid = fmt::format("{} is not a valid {}", shown(text), type.name());
   if (type.is_numeric()) {
     const char mark = spelling.decimal_mark.value_or('.');
-    Numeral numeral;
+    ParsedNumber numeral;
     if (numeral.read(text, mark) && !numeral.is_word && (numeral.is_integer() || !type.is_integer())) {
       return {sqlstate::numeric_out_of_range, fmt::format("{} is out of range for {}", shown(text), type.name())};
     }

@@ -52,7 +52,7 @@ class TextReader {
         rules_{job.options.null_text, layout.trim, layout.is_json},
         is_new_table_(job.table.empty()),
         names_(usable_names(layout.names)),
-        feed_(text, *layout.format, layout.first_line, job.activity) {
+        feed_(text, *layout.format, layout.first_line, job.context) {
     given_.decimal_mark = job.options.decimal;
     if (layout.is_json && !given_.decimal_mark) given_.decimal_mark = '.';
     if (job.options.date_format) {

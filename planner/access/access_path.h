@@ -18,9 +18,9 @@ struct PathRequest {
   /// The aggregate directly above the star, or null. Its expressions are over the star's own columns.
   const AggregateNode* aggregate;
 
-  Context& context;
+  PlanningContext& planning;
 
-  /// Where `context.explaining`, takes a line for each structure that could not be used, saying why.
+  /// Where `planning.explaining`, takes a line for each structure that could not be used, saying why.
   std::vector<std::string>& notes;
 };
 
@@ -46,9 +46,9 @@ std::optional<AggregateOffer> offer_bitmap_counts(const PathRequest& request);
 std::optional<AggregateOffer> offer_cube(const PathRequest& request);
 
 /// An aggregate whose expressions are over the star's columns, as a runnable plan that yields the aggregate's columns.
-PlanPtr aggregate_over_star(Star star, AggregateNode aggregate, Context& context);
+PlanPtr aggregate_over_star(Star star, AggregateNode aggregate, PlanningContext& planning);
 
 /// The same, but grouping sets are computed from the finest groups where those are few.
-PlanPtr grouping_sets_over_star(Star star, AggregateNode aggregate, Context& context);
+PlanPtr grouping_sets_over_star(Star star, AggregateNode aggregate, PlanningContext& planning);
 
 }  // namespace coppice::planner

@@ -35,15 +35,15 @@ void merge_conditions(Exprs& conditions) {
   std::ranges::stable_partition(conditions, [](const ExprPtr& condition) { return !can_fail(*condition); });
 }
 
-bool always_finds_its_row(const Star& star, const expression::Expr& condition, Activity& activity) {
+bool always_finds_its_row(const Star& star, const expression::Expr& condition, QueryContext& context) {
   if (condition.kind != ExprKind::InSet || condition.children[0]->kind != ExprKind::Column) return false;
   const ColumnKey key = condition.children[0]->column;
   const Dimension* dimension = star.dimension_of(key);
   if (!dimension || storage::column_of(key) != dimension->join.dimension_column || !condition.set->has_every_value()) {
     return false;
   }
-  const index::KeyLookup& lookup = index::key_lookup(*dimension->table, dimension->join.dimension_column, activity);
-  return lookup.finds_all(*star.fact, dimension->join.fact_column, activity);
+  const index::KeyLookup& lookup = index::key_lookup(*dimension->table, dimension->join.dimension_column, context);
+  return lookup.finds_all(*star.fact, dimension->join.fact_column, context);
 }
 
 Exprs exprs_of(Plan& plan) {
@@ -59,28 +59,28 @@ Exprs exprs_of(Plan& plan) {
 /// Chooses for one read of a star, and the aggregate above it where there is one.
 class Choice {
  public:
-  Choice(Star& star, const AggregateNode* aggregate, Exprs outputs, Context& context)
-      : star_(star), aggregate_(aggregate), outputs_(std::move(outputs)), context_(context) {}
+  Choice(Star& star, const AggregateNode* aggregate, Exprs outputs, PlanningContext& planning)
+      : star_(star), aggregate_(aggregate), outputs_(std::move(outputs)), planning_(planning) {}
 
   /// A plan to take the aggregate's place, or null where the star is read, perhaps with a selector that is set here.
-  PlanPtr make(advisor::Reads* reads) {
+  PlanPtr make(Reads* reads) {
     merge_conditions(star_.conditions);
     if (reads) {
-      reads->push_back(std::make_shared<const advisor::Read>(advisor::Read::of(star_, aggregate_, outputs_)));
+      reads->push_back(std::make_shared<const Read>(Read::of(star_, aggregate_, outputs_)));
       index::Workload::of(*star_.fact).record(star_.conditions);
     }
     if (star_.fact->structures.empty()) {
       drop_proven_joins();
       return nullptr;
     }
-    const PathSettings settings = context_.settings;
+    const PathSettings settings = planning_.settings;
     std::optional<AggregateOffer> cube;
     if (aggregate_ && settings.cubes != Preference::Off) {
-      const StarCosts costs(star_, outputs_, context_.activity);
-      cube = offer_cube({star_, costs, aggregate_, context_, notes_});
+      const StarCosts costs(star_, outputs_, planning_.context);
+      cube = offer_cube({star_, costs, aggregate_, planning_, notes_});
       const bool settled = cube && (settings.cubes == Preference::Prefer ||
                                     (settings.bitmaps != Preference::Prefer && cube->cost < plainly_cheap(costs)));
-      if (settled && !context_.explaining) return std::move(cube->plan);
+      if (settled && !planning_.explaining) return std::move(cube->plan);
       must_take_cube_ = settled;
     }
     drop_proven_joins();
@@ -94,35 +94,35 @@ class Choice {
   void drop_proven_joins() {
     Exprs kept;
     for (const ExprPtr& condition : star_.conditions) {
-      if (!always_finds_its_row(star_, *condition, context_.activity)) kept.push_back(condition);
+      if (!always_finds_its_row(star_, *condition, planning_.context)) kept.push_back(condition);
     }
     star_.conditions = std::move(kept);
   }
 
   PlanPtr compare(std::optional<AggregateOffer> cube) {
-    const StarCosts costs(star_, outputs_, context_.activity);
-    const PathRequest request{star_, costs, aggregate_, context_, notes_};
+    const StarCosts costs(star_, outputs_, planning_.context);
+    const PathRequest request{star_, costs, aggregate_, planning_, notes_};
     std::optional<BitmapOffer> selection;
     std::optional<AggregateOffer> counts;
-    const bool goes_by_cost = !must_take_cube_ && context_.settings.bitmaps == Preference::Auto;
-    if (const Dimension* dimension = goes_by_cost ? contradicted_dimension(star_, context_.activity) : nullptr) {
-      if (context_.explaining) notes_ = {fmt::format("no row of {} meets its conditions", dimension->table->name)};
+    const bool goes_by_cost = !must_take_cube_ && planning_.settings.bitmaps == Preference::Auto;
+    if (const Dimension* dimension = goes_by_cost ? contradicted_dimension(star_, planning_.context) : nullptr) {
+      if (planning_.explaining) notes_ = {fmt::format("no row of {} meets its conditions", dimension->table->name)};
       star_.rows.emplace();
       return nullptr;
     }
-    if (context_.settings.bitmaps != Preference::Off) {
+    if (planning_.settings.bitmaps != Preference::Off) {
       selection = offer_bitmap_selection(request);
       if (aggregate_) counts = offer_bitmap_counts(request);
     }
-    if (!cube && !selection && !counts && !context_.explaining) return nullptr;
+    if (!cube && !selection && !counts && !planning_.explaining) return nullptr;
 
     constexpr double never = std::numeric_limits<double>::infinity();
     const double by_cube = cube ? cube->cost : never;
     const double by_selection = selection ? selection->cost : never;
     const double by_bitmaps = std::min(by_selection, counts ? counts->cost : never);
-    if (context_.explaining) note_costs(costs.scan(), by_bitmaps, by_cube);
+    if (planning_.explaining) note_costs(costs.scan(), by_bitmaps, by_cube);
 
-    const bool must_take_bitmaps = context_.settings.bitmaps == Preference::Prefer && by_bitmaps != never;
+    const bool must_take_bitmaps = planning_.settings.bitmaps == Preference::Prefer && by_bitmaps != never;
     if (must_take_cube_ || (!must_take_bitmaps && by_cube < std::min(by_bitmaps, costs.scan()))) {
       return std::move(cube->plan);
     }
@@ -140,13 +140,13 @@ class Choice {
     };
     notes_.insert(notes_.begin(),
                   fmt::format("costs: scan {}, bitmap {}, cube {}", text(scan, Preference::Auto),
-                              text(bitmaps, context_.settings.bitmaps), text(cube, context_.settings.cubes)));
+                              text(bitmaps, planning_.settings.bitmaps), text(cube, planning_.settings.cubes)));
   }
 
   Star& star_;
   const AggregateNode* aggregate_;
   Exprs outputs_;
-  Context& context_;
+  PlanningContext& planning_;
   bool must_take_cube_ = false;
   std::vector<std::string> notes_;
 };
@@ -160,13 +160,13 @@ bool folds_into_star(Plan& plan) {
 
 }  // namespace
 
-PlanPtr aggregate_over_star(Star star, AggregateNode aggregate, Context& context) {
+PlanPtr aggregate_over_star(Star star, AggregateNode aggregate, PlanningContext& planning) {
   StarNode input{std::move(star), {}};
   // The scan can compute a group once for each entry of a dictionary. Arguments stay above, behind their FILTER.
   for (Output& group : aggregate.groups) {
     if (group.expr->kind == ExprKind::Column) continue;
     // Far from the keys of a star, which are used as they are.
-    const ColumnKey key = context.new_key() | ColumnKey{UINT32_MAX} << 32;
+    const ColumnKey key = planning.new_key() | ColumnKey{UINT32_MAX} << 32;
     input.columns.push_back({key, group.expr, expression::to_sql(*group.expr)});
     group.expr = column_of(input.columns.back());
   }
@@ -179,23 +179,23 @@ PlanPtr aggregate_over_star(Star star, AggregateNode aggregate, Context& context
   return plan;
 }
 
-PlanPtr choose_paths(PlanPtr plan, Context& context, advisor::Reads* reads) {
+PlanPtr choose_paths(PlanPtr plan, PlanningContext& planning, Reads* reads) {
   if (auto* node = plan->as<StarNode>()) {
-    Choice choice(node->star, nullptr, exprs_of(*plan), context);
+    Choice choice(node->star, nullptr, exprs_of(*plan), planning);
     choice.make(reads);
     plan->notes = choice.take_notes();
     return plan;
   }
   if (!folds_into_star(*plan)) {
-    for (PlanPtr& input : open_inputs(*plan)) input = choose_paths(std::move(input), context, reads);
+    for (PlanPtr& input : open_inputs(*plan)) input = choose_paths(std::move(input), planning, reads);
     return plan;
   }
   auto& input = *plan->inputs[0]->as<StarNode>();
   for_each_expr(*plan, [&](ExprPtr& expr) { expr = expression::simplify(substitute(expr, input.columns)); });
   auto& aggregate = *plan->as<AggregateNode>();
-  Choice choice(input.star, &aggregate, exprs_of(*plan), context);
+  Choice choice(input.star, &aggregate, exprs_of(*plan), planning);
   PlanPtr chosen = choice.make(reads);
-  if (!chosen) chosen = grouping_sets_over_star(std::move(input.star), std::move(aggregate), context);
+  if (!chosen) chosen = grouping_sets_over_star(std::move(input.star), std::move(aggregate), planning);
   for (std::string& note : choice.take_notes()) chosen->notes.push_back(std::move(note));
   return chosen;
 }

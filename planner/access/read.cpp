@@ -7,7 +7,7 @@
 #include "expression/tree/serialize.h"
 #include "star/key_lookup.h"
 
-namespace coppice::planner::advisor {
+namespace coppice::planner {
 namespace {
 
 using expression::AggregateCall;
@@ -129,14 +129,14 @@ Exprs Read::computed() const {
   return exprs;
 }
 
-std::optional<Star> Read::star_in(const storage::Snapshot& snapshot, Activity& activity) const {
+std::optional<Star> Read::star_in(const storage::Snapshot& snapshot, QueryContext& context) const {
   Star star{.fact = snapshot.find_table(table), .conditions = conditions};
   if (!star.fact) return {};
   for (const storage::StarJoin& join : joins) {
     const storage::TablePtr dimension = snapshot.find_table(join.dimension);
     const bool exists =
         dimension && dimension->find_column(join.dimension_column) && star.fact->find_column(join.fact_column);
-    if (!exists || !index::is_unique_key(*dimension, join.dimension_column, activity)) return {};
+    if (!exists || !index::is_unique_key(*dimension, join.dimension_column, context)) return {};
     star.dimensions.push_back({join, dimension});
   }
   Exprs all = computed();
@@ -156,4 +156,4 @@ AggregateNode Read::aggregate() const {
   return node;
 }
 
-}  // namespace coppice::planner::advisor
+}  // namespace coppice::planner

@@ -9,7 +9,7 @@
 #include "planner/plan/logical_plan.h"
 #include "storage/catalog/snapshot.h"
 
-namespace coppice::planner::advisor {
+namespace coppice::planner {
 
 /// One query's read of one star, constants and all. It holds on to no table.
 struct Read {
@@ -36,7 +36,7 @@ struct Read {
   Exprs computed() const;
 
   /// Nothing where a table or a column has been dropped, or a joined key is no longer unique.
-  std::optional<Star> star_in(const storage::Snapshot& snapshot, Activity& activity) const;
+  std::optional<Star> star_in(const storage::Snapshot& snapshot, QueryContext& context) const;
 
   AggregateNode aggregate() const;
 };
@@ -46,4 +46,4 @@ using ReadPtr = std::shared_ptr<const Read>;
 /// The reads of one statement, as the optimiser meets them.
 using Reads = std::vector<ReadPtr>;
 
-}  // namespace coppice::planner::advisor
+}  // namespace coppice::planner

@@ -76,8 +76,8 @@ double unpruned_share(const Star& star, const Expr& condition) {
 
 }  // namespace
 
-StarCosts::StarCosts(const Star& star, Exprs outputs, Activity& activity)
-    : star_(star), outputs_(std::move(outputs)), activity_(activity) {
+StarCosts::StarCosts(const Star& star, Exprs outputs, QueryContext& context)
+    : star_(star), outputs_(std::move(outputs)), context_(context) {
   if (!star.rows) {
     rows_ = static_cast<double>(star.fact->row_count());
     return;
@@ -94,7 +94,7 @@ const std::vector<StarCosts::Condition>& StarCosts::conditions() const {
   for (const ExprPtr& expr : star_.conditions) {
     Condition& condition =
         all.emplace_back(Condition{.unpruned = unpruned_share(star_, *expr), .cost = row_cost({expr})});
-    const std::optional<Bitset> passing = passing_in_sample(star_, expr, activity_);
+    const std::optional<Bitset> passing = passing_in_sample(star_, expr, context_);
     condition.selectivity = condition.joint_selectivity = passing ? share_of(*passing) : unknown_selectivity;
     const Dimension* dimension = deciding_dimension(star_, expr);
     if (!passing || !dimension) continue;

@@ -18,7 +18,7 @@ inline constexpr double hashed_row = 6.0;         ///< one row into a hash aggre
 class StarCosts {
  public:
   /// `outputs` are the expressions computed for each row that passes.
-  StarCosts(const Star& star, expression::Exprs outputs, Activity& activity);
+  StarCosts(const Star& star, expression::Exprs outputs, QueryContext& context);
 
   /// The rows to be read, and the share of them that meets one of the star's conditions.
   double rows() const { return rows_; }
@@ -55,7 +55,7 @@ class StarCosts {
 
   const Star& star_;
   expression::Exprs outputs_;
-  Activity& activity_;
+  QueryContext& context_;
   double rows_ = 0;
   mutable std::vector<Condition> conditions_;
 };

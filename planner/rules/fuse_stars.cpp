@@ -39,7 +39,7 @@ const expression::Expr* own_column(const ExprPtr& side, const StarNode& node) {
 }
 
 std::optional<StarJoin> as_look_up(const ExprPtr& condition, const StarNode& fact, const StarNode& dimension,
-                                   Activity& activity) {
+                                   QueryContext& context) {
   if (condition->kind != ExprKind::Compare || condition->comparison != expression::Comparison::Equal) return {};
   if (!dimension.star.dimensions.empty()) return {};
   for (size_t side = 0; side < 2; ++side) {
@@ -52,7 +52,7 @@ std::optional<StarJoin> as_look_up(const ExprPtr& condition, const StarNode& fac
     const bool fits =
         table.row_count() <= std::min(most_dimension_rows, memory_limit() / memory_for_each_dimension_row);
     if (!fits && !has_structure_joining(*fact.star.fact, join)) continue;
-    if (index::is_unique_key(table, join.dimension_column, activity)) return join;
+    if (index::is_unique_key(table, join.dimension_column, context)) return join;
   }
   return {};
 }
@@ -114,12 +114,12 @@ std::pair<bool, uint64_t> claim_to_be_fact(const PlanPtr& relation) {
   return {std::ranges::any_of(node->star.fact->structures, joins), node->star.fact->row_count()};
 }
 
-void absorb_dimensions(Plan& fact, JoinGraph& graph, Activity& activity) {
+void absorb_dimensions(Plan& fact, JoinGraph& graph, QueryContext& context) {
   auto& node = *fact.as<StarNode>();
   for (PlanPtr& other : graph.relations) {
     if (!other || other.get() == &fact || !other->as<StarNode>()) continue;
     for (auto condition = graph.conditions.begin(); condition != graph.conditions.end(); ++condition) {
-      const auto join = as_look_up(*condition, node, *other->as<StarNode>(), activity);
+      const auto join = as_look_up(*condition, node, *other->as<StarNode>(), context);
       if (!join) continue;
       add_dimension(node, *other->as<StarNode>(), *join, JoinKind::Inner);
       graph.conditions.erase(condition);
@@ -130,12 +130,12 @@ void absorb_dimensions(Plan& fact, JoinGraph& graph, Activity& activity) {
   if (!graph.conditions.empty()) absorb_conditions(fact, graph.conditions);
 }
 
-PlanPtr fuse_inner_joins(PlanPtr plan, Context& context) {
+PlanPtr fuse_inner_joins(PlanPtr plan, PlanningContext& planning) {
   JoinGraph graph = flatten_joins(std::move(plan));
-  for (PlanPtr& relation : graph.relations) relation = fuse_stars(std::move(relation), context);
+  for (PlanPtr& relation : graph.relations) relation = fuse_stars(std::move(relation), planning);
   std::ranges::stable_sort(graph.relations, std::greater(), claim_to_be_fact);
   for (const PlanPtr& relation : graph.relations) {
-    if (relation && relation->as<StarNode>()) absorb_dimensions(*relation, graph, context.activity);
+    if (relation && relation->as<StarNode>()) absorb_dimensions(*relation, graph, planning.context);
   }
   PlanPtr result;
   for (PlanPtr& relation : graph.relations) {
@@ -148,7 +148,7 @@ PlanPtr fuse_inner_joins(PlanPtr plan, Context& context) {
 }
 
 /// Returns whether the first input now does the work of `plan` too.
-bool fuse_into_input(Plan& plan, Context& context) {
+bool fuse_into_input(Plan& plan, PlanningContext& planning) {
   auto& input = *plan.inputs[0]->as<StarNode>();
   if (auto* filter = plan.as<FilterNode>()) {
     absorb_conditions(*plan.inputs[0], filter->conditions);
@@ -169,22 +169,22 @@ bool fuse_into_input(Plan& plan, Context& context) {
   const bool keeps_rows =
       join->kind == JoinKind::Left || join->kind == JoinKind::Single || join->kind == JoinKind::Semi;
   const auto look_up =
-      dimension && keeps_rows ? as_look_up(join->conditions[0], input, *dimension, context.activity) : std::nullopt;
+      dimension && keeps_rows ? as_look_up(join->conditions[0], input, *dimension, planning.context) : std::nullopt;
   if (look_up) add_dimension(input, *dimension, *look_up, join->kind);
   return look_up.has_value();
 }
 
 }  // namespace
 
-PlanPtr fuse_stars(PlanPtr plan, Context& context) {
+PlanPtr fuse_stars(PlanPtr plan, PlanningContext& planning) {
   if (auto* table = plan->as<TableNode>()) {
-    storage::TablePtr fact = context.snapshot->find_table(table->table);
+    storage::TablePtr fact = planning.snapshot->find_table(table->table);
     if (!fact) throw Error(sqlstate::undefined_table, "a table that the statement reads has been dropped");
     return make_plan(StarNode{{std::move(fact)}, std::move(table->columns)});
   }
-  if (is_inner_join(*plan)) return fuse_inner_joins(std::move(plan), context);
-  for (PlanPtr& input : open_inputs(*plan)) input = fuse_stars(std::move(input), context);
-  const bool fused = !plan->inputs.empty() && plan->inputs[0]->as<StarNode>() && fuse_into_input(*plan, context);
+  if (is_inner_join(*plan)) return fuse_inner_joins(std::move(plan), planning);
+  for (PlanPtr& input : open_inputs(*plan)) input = fuse_stars(std::move(input), planning);
+  const bool fused = !plan->inputs.empty() && plan->inputs[0]->as<StarNode>() && fuse_into_input(*plan, planning);
   return fused ? std::move(plan->inputs[0]) : std::move(plan);
 }
 

@@ -16,7 +16,7 @@ struct Edge {
 
 using Pair = std::pair<size_t, size_t>;
 
-std::vector<Edge> edges_of(const JoinGraph& graph, Activity& activity) {
+std::vector<Edge> edges_of(const JoinGraph& graph, QueryContext& context) {
   std::vector<KeySet> keys;
   keys.reserve(graph.relations.size());
   for (const PlanPtr& relation : graph.relations) keys.emplace_back(*relation);
@@ -27,8 +27,8 @@ std::vector<Edge> edges_of(const JoinGraph& graph, Activity& activity) {
       if (keys[i].touches(condition)) edge.relations.push_back(i);
     }
     const Plan* first = edge.relations.size() == 2 ? graph.relations[edge.relations[0]].get() : nullptr;
-    edge.selectivity = first ? join_selectivity(condition, *first, *graph.relations[edge.relations[1]], activity)
-                             : unknown_selectivity;
+    edge.selectivity =
+        first ? join_selectivity(condition, *first, *graph.relations[edge.relations[1]], context) : unknown_selectivity;
   }
   return edges;
 }
@@ -75,12 +75,12 @@ void join_pair(Pair pair, std::vector<PlanPtr>& relations, std::vector<Edge>& ed
 
 }  // namespace
 
-PlanPtr order_joins(PlanPtr plan, Context& context) {
+PlanPtr order_joins(PlanPtr plan, PlanningContext& planning) {
   if (!is_inner_join(*plan)) {
-    for (PlanPtr& input : open_inputs(*plan)) input = order_joins(std::move(input), context);
+    for (PlanPtr& input : open_inputs(*plan)) input = order_joins(std::move(input), planning);
     auto* join = plan->as<JoinNode>();
     if (join && (join->kind == JoinKind::Left || join->kind == JoinKind::Full) &&
-        estimate_rows(*plan->inputs[1], context.activity) > 2 * estimate_rows(*plan->inputs[0], context.activity)) {
+        estimate_rows(*plan->inputs[1], planning.context) > 2 * estimate_rows(*plan->inputs[0], planning.context)) {
       std::swap(plan->inputs[0], plan->inputs[1]);
       if (join->kind == JoinKind::Left) join->kind = JoinKind::Right;
     }
@@ -88,12 +88,12 @@ PlanPtr order_joins(PlanPtr plan, Context& context) {
   }
   JoinGraph graph = flatten_joins(std::move(plan));
   for (PlanPtr& relation : graph.relations) {
-    relation = order_joins(std::move(relation), context);
-    estimate_rows(*relation, context.activity);
+    relation = order_joins(std::move(relation), planning);
+    estimate_rows(*relation, planning.context);
   }
-  std::vector<Edge> edges = edges_of(graph, context.activity);
+  std::vector<Edge> edges = edges_of(graph, planning.context);
   for (size_t left = graph.relations.size(); left > 1; --left) {
-    context.activity.check();
+    planning.context.check();
     join_pair(best_pair(graph.relations, edges), graph.relations, edges);
   }
   return std::move(graph.relations[0]);

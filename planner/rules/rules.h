@@ -15,15 +15,15 @@ PlanPtr push_down_filters(PlanPtr plan);
 void prune_columns(PlanPtr& plan);
 
 /// Makes each table a StarNode, and folds into it the filters, projections and joins on a unique key above it.
-PlanPtr fuse_stars(PlanPtr plan, Context& context);
+PlanPtr fuse_stars(PlanPtr plan, PlanningContext& planning);
 
 /// Orders the remaining joins by their estimated sizes.
-PlanPtr order_joins(PlanPtr plan, Context& context);
+PlanPtr order_joins(PlanPtr plan, PlanningContext& planning);
 
 /// Tells a sort below a LIMIT how many rows are wanted.
 void keep_top_rows(Plan& plan);
 
 /// Answers each star by the cheapest of the scan, bitmaps and cubes. `reads` may be null.
-PlanPtr choose_paths(PlanPtr plan, Context& context, advisor::Reads* reads);
+PlanPtr choose_paths(PlanPtr plan, PlanningContext& planning, Reads* reads);
 
 }  // namespace coppice::planner

@@ -15,17 +15,17 @@ using expression::ExprKind;
 constexpr double unknown_rows = 1000;
 
 /// Where no table is near enough to ask, every row is taken to be different.
-double distinct_values(const Exprs& exprs, const Plan& plan, Activity& activity) {
+double distinct_values(const Exprs& exprs, const Plan& plan, QueryContext& context) {
   const auto* node = plan.as<StarNode>();
   if (!node) return plan.estimated_rows;
   Exprs over_star;
   for (const ExprPtr& expr : exprs) over_star.push_back(substitute(expr, node->columns));
-  return std::max(distinct_count(node->star, over_star, activity), 1.0);
+  return std::max(distinct_count(node->star, over_star, context), 1.0);
 }
 
-double join_rows(const JoinNode& join, const Plan& left, const Plan& right, Activity& activity) {
+double join_rows(const JoinNode& join, const Plan& left, const Plan& right, QueryContext& context) {
   double matches = left.estimated_rows * right.estimated_rows;
-  for (const ExprPtr& condition : join.conditions) matches *= join_selectivity(condition, left, right, activity);
+  for (const ExprPtr& condition : join.conditions) matches *= join_selectivity(condition, left, right, context);
   switch (join.kind) {
     case JoinKind::Inner:
       return matches;
@@ -42,11 +42,11 @@ double join_rows(const JoinNode& join, const Plan& left, const Plan& right, Acti
   }
 }
 
-double group_rows(const AggregateNode& aggregate, const Plan& input, Activity& activity) {
+double group_rows(const AggregateNode& aggregate, const Plan& input, QueryContext& context) {
   if (aggregate.groups.empty()) return 1;
   Exprs groups;
   for (const Output& group : aggregate.groups) groups.push_back(group.expr);
-  const double finest = std::min(distinct_values(groups, input, activity), input.estimated_rows);
+  const double finest = std::min(distinct_values(groups, input, context), input.estimated_rows);
   return aggregate.grouping_sets.empty() ? finest : finest * 2;
 }
 
@@ -55,8 +55,8 @@ std::optional<double> known_integer(const ExprPtr& expr) {
   return expr->value.as<int64_t>();
 }
 
-double node_rows(const Plan& plan, Activity& activity) {
-  if (const auto* star = plan.as<StarNode>()) return StarCosts(star->star, {}, activity).matching_rows();
+double node_rows(const Plan& plan, QueryContext& context) {
+  if (const auto* star = plan.as<StarNode>()) return StarCosts(star->star, {}, context).matching_rows();
   if (const auto* source = plan.as<SourceNode>())
     return source->source ? source->source->estimated_rows() : unknown_rows;
   if (const auto* values = plan.as<ValuesNode>()) return values->rows.size();
@@ -70,8 +70,8 @@ double node_rows(const Plan& plan, Activity& activity) {
 
   const Plan& input = *plan.inputs[0];
   double rows = input.estimated_rows;
-  if (const auto* join = plan.as<JoinNode>()) return join_rows(*join, input, *plan.inputs[1], activity);
-  if (const auto* aggregate = plan.as<AggregateNode>()) return group_rows(*aggregate, input, activity);
+  if (const auto* join = plan.as<JoinNode>()) return join_rows(*join, input, *plan.inputs[1], context);
+  if (const auto* aggregate = plan.as<AggregateNode>()) return group_rows(*aggregate, input, context);
   if (const auto* filter = plan.as<FilterNode>())
     return rows * std::pow(unknown_selectivity, filter->conditions.size());
   if (const auto* limit = plan.as<LimitNode>()) return std::min(rows, known_integer(limit->limit).value_or(rows));
@@ -83,13 +83,13 @@ double node_rows(const Plan& plan, Activity& activity) {
 
 }  // namespace
 
-double estimate_rows(Plan& plan, Activity& activity) {
-  for (const PlanPtr& input : open_inputs(plan)) estimate_rows(*input, activity);
-  if (plan.estimated_rows == 0) plan.estimated_rows = std::max(node_rows(plan, activity), 1.0);
+double estimate_rows(Plan& plan, QueryContext& context) {
+  for (const PlanPtr& input : open_inputs(plan)) estimate_rows(*input, context);
+  if (plan.estimated_rows == 0) plan.estimated_rows = std::max(node_rows(plan, context), 1.0);
   return plan.estimated_rows;
 }
 
-double join_selectivity(const ExprPtr& condition, const Plan& left, const Plan& right, Activity& activity) {
+double join_selectivity(const ExprPtr& condition, const Plan& left, const Plan& right, QueryContext& context) {
   const bool equates = condition->kind == ExprKind::Compare &&
                        (condition->comparison == Comparison::Equal || condition->comparison == Comparison::NotDistinct);
   if (!equates) return unknown_selectivity;
@@ -98,7 +98,7 @@ double join_selectivity(const ExprPtr& condition, const Plan& left, const Plan& 
   const ExprPtr& left_key = condition->children[side];
   const ExprPtr& right_key = condition->children[1 - side];
   if (!left_keys.covers(left_key) || !KeySet(right).covers(right_key)) return unknown_selectivity;
-  return 1 / std::max(distinct_values({left_key}, left, activity), distinct_values({right_key}, right, activity));
+  return 1 / std::max(distinct_values({left_key}, left, context), distinct_values({right_key}, right, context));
 }
 
 }  // namespace coppice::planner

@@ -9,9 +9,9 @@ namespace coppice::planner {
 inline constexpr double unknown_selectivity = 1.0 / 3;
 
 /// Sets `estimated_rows`, to at least 1, throughout `plan` where it is not set yet. Returns the root's.
-double estimate_rows(Plan& plan, Activity& activity);
+double estimate_rows(Plan& plan, QueryContext& context);
 
 /// The share of all pairs of rows that meet `condition`. Both plans have their estimates.
-double join_selectivity(const ExprPtr& condition, const Plan& left, const Plan& right, Activity& activity);
+double join_selectivity(const ExprPtr& condition, const Plan& left, const Plan& right, QueryContext& context);
 
 }  // namespace coppice::planner

@@ -30,10 +30,11 @@ struct ColumnSample {
   Vector values;
 };
 
-Vector read_patch(const storage::Segment& segment, ColumnId column, size_t block, size_t repeat, Activity& activity) {
+Vector read_patch(const storage::Segment& segment, ColumnId column, size_t block, size_t repeat,
+                  QueryContext& context) {
   const uint64_t place = block * patch_count + repeat;
   const auto read = [&] {
-    const storage::BlockPtr data = segment.column(column).block(block, activity);
+    const storage::BlockPtr data = segment.column(column).block(block, context);
     // Patches of one block lie side by side in each stride, so no row is drawn twice.
     const size_t stride = std::max<size_t>(data->rows / patch_rows, 1);
     std::vector<uint32_t> rows(patch_rows);
@@ -58,9 +59,9 @@ size_t sample_size(const storage::Table& table) {
   return stored_rows(table) <= patch_count * patch_rows ? table.row_count() : patch_count * patch_rows;
 }
 
-Vector draw_column(const storage::Table& table, ColumnId column, Activity& activity) {
+Vector draw_column(const storage::Table& table, ColumnId column, QueryContext& context) {
   const uint64_t rows = stored_rows(table);
-  if (rows <= patch_count * patch_rows) return index::read_live_rows(table, column, activity);
+  if (rows <= patch_count * patch_rows) return index::read_live_rows(table, column, context);
   std::vector<Vector> patches;
   uint64_t segment_start = 0;
   auto segment = table.segments.begin();
@@ -72,13 +73,13 @@ Vector draw_column(const storage::Table& table, ColumnId column, Activity& activ
     const size_t block = (row - segment_start) / storage::block_rows;
     const uint64_t block_start = segment_start + block * storage::block_rows;
     repeat = std::exchange(last_block_start, block_start) == block_start ? repeat + 1 : 0;
-    patches.push_back(read_patch(*segment->data, column, block, repeat, activity));
+    patches.push_back(read_patch(*segment->data, column, block, repeat, context));
   }
   return concatenate(table.find_column(column)->type, patches);
 }
 
-Vector sample_of_fact(const Star& star, ColumnId column, Activity& activity) {
-  const auto draw = [&] { return ColumnSample{draw_column(*star.fact, column, activity)}; };
+Vector sample_of_fact(const Star& star, ColumnId column, QueryContext& context) {
+  const auto draw = [&] { return ColumnSample{draw_column(*star.fact, column, context)}; };
   return star.fact->memo.get<ColumnSample>(column, draw)->values;
 }
 
@@ -88,22 +89,22 @@ struct CodedSample {
   std::vector<uint32_t> codes;
 };
 
-CodedSample sample_of_dimension(const Star& star, const Dimension& dimension, ColumnId column, Activity& activity) {
-  const Vector keys = sample_of_fact(star, dimension.join.fact_column, activity);
-  const index::KeyLookup& lookup = index::key_lookup(*dimension.table, dimension.join.dimension_column, activity);
+CodedSample sample_of_dimension(const Star& star, const Dimension& dimension, ColumnId column, QueryContext& context) {
+  const Vector keys = sample_of_fact(star, dimension.join.fact_column, context);
+  const index::KeyLookup& lookup = index::key_lookup(*dimension.table, dimension.join.dimension_column, context);
   std::vector<uint32_t> slots(keys.size());
   lookup.find(keys, slots.data());
-  const auto view = lookup.view({column}, activity);
+  const auto view = lookup.view({column}, context);
   view->codes.with_codes([&](const auto* codes) {
     for (uint32_t& slot : slots) slot = codes[slot];
   });
   return {view->combinations.columns[0], std::move(slots)};
 }
 
-Vector sample_column(const Star& star, expression::ColumnKey key, Activity& activity) {
+Vector sample_column(const Star& star, expression::ColumnKey key, QueryContext& context) {
   const Dimension* dimension = star.dimension_of(key);
-  if (!dimension) return sample_of_fact(star, storage::column_of(key), activity);
-  const auto [values, codes] = sample_of_dimension(star, *dimension, storage::column_of(key), activity);
+  if (!dimension) return sample_of_fact(star, storage::column_of(key), context);
+  const auto [values, codes] = sample_of_dimension(star, *dimension, storage::column_of(key), context);
   return values.gather(codes);
 }
 
@@ -123,12 +124,12 @@ Bitset bits_where(size_t size, const Test& passes) {
 }
 
 /// A condition on one column of a dimension is evaluated once for each value, where those are fewer than the rows.
-std::optional<Bitset> passing_by_value(const Star& star, const ExprPtr& condition, Activity& activity) {
+std::optional<Bitset> passing_by_value(const Star& star, const ExprPtr& condition, QueryContext& context) {
   const Dimension* dimension = deciding_dimension(star, condition);
   const Exprs columns = expression::columns_of({condition});
   if (!dimension || columns.size() > 1) return {};
   const expression::ColumnKey key = columns[0]->column;
-  const CodedSample drawn = sample_of_dimension(star, *dimension, storage::column_of(key), activity);
+  const CodedSample drawn = sample_of_dimension(star, *dimension, storage::column_of(key), context);
   if (drawn.values.size() > drawn.codes.size()) return {};
   const Vector truth = expression::Evaluator(condition, {&key, 1}).evaluate({{drawn.values}, drawn.values.size()});
   std::vector<uint8_t> flags(truth.size());
@@ -137,9 +138,9 @@ std::optional<Bitset> passing_by_value(const Star& star, const ExprPtr& conditio
 }
 
 /// An expression may fail on a row that the query would never give it. That must not fail the query.
-std::optional<Batch> try_sample(const Star& star, const Exprs& exprs, Activity& activity) {
+std::optional<Batch> try_sample(const Star& star, const Exprs& exprs, QueryContext& context) {
   try {
-    return sample(star, exprs, activity);
+    return sample(star, exprs, context);
   } catch (const Error& error) {
     if (!is_caused_by_a_value(error)) throw;
     return {};
@@ -148,28 +149,28 @@ std::optional<Batch> try_sample(const Star& star, const Exprs& exprs, Activity& 
 
 }  // namespace
 
-Batch sample(const Star& star, const Exprs& exprs, Activity& activity) {
+Batch sample(const Star& star, const Exprs& exprs, QueryContext& context) {
   Batch columns{{}, sample_size(*star.fact)};
   std::vector<expression::ColumnKey> layout;
   for (const ExprPtr& column : expression::columns_of(exprs)) {
     layout.push_back(column->column);
-    columns.columns.push_back(sample_column(star, column->column, activity));
+    columns.columns.push_back(sample_column(star, column->column, context));
   }
   Batch result{{}, columns.rows};
   for (const ExprPtr& expr : exprs) result.columns.push_back(expression::Evaluator(expr, layout).evaluate(columns));
   return result;
 }
 
-std::optional<Bitset> passing_in_sample(const Star& star, const ExprPtr& condition, Activity& activity) {
-  if (std::optional<Bitset> passing = passing_by_value(star, condition, activity)) return passing;
-  const std::optional<Batch> drawn = try_sample(star, {condition}, activity);
+std::optional<Bitset> passing_in_sample(const Star& star, const ExprPtr& condition, QueryContext& context) {
+  if (std::optional<Bitset> passing = passing_by_value(star, condition, context)) return passing;
+  const std::optional<Batch> drawn = try_sample(star, {condition}, context);
   if (!drawn || drawn->rows == 0) return {};
   return bits_where(drawn->rows, [&](size_t row) { return is_true(drawn->columns[0], row); });
 }
 
-double distinct_count(const Star& star, const Exprs& exprs, Activity& activity) {
+double distinct_count(const Star& star, const Exprs& exprs, QueryContext& context) {
   const auto rows = static_cast<double>(star.fact->row_count());
-  const std::optional<Batch> drawn = try_sample(star, exprs, activity);
+  const std::optional<Batch> drawn = try_sample(star, exprs, context);
   return drawn ? distinct_count(*drawn, rows) : rows;
 }
 

@@ -11,15 +11,15 @@
 namespace coppice::planner {
 
 /// For each row of the sample, whether `condition` is true. Nothing where it fails on one, or the table is empty.
-std::optional<Bitset> passing_in_sample(const Star& star, const expression::ExprPtr& condition, Activity& activity);
+std::optional<Bitset> passing_in_sample(const Star& star, const expression::ExprPtr& condition, QueryContext& context);
 
 /// About how many distinct combinations `exprs` have over all the fact table's rows.
-double distinct_count(const Star& star, const expression::Exprs& exprs, Activity& activity);
+double distinct_count(const Star& star, const expression::Exprs& exprs, QueryContext& context);
 
 /// The same for the columns of a sample of a table of `table_rows` rows.
 double distinct_count(const Batch& drawn, double table_rows);
 
 /// `exprs` on a few thousand rows from all over the fact table. The star's conditions are not applied.
-Batch sample(const Star& star, const expression::Exprs& exprs, Activity& activity);
+Batch sample(const Star& star, const expression::Exprs& exprs, QueryContext& context);
 
 }  // namespace coppice::planner

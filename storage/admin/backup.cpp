@@ -82,7 +82,7 @@ std::optional<uint64_t> number_in(std::string_view header, TarField field) {
 
 }  // namespace
 
-void stream_backup(Store& store, const std::function<void(std::string_view)>& write, Activity& activity) {
+void stream_backup(Store& store, const std::function<void(std::string_view)>& write, QueryContext& context) {
   const Folder& folder = *store.folder();
   const SnapshotPtr snapshot = store.snapshot();
   const std::string zeros(2 * tar_block, '\0');
@@ -94,12 +94,12 @@ void stream_backup(Store& store, const std::function<void(std::string_view)>& wr
     const std::string name = file->name();
     write(tar_header(name, file->bytes()));
     for (uint64_t offset = 0; offset < file->bytes(); offset += piece.size()) {
-      activity.check();
+      context.check();
       piece.resize(std::min<uint64_t>(piece_bytes, file->bytes() - offset));
       if (folder.files->read(name, offset, piece.size(), piece.data()) < piece.size()) {
         throw Error(sqlstate::data_corrupted, "{} is damaged: it has been cut short", folder.path_of(name));
       }
-      activity.bytes_read += piece.size();
+      context.bytes_read += piece.size();
       write(piece);
     }
     pad(file->bytes());

@@ -15,7 +15,7 @@ namespace coppice::storage {
 class WritableFile;
 
 /// Gives `write` a tar archive of one snapshot, a piece at a time. Unpacked, it is a data folder. Writers go on.
-void stream_backup(Store& store, const std::function<void(std::string_view)>& write, Activity& activity);
+void stream_backup(Store& store, const std::function<void(std::string_view)>& write, QueryContext& context);
 
 /// Unpacks that archive into a new data folder. The folder opens only once finish() has returned.
 class BackupReceiver {

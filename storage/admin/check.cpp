@@ -32,22 +32,22 @@ struct FileCheck {
     }
   }
 
-  void run(Activity& activity) {
+  void run(QueryContext& context) {
     if (!passes([&] { file->summary(); })) return;
     if (look_inside && !passes(look_inside)) return;
     for (size_t part = 0; part < file->part_count(); ++part) {
-      activity.check();
-      if (!passes([&] { file->read(part, activity); })) return;
+      context.check();
+      if (!passes([&] { file->read(part, context); })) return;
     }
   }
 };
 
-void check_blocks(const Table& table, const TableSegment& segment, Activity& activity) {
+void check_blocks(const Table& table, const TableSegment& segment, QueryContext& context) {
   for (const Column& column : table.columns) {
     const SegmentColumn& stored = segment.data->column(column.id);
     for (size_t index = 0; index < segment.data->block_count(); ++index) {
-      activity.check();
-      const ZoneMap found = zone_of(*stored.block(index, activity));
+      context.check();
+      const ZoneMap found = zone_of(*stored.block(index, context));
       const ZoneMap& zone = stored.zones()[index];
       if (found.min == zone.min && found.max == zone.max && found.null_count == zone.null_count) continue;
       throw Error(sqlstate::data_corrupted, "block {} of column \"{}\" in {} does not match its zone map", index,
@@ -56,13 +56,13 @@ void check_blocks(const Table& table, const TableSegment& segment, Activity& act
   }
 }
 
-std::vector<FileCheck> checks_of(const Snapshot& snapshot, Activity& activity) {
+std::vector<FileCheck> checks_of(const Snapshot& snapshot, QueryContext& context) {
   std::vector<FileCheck> checks;
   for (const TablePtr& table : snapshot.tables) {
     for (const TableSegment& segment : table->segments) {
       if (!segment.data->is_stored()) continue;
       checks.push_back({fmt::format("table \"{}\"", table->name), body_of(segment)->content.file,
-                        [&] { check_blocks(*table, segment, activity); }});
+                        [&] { check_blocks(*table, segment, context); }});
     }
     for (const StructurePtr& structure : table->structures) {
       const char* kind = structure->kind == Structure::Kind::Index ? "index" : "cube";
@@ -76,11 +76,11 @@ std::vector<FileCheck> checks_of(const Snapshot& snapshot, Activity& activity) {
 
 }  // namespace
 
-CheckReport check_folder(const std::string& path, Activity& activity) {
-  return check_folder(open_disk_folder(path, IfMissing::Fail), activity);
+CheckReport check_folder(const std::string& path, QueryContext& context) {
+  return check_folder(open_disk_folder(path, IfMissing::Fail), context);
 }
 
-CheckReport check_folder(std::shared_ptr<FileSystem> files, Activity& activity) {
+CheckReport check_folder(std::shared_ptr<FileSystem> files, QueryContext& context) {
   const auto folder = std::make_shared<Folder>(std::move(files), 0);
   const std::shared_ptr<void> lock = folder->files->lock();
   if (std::ranges::count(folder->files->list(), manifest_name) == 0) {
@@ -101,8 +101,8 @@ CheckReport check_folder(std::shared_ptr<FileSystem> files, Activity& activity) 
   report.bytes = folder->files->size(manifest_name);
   if (state.log_number != no_log) report.bytes += folder->files->size(log_name(state.log_number));
 
-  std::vector<FileCheck> checks = checks_of(state.snapshot, activity);
-  parallel_for(checks.size(), [&](size_t /*worker*/, size_t index) { checks[index].run(activity); });
+  std::vector<FileCheck> checks = checks_of(state.snapshot, context);
+  parallel_for(checks.size(), [&](size_t /*worker*/, size_t index) { checks[index].run(context); });
   for (const FileCheck& check : checks) {
     ++report.files;
     report.bytes += check.file->bytes();

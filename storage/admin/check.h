@@ -21,7 +21,7 @@ struct CheckReport {
 
 /// Verifies the manifest, the log and every part of every file, and decodes every block. It changes nothing. Throws
 /// where `path` is no data folder, is in use or has a newer format.
-CheckReport check_folder(const std::string& path, Activity& activity);
-CheckReport check_folder(std::shared_ptr<FileSystem> files, Activity& activity);
+CheckReport check_folder(const std::string& path, QueryContext& context);
+CheckReport check_folder(std::shared_ptr<FileSystem> files, QueryContext& context);
 
 }  // namespace coppice::storage

@@ -9,7 +9,7 @@ namespace coppice::storage {
 
 Cache::Cache(size_t budget)
     : budget_(budget),
-      figures_{{{"blocks"}, {"bitmaps"}, {"cube pages"}, {"primary keys"}}},
+      statistics_{{{"blocks"}, {"bitmaps"}, {"cube pages"}, {"primary keys"}}},
       reclaimer_(add_memory_reclaimer([this](size_t bytes) { reclaim(bytes); })) {}
 
 // In each of these, `evicted` is declared before the lock, so that objects are freed after it is given up.
@@ -18,8 +18,8 @@ std::shared_ptr<const void> Cache::insert(CacheSlot& slot, CacheKind kind, std::
                                           size_t bytes) {
   Evicted evicted;
   const std::lock_guard lock(mutex_);
-  CacheFigures& figures = figures_[static_cast<size_t>(kind)];
-  ++figures.misses;
+  CacheStatistics& statistics = statistics_[static_cast<size_t>(kind)];
+  ++statistics.misses;
   if (slot.is_filled()) {
     const std::lock_guard guard(slot.lock_);
     return slot.object_;
@@ -63,16 +63,16 @@ void Cache::clear() {
   while (hand_ != nullptr) evicted.push_back(unlink(*hand_));
 }
 
-std::array<CacheFigures, cache_kind_count> Cache::figures() const {
+std::array<CacheStatistics, cache_kind_count> Cache::statistics() const {
   const std::lock_guard lock(mutex_);
-  auto result = figures_;
+  auto result = statistics_;
   for (CacheSlot* slot = hand_; slot != nullptr; slot = slot->next_ == hand_ ? nullptr : slot->next_) {
-    CacheFigures& figures = result[static_cast<size_t>(slot->kind_)];
-    ++figures.entries;
-    figures.bytes += slot->bytes_;
-    if (slot->pinned_) figures.pinned_bytes += slot->bytes_;
+    CacheStatistics& statistics = result[static_cast<size_t>(slot->kind_)];
+    ++statistics.entries;
+    statistics.bytes += slot->bytes_;
+    if (slot->pinned_) statistics.pinned_bytes += slot->bytes_;
     const std::lock_guard guard(slot->lock_);
-    figures.hits += slot->hits_;
+    statistics.hits += slot->hits_;
   }
   return result;
 }
@@ -99,7 +99,7 @@ void Cache::evict_down_to(size_t bytes, size_t pinned_bytes, Evicted& evicted) {
     if (stays) {
       hand_ = slot.next_;
     } else {
-      ++figures_[static_cast<size_t>(slot.kind_)].evictions;
+      ++statistics_[static_cast<size_t>(slot.kind_)].evictions;
       evicted.push_back(unlink(slot));
     }
   }
@@ -113,7 +113,7 @@ std::shared_ptr<const void> Cache::unlink(CacheSlot& slot) {
   if (slot.pinned_) pinned_bytes_ -= slot.bytes_;
   slot.filled_ = false;
   const std::lock_guard guard(slot.lock_);
-  figures_[static_cast<size_t>(slot.kind_)].hits += std::exchange(slot.hits_, 0);
+  statistics_[static_cast<size_t>(slot.kind_)].hits += std::exchange(slot.hits_, 0);
   return std::move(slot.object_);
 }
 

@@ -16,7 +16,7 @@ enum class CacheKind : uint8_t { Block, Bitmap, CubePage, KeyIndex };
 inline constexpr size_t cache_kind_count = 4;
 
 /// One row of system.cache.
-struct CacheFigures {
+struct CacheStatistics {
   std::string_view kind;  ///< "blocks", "bitmaps", "cube pages" or "primary keys"
   uint64_t entries = 0;
   uint64_t bytes = 0;
@@ -94,7 +94,7 @@ class Cache {
   /// Evicts everything, pinned or not.
   void clear();
 
-  std::array<CacheFigures, cache_kind_count> figures() const;
+  std::array<CacheStatistics, cache_kind_count> statistics() const;
 
  private:
   using Evicted = std::vector<std::shared_ptr<const void>>;
@@ -108,7 +108,7 @@ class Cache {
   CacheSlot* hand_ = nullptr;
   size_t bytes_ = 0;
   size_t pinned_bytes_ = 0;
-  std::array<CacheFigures, cache_kind_count> figures_;
+  std::array<CacheStatistics, cache_kind_count> statistics_;
   std::shared_ptr<void> reclaimer_;
 };
 

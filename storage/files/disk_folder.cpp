@@ -101,7 +101,7 @@ class DiskFolder final : public FileSystem {
   void sync_names() override { directory_.sync(); }
 
   // The file has no name, so no crash can leave it behind and no copy of the folder takes it along.
-  void hold_room(uint64_t bytes) override {
+  void reserve_space(uint64_t bytes) override {
     if (bytes <= held_bytes_) return;
     if (!room_) {
       const int number = ::openat(directory_.number(), ".", O_TMPFILE | O_WRONLY | O_CLOEXEC, 0600);
@@ -113,7 +113,7 @@ class DiskFolder final : public FileSystem {
     held_bytes_ = bytes;
   }
 
-  void release_room() noexcept override {
+  void release_space() noexcept override {
     room_.reset();
     held_bytes_ = 0;
   }

@@ -54,10 +54,10 @@ class FileSystem {
   /// Makes every create, rename and remove so far durable.
   virtual void sync_names() = 0;
 
-  /// Keeps at least `bytes` of the disk from every writer, until release_room or the end of the process. Throws only
+  /// Keeps at least `bytes` of the disk from every writer, until release_space or the end of the process. Throws only
   /// 53100, and does nothing on a disk that cannot do it. These two are for one thread at a time.
-  virtual void hold_room(uint64_t /*bytes*/) {}
-  virtual void release_room() noexcept {}
+  virtual void reserve_space(uint64_t /*bytes*/) {}
+  virtual void release_space() noexcept {}
 };
 
 enum class IfMissing : uint8_t { Create, Fail };

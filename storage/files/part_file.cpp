@@ -34,13 +34,13 @@ std::string PartFile::name() const {
   return part_file_name(number_, kind_);
 }
 
-PartBytes PartFile::read(size_t part, Activity& activity) const {
+PartBytes PartFile::read(size_t part, QueryContext& context) const {
   const auto& parts = directory().parts;
   if (part >= parts.size()) report_damage(fmt::format("it has no part {}", part));
   const Extent& extent = parts[part];
   PartBytes bytes{allocate_shared_bytes(extent.size), extent.size};
   read_exactly(extent.offset, extent.size, bytes.data.get());
-  activity.bytes_read += extent.size;
+  context.bytes_read += extent.size;
   if (hash_of(bytes.view()) != extent.checksum) report_damage(fmt::format("part {} fails its checksum", part));
   return bytes;
 }

@@ -50,16 +50,16 @@ class PartFile {
   /// The part as a `T`, from the cache or else made by `T decode(const PartBytes&)`. `T::bytes()` gives the memory that
   /// it holds. A part is always read as the same `T`, which must not own this file.
   template <typename T, typename Decode>
-  std::shared_ptr<const T> get(size_t part, Activity& activity, Decode decode) const {
+  std::shared_ptr<const T> get(size_t part, QueryContext& context, Decode decode) const {
     CacheSlot& slot = directory().slots[part];
     if (auto found = slot.find()) return std::static_pointer_cast<const T>(std::move(found));
-    auto made = std::make_shared<const T>(decode(read(part, activity)));
+    auto made = std::make_shared<const T>(decode(read(part, context)));
     const size_t made_bytes = sizeof(T) + made->bytes();
     return std::static_pointer_cast<const T>(insert(slot, std::move(made), made_bytes));
   }
 
   /// Past the cache. Where the checksum is wrong it marks the file as damaged and throws XX001, naming file and part.
-  PartBytes read(size_t part, Activity& activity) const;
+  PartBytes read(size_t part, QueryContext& context) const;
 
   /// A pinned part, once read, is the last that the cache evicts. See Cache::pin_budget.
   void set_pinned(size_t part, bool pinned) const;

@@ -30,11 +30,11 @@ DurableState::DurableState(std::shared_ptr<Folder> folder)
   folder_->is_owned = true;
   // A full disk must not keep the data from being read. The first write tries again.
   if (folder_->files->is_durable()) try_start_log();
-  try_hold_room();
+  try_reserve_space();
 }
 
 DurableState::~DurableState() {
-  folder_->files->release_room();
+  folder_->files->release_space();
   // With an empty log, damage to its last frame cannot be mistaken for a torn write.
   if (folder_->files->is_durable() && !(log_ && log_->is_empty())) try_start_log();
   folder_->is_owned = false;
@@ -54,7 +54,7 @@ void DurableState::open() {
   }
 
   Recovered state = recover(folder_);
-  set_aside_unreadable(state.snapshot);
+  invalidate_unreadable(state.snapshot);
   snapshot_ = std::make_shared<const Snapshot>(std::move(state.snapshot));
   // After a kill the log's end may be in the page cache alone, so the files that it gives up are not free yet.
   doubtful_files_ = std::move(state.files);
@@ -68,8 +68,8 @@ void DurableState::open() {
   }
 }
 
-void DurableState::set_aside_unreadable(Snapshot& snapshot) {
-  edit::SetAside unreadable;
+void DurableState::invalidate_unreadable(Snapshot& snapshot) {
+  edit::InvalidateFiles unreadable;
   for (const TablePtr& table : snapshot.tables) {
     for (const StructurePtr& structure : table->structures) {
       for (const auto& [key, file] : structure->files) {
@@ -89,9 +89,9 @@ void DurableState::advance(SnapshotPtr next, std::string_view edits, bool change
   FileSet added = changes_files ? files_of(*next) : FileSet();
   std::erase_if(added, [&](const auto& file) { return dropped.erase(file.first) != 0; });
   const bool frees_room = added.empty() && !dropped.empty();
-  if (frees_room) folder_->files->release_room();
+  if (frees_room) folder_->files->release_space();
   if (!log_ || log_->bytes() > std::max(long_log_bytes, 2 * manifest_size_)) start_log();
-  if (!frees_room) hold_room(edits.size());
+  if (!frees_room) reserve_space(edits.size());
 
   if (!added.empty()) folder_->files->sync_names();
   for (const auto& [number, file] : added) file->set_kept(true);
@@ -105,18 +105,18 @@ void DurableState::advance(SnapshotPtr next, std::string_view edits, bool change
   }
   for (const auto& [number, file] : dropped) file->set_kept(false);
   snapshot_ = std::move(next);
-  if (frees_room) try_hold_room();
+  if (frees_room) try_reserve_space();
 }
 
 /// Dropping a table is the way out of a full disk, and may need a new manifest, which takes in all of the log.
-void DurableState::hold_room(uint64_t coming_bytes) {
+void DurableState::reserve_space(uint64_t coming_bytes) {
   const uint64_t next_manifest = manifest_size_ + log_->bytes() + coming_bytes;
-  folder_->files->hold_room((next_manifest / room_step + 2) * room_step);
+  folder_->files->reserve_space((next_manifest / room_step + 2) * room_step);
 }
 
-void DurableState::try_hold_room() noexcept {
+void DurableState::try_reserve_space() noexcept {
   try {
-    if (log_) hold_room(0);
+    if (log_) reserve_space(0);
   } catch (const std::exception&) {
     return;  // the next write tries again, and reports what fails
   }

@@ -28,14 +28,14 @@ class DurableState {
 
  private:
   void open();
-  static void set_aside_unreadable(Snapshot& snapshot);
+  static void invalidate_unreadable(Snapshot& snapshot);
   void stage_manifest(uint64_t log_number);
   void install_manifest();
   void start_log();
   void try_start_log() noexcept;
   void release_doubtful();
-  void hold_room(uint64_t coming_bytes);
-  void try_hold_room() noexcept;
+  void reserve_space(uint64_t coming_bytes);
+  void try_reserve_space() noexcept;
 
   std::shared_ptr<Folder> folder_;
   std::shared_ptr<void> lock_;

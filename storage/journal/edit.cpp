@@ -284,7 +284,7 @@ void apply_to(Snapshot& snapshot, const edit::DropStructure& edit) {
   if (!found) refuse_stale("the index or cube");
 }
 
-void apply_to(Snapshot& snapshot, const edit::SetAside& edit) {
+void apply_to(Snapshot& snapshot, const edit::InvalidateFiles& edit) {
   const auto is_named = [&](const auto& file) {
     return std::ranges::count(edit.file_numbers, file.second->number()) != 0;
   };

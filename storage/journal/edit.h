@@ -96,7 +96,7 @@ struct DropStructure {
   StructureId structure = 0;
 };
 
-struct SetAside {
+struct InvalidateFiles {
   std::vector<uint64_t> file_numbers;
 };
 
@@ -106,7 +106,7 @@ struct SetAside {
 using Edit =
     std::variant<edit::CreateTable, edit::DropTable, edit::RenameTable, edit::AddColumn, edit::DropColumn,
                  edit::RenameColumn, edit::PutView, edit::DropView, edit::Append, edit::Delete, edit::Truncate,
-                 edit::Compact, edit::ForgetDeletions, edit::PutStructure, edit::DropStructure, edit::SetAside>;
+                 edit::Compact, edit::ForgetDeletions, edit::PutStructure, edit::DropStructure, edit::InvalidateFiles>;
 
 /// Throws where the edit does not fit, and leaves `snapshot` in no state to be used.
 void apply_edit(Snapshot& snapshot, const Edit& edit);

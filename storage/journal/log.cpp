@@ -10,7 +10,7 @@
 namespace coppice::storage {
 namespace {
 
-constexpr std::string_view magic = "COPPWLOG";
+constexpr std::string_view log_magic = "COPPWLOG";
 
 /// It names its own place, so that stale bytes of another log, or a copy inside a row, never pass for a frame.
 struct FrameHeader {
@@ -33,7 +33,7 @@ std::optional<std::string_view> frame_at(std::string_view bytes, uint64_t number
 }  // namespace
 
 LogWriter::LogWriter(FileSystem& files, uint64_t number) : file_(files.create(log_name(number))), number_(number) {
-  file_->append(file_header(magic));
+  file_->append(file_header(log_magic));
   file_->sync();
 }
 
@@ -47,7 +47,7 @@ void LogWriter::append(std::string_view payload) {
 }
 
 std::vector<std::string_view> read_log(std::string_view bytes, uint64_t number, std::string_view path) {
-  check_file_header(bytes, magic, path);
+  check_file_header(bytes, log_magic, path);
   std::vector<std::string_view> payloads;
   size_t end = file_header_size;
   while (const auto payload = frame_at(bytes, number, end)) {

@@ -7,7 +7,7 @@
 namespace coppice::storage {
 namespace {
 
-constexpr std::string_view magic = "COPPMANI";
+constexpr std::string_view manifest_magic = "COPPMANI";
 
 void write_counters(const Folder& folder, ByteWriter& out) {
   out.count(folder.next_number);
@@ -53,7 +53,7 @@ std::string manifest_bytes(const Folder& folder, const Snapshot& snapshot, uint6
   write_snapshot(snapshot, body);
   ByteWriter checksum;
   checksum.fixed(hash_of(body.bytes()));
-  return file_header(magic) + checksum.bytes() + body.bytes();
+  return file_header(manifest_magic) + checksum.bytes() + body.bytes();
 }
 
 std::string frame_payload(const Folder& folder, std::string_view edits) {
@@ -66,7 +66,7 @@ std::string frame_payload(const Folder& folder, std::string_view edits) {
 Recovered recover(const std::shared_ptr<Folder>& folder) {
   const std::string path = folder->path_of(manifest_name);
   const std::string bytes = folder->read_whole(manifest_name);
-  check_file_header(bytes, magic, path);
+  check_file_header(bytes, manifest_magic, path);
   Recovered state;
   reading(path, [&] {
     ByteReader in(std::string_view(bytes).substr(file_header_size));

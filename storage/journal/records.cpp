@@ -41,7 +41,7 @@ auto fields(Is<edit::Compact> auto& r) { return std::tie(r.table, r.sources, r.r
 auto fields(Is<edit::ForgetDeletions> auto& r) { return std::tie(r.table, r.horizon); }
 auto fields(Is<edit::PutStructure> auto& r) { return std::tie(r.table, r.structure, r.is_new); }
 auto fields(Is<edit::DropStructure> auto& r) { return std::tie(r.structure); }
-auto fields(Is<edit::SetAside> auto& r) { return std::tie(r.file_numbers); }
+auto fields(Is<edit::InvalidateFiles> auto& r) { return std::tie(r.file_numbers); }
 // clang-format on
 
 template <typename T>

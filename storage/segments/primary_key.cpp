@@ -24,10 +24,10 @@ TrackedVector<uint64_t> hashes_of(const Batch& keys) {
   return hashes;
 }
 
-Batch read_keys(const Table& table, const Segment& segment, size_t index, Activity& activity) {
+Batch read_keys(const Table& table, const Segment& segment, size_t index, QueryContext& context) {
   Batch keys;
   for (const ColumnId column : table.primary_key) {
-    const BlockPtr block = segment.column(column).block(index, activity);
+    const BlockPtr block = segment.column(column).block(index, context);
     keys.columns.push_back(block->read(0, block->rows));
     keys.rows = block->rows;
   }
@@ -44,14 +44,14 @@ struct KeyIndex {
   TrackedVector<Link> links;
 };
 
-std::shared_ptr<const KeyIndex> key_index_of(const Table& table, const TableSegment& segment, Activity& activity) {
+std::shared_ptr<const KeyIndex> key_index_of(const Table& table, const TableSegment& segment, QueryContext& context) {
   const SegmentBody& body = *body_of(segment);
   if (auto found = body.key_index.find()) return std::static_pointer_cast<const KeyIndex>(std::move(found));
   auto index = std::make_shared<KeyIndex>();
   index->first.assign(std::bit_ceil(body.content.rows), no_row);
   index->links.resize(body.content.rows);
   for (size_t block = segment.data->block_count(); block-- > 0;) {
-    const TrackedVector<uint64_t> hashes = hashes_of(read_keys(table, *segment.data, block, activity));
+    const TrackedVector<uint64_t> hashes = hashes_of(read_keys(table, *segment.data, block, context));
     for (size_t offset = hashes.size(); offset-- > 0;) {
       const uint32_t row = block * block_rows + offset;
       uint32_t& first = index->first[hashes[offset] & (index->first.size() - 1)];
@@ -98,14 +98,14 @@ bool same_value(const Block& block, uint32_t block_row, const Vector& values, si
 
 /// Fills in those of `found` that are still no_row_id and whose key this segment has.
 void probe(const Table& table, const TableSegment& segment, const Batch& keys, std::span<const uint64_t> hashes,
-           std::span<int64_t> found, Activity& activity) {
-  const std::shared_ptr<const KeyIndex> index = key_index_of(table, segment, activity);
+           std::span<int64_t> found, QueryContext& context) {
+  const std::shared_ptr<const KeyIndex> index = key_index_of(table, segment, context);
   const size_t width = keys.columns.size();
   std::vector<BlockPtr> blocks(segment.data->block_count() * width);
   const auto has_key = [&](uint32_t candidate, size_t row) {
     for (size_t part = 0; part < width; ++part) {
       BlockPtr& block = blocks[candidate / block_rows * width + part];
-      if (!block) block = segment.data->column(table.primary_key[part]).block(candidate / block_rows, activity);
+      if (!block) block = segment.data->column(table.primary_key[part]).block(candidate / block_rows, context);
       if (!same_value(*block, candidate % block_rows, keys.columns[part], row)) return false;
     }
     return true;
@@ -121,7 +121,7 @@ void probe(const Table& table, const TableSegment& segment, const Batch& keys, s
 }
 
 TrackedVector<int64_t> find_in(const Table& table, std::span<const TableSegment> segments, const Batch& keys,
-                               Activity& activity) {
+                               QueryContext& context) {
   TrackedVector<int64_t> found(keys.rows, no_row_id);
   if (keys.rows == 0) return found;
   const TrackedVector<uint64_t> hashes = hashes_of(keys);
@@ -129,16 +129,16 @@ TrackedVector<int64_t> find_in(const Table& table, std::span<const TableSegment>
   std::ranges::transform(keys.columns, bounds.begin(), bounds_of);
   for (const TableSegment& segment : segments) {
     if (!may_hold(table, *segment.data, bounds)) continue;
-    activity.check();
-    probe(table, segment, keys, hashes, found, activity);
+    context.check();
+    probe(table, segment, keys, hashes, found, context);
   }
   return found;
 }
 
 }  // namespace
 
-TrackedVector<int64_t> find_by_key(const Table& table, const Batch& keys, Activity& activity) {
-  return find_in(table, table.segments, keys, activity);
+TrackedVector<int64_t> find_by_key(const Table& table, const Batch& keys, QueryContext& context) {
+  return find_in(table, table.segments, keys, context);
 }
 
 TrackedVector<uint32_t> first_rows_with_same_key(const Batch& keys) {
@@ -160,18 +160,18 @@ TrackedVector<uint32_t> first_rows_with_same_key(const Batch& keys) {
   return first_rows;
 }
 
-void check_keys_from(const Table& table, uint64_t first_row_id, Activity& activity) {
+void check_keys_from(const Table& table, uint64_t first_row_id, QueryContext& context) {
   const auto first_new = std::ranges::upper_bound(table.segments, first_row_id, {}, &TableSegment::row_id_end);
   const size_t old_count = first_new - table.segments.begin();
   parallel_for(table.segments.size() - old_count, [&](size_t /*worker*/, size_t task) {
     const auto so_far = std::span(table.segments).first(old_count + task + 1);
     const TableSegment& segment = so_far.back();
     for (size_t block = 0; block < segment.data->block_count(); ++block) {
-      Batch keys = read_keys(table, *segment.data, block, activity);
+      Batch keys = read_keys(table, *segment.data, block, context);
       const uint64_t start = segment.first_row_id + block * block_rows;
       const uint64_t first = std::clamp(first_row_id, start, start + keys.rows);
       keys = keys.slice(first - start, start + keys.rows - first);
-      const TrackedVector<int64_t> found = find_in(table, so_far, keys, activity);
+      const TrackedVector<int64_t> found = find_in(table, so_far, keys, context);
       for (size_t row = 0; row < keys.rows; ++row) {
         if (found[row] == static_cast<int64_t>(first + row)) continue;
         throw Error(sqlstate::unique_violation, "duplicate key {} violates the primary key of \"{}\"",

@@ -22,7 +22,7 @@ class SegmentColumn {
   virtual std::span<const ZoneMap> zones() const = 0;
 
   /// Through the cache. Throws XX001, naming the file and the block, where the checksum is wrong.
-  virtual BlockPtr block(size_t index, Activity& activity) const = 0;
+  virtual BlockPtr block(size_t index, QueryContext& context) const = 0;
 };
 
 /// From 1 to segment_rows immutable rows. Recent rows, which only the log holds on disk, are segments too, so a reader

@@ -59,11 +59,11 @@ class StoredColumn final : public SegmentColumn {
     });
   }
 
-  BlockPtr block(size_t index, Activity& activity) const override {
+  BlockPtr block(size_t index, QueryContext& context) const override {
     try {
       const size_t part = part_of_block(index, position_, body_.columns.size());
       if (part >= file_.part_count()) throw mismatch();
-      return file_.get<Block>(part, activity, [&](const PartBytes& bytes) {
+      return file_.get<Block>(part, context, [&](const PartBytes& bytes) {
         Block block = unpack_block(bytes.view());
         if (block.type != type_ || block.rows != rows_in_block(body_.content.rows, index)) throw mismatch();
         return block;
@@ -90,7 +90,7 @@ class RecentColumn final : public SegmentColumn {
   explicit RecentColumn(const Vector& values) : values_(values) {}
 
   std::span<const ZoneMap> zones() const override { return {&encoded().second, 1}; }
-  BlockPtr block(size_t /*index*/, Activity& /*activity*/) const override { return encoded().first; }
+  BlockPtr block(size_t /*index*/, QueryContext& /*context*/) const override { return encoded().first; }
 
  private:
   const std::pair<BlockPtr, ZoneMap>& encoded() const {
@@ -126,7 +126,7 @@ class DefaultColumn final : public SegmentColumn {
     });
   }
 
-  BlockPtr block(size_t index, Activity& /*activity*/) const override {
+  BlockPtr block(size_t index, QueryContext& /*context*/) const override {
     alignas(16) static StaticCodes<uint8_t> zeros{};
     auto block = std::make_shared<Block>(one_row());
     block->rows = rows_in_block(rows_, index);
@@ -157,7 +157,7 @@ class RowIdColumn final : public SegmentColumn {
     });
   }
 
-  BlockPtr block(size_t index, Activity& /*activity*/) const override {
+  BlockPtr block(size_t index, QueryContext& /*context*/) const override {
     return std::make_shared<const Block>(make_block(index));
   }
 

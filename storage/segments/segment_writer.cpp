@@ -17,7 +17,7 @@ SegmentWriter::SegmentWriter(Store& store, size_t column_count)
     : file_(store, CacheKind::Block), zones_(column_count) {}
 
 void SegmentWriter::add_blocks(size_t count, const std::function<Vector(size_t, size_t)>& values_of,
-                               Activity& activity) {
+                               QueryContext& context) {
   struct Packed {
     std::string bytes;
     ZoneMap zone;
@@ -27,7 +27,7 @@ void SegmentWriter::add_blocks(size_t count, const std::function<Vector(size_t, 
   const size_t column_count = zones_.size();
   std::vector<Packed> parts(count * column_count);
   parallel_for(parts.size(), [&](size_t /*worker*/, size_t part) {
-    activity.check();
+    context.check();
     const Vector values = values_of(part / column_count, part % column_count);
     const Block block = encode_block(values);
     parts[part] = {pack_block(block), zone_of(block), block.rows, values.bytes()};

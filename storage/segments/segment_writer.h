@@ -21,7 +21,7 @@ class SegmentWriter {
 
   /// Adds `count` blocks to each column, encoded by parallel_for. Only a segment's last block may be short.
   void add_blocks(size_t count, const std::function<Vector(size_t block, size_t column)>& values_of,
-                  Activity& activity);
+                  QueryContext& context);
 
   NewSegment finish();
 

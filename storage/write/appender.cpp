@@ -43,8 +43,8 @@ void check_not_null(const std::vector<Column>& columns, const Batch& rows) {
   }
 }
 
-Appender::Appender(Store& store, std::vector<Column> columns, Activity& activity)
-    : store_(store), activity_(activity), columns_(std::move(columns)) {}
+Appender::Appender(Store& store, std::vector<Column> columns, QueryContext& context)
+    : store_(store), context_(context), columns_(std::move(columns)) {}
 
 Appender::~Appender() = default;
 
@@ -94,7 +94,7 @@ void Appender::write_pending(size_t count) {
       const size_t size = std::min<size_t>(block_rows, rows - start);
       return concatenate(columns_[column].type, slices_of(pending_, column, first + start, size));
     };
-    writer_->add_blocks((rows + block_rows - 1) / block_rows, values_of, activity_);
+    writer_->add_blocks((rows + block_rows - 1) / block_rows, values_of, context_);
     if (writer_->rows() == segment_rows) end_segment();
     first += rows;
   }

@@ -27,7 +27,7 @@ void check_not_null(const std::vector<Column>& columns, const Batch& rows);
 class Appender {
  public:
   /// `columns` are all those of the table, which need not exist yet.
-  Appender(Store& store, std::vector<Column> columns, Activity& activity);
+  Appender(Store& store, std::vector<Column> columns, QueryContext& context);
   ~Appender();
 
   /// `batch` has exactly the columns' types, and any size. It is held, with its text, until a block's worth of rows is
@@ -45,7 +45,7 @@ class Appender {
   void end_segment();
 
   Store& store_;
-  Activity& activity_;
+  QueryContext& context_;
   std::vector<Column> columns_;
   std::vector<Batch> pending_;
   size_t pending_rows_ = 0;

@@ -69,7 +69,7 @@ std::vector<Run> plan_runs(const Table& table, Tail tail, uint64_t horizon) {
 }
 
 NewSegment rewrite(Store& store, const Table& table, std::span<const TableSegment> sources, uint64_t horizon,
-                   Activity& activity) {
+                   QueryContext& context) {
   struct Piece {
     const Segment* segment;
     size_t block;
@@ -83,7 +83,7 @@ NewSegment rewrite(Store& store, const Table& table, std::span<const TableSegmen
     std::vector<Vector> parts;
     parts.reserve(pieces.size());
     for (const Piece& piece : pieces)
-      parts.push_back(piece.segment->column(column.id).block(piece.block, activity)->gather(piece.rows));
+      parts.push_back(piece.segment->column(column.id).block(piece.block, context)->gather(piece.rows));
     return concatenate(column.type, parts);
   };
   for (const TableSegment& source : sources) {
@@ -95,21 +95,21 @@ NewSegment rewrite(Store& store, const Table& table, std::span<const TableSegmen
       }
       pieces.back().rows.push_back(row % block_rows);
       if (++gathered % block_rows != 0) continue;
-      writer.add_blocks(1, values_of, activity);
+      writer.add_blocks(1, values_of, context);
       pieces.clear();
     }
   }
-  if (!pieces.empty()) writer.add_blocks(1, values_of, activity);
+  if (!pieces.empty()) writer.add_blocks(1, values_of, context);
   return writer.finish();
 }
 
 /// Returns false where a TRUNCATE or a DROP has come between.
-bool commit_under_lock(Store& store, TableId table, const Edit& edit, Activity& activity) {
+bool commit_under_lock(Store& store, TableId table, const Edit& edit, QueryContext& context) {
   Journal& journal = store.journal();
   Journal::Ticket ticket;
   try {
     // The lock keeps row ids still while a DELETE works with them.
-    const TableLocks::Guard lock(store.locks(), {table}, activity);
+    const TableLocks::Guard lock(store.locks(), {table}, context);
     const Journal::Head head = journal.head();
     auto result = std::make_shared<Snapshot>(*head.snapshot);
     apply_edit(*result, edit);
@@ -122,11 +122,11 @@ bool commit_under_lock(Store& store, TableId table, const Edit& edit, Activity& 
   return true;
 }
 
-bool compact_runs(Store& store, TableId id, Tail tail, uint64_t horizon, Activity& activity) {
+bool compact_runs(Store& store, TableId id, Tail tail, uint64_t horizon, QueryContext& context) {
   TablePtr table;
   std::vector<Run> runs;
   {
-    const TableLocks::Guard lock(store.locks(), {id}, activity);
+    const TableLocks::Guard lock(store.locks(), {id}, context);
     table = store.journal().head().snapshot->find_table(id);
     if (!table) return false;
     runs = plan_runs(*table, tail, horizon);
@@ -142,11 +142,11 @@ bool compact_runs(Store& store, TableId id, Tail tail, uint64_t horizon, Activit
     edit::Compact edit{.table = id, .horizon = horizon};
     for (const TableSegment& source : sources) edit.sources.push_back(source.data->id());
     if (run.rows > 0) {
-      NewSegment rows = rewrite(store, *table, sources, horizon, activity);
+      NewSegment rows = rewrite(store, *table, sources, horizon, context);
       edit.result.push_back(
           std::make_shared<const SegmentBody>(folder, folder->next_number++, std::move(rows), ids_of(table->columns)));
     }
-    changed |= commit_under_lock(store, id, edit, activity);
+    changed |= commit_under_lock(store, id, edit, context);
   }
   return changed;
 }
@@ -160,15 +160,15 @@ bool has_deletions_to_forget(const TablePtr& table, uint64_t horizon) {
 
 }  // namespace
 
-bool compact_table(Store& store, TableId table, Tail tail, Activity& activity) {
-  const TableLocks::Guard turn(store.locks(), {TableLocks::compaction_of(table)}, activity);
+bool compact_table(Store& store, TableId table, Tail tail, QueryContext& context) {
+  const TableLocks::Guard turn(store.locks(), {TableLocks::compaction_of(table)}, context);
   const uint64_t horizon = store.journal().horizon(table);
   // A first look needs no lock, so an idle table and a long DELETE cost nothing here.
   const TablePtr seen = store.snapshot()->find_table(table);
   if (!seen) return false;
-  bool changed = !plan_runs(*seen, tail, horizon).empty() && compact_runs(store, table, tail, horizon, activity);
+  bool changed = !plan_runs(*seen, tail, horizon).empty() && compact_runs(store, table, tail, horizon, context);
   if (has_deletions_to_forget(store.snapshot()->find_table(table), horizon)) {
-    changed |= commit_under_lock(store, table, edit::ForgetDeletions{table, horizon}, activity);
+    changed |= commit_under_lock(store, table, edit::ForgetDeletions{table, horizon}, context);
   }
   return changed;
 }

@@ -4,12 +4,12 @@
 
 namespace coppice::storage {
 
-TableLocks::Guard::Guard(TableLocks& locks, std::vector<Key> keys, const Activity& activity)
+TableLocks::Guard::Guard(TableLocks& locks, std::vector<Key> keys, const QueryContext& context)
     : locks_(locks), keys_(std::move(keys)) {
   std::unique_lock lock(locks_.mutex_);
   locks_.queue_.push_back(this);
   try {
-    while (!turn_.wait_for(lock, std::chrono::milliseconds(20), [&] { return is_first(); })) activity.check();
+    while (!turn_.wait_for(lock, std::chrono::milliseconds(20), [&] { return is_first(); })) context.check();
   } catch (...) {
     leave();
     throw;

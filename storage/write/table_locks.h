@@ -23,7 +23,7 @@ class TableLocks {
   class Guard {
    public:
     /// Throws 57014 where the activity ends while it waits.
-    Guard(TableLocks& locks, std::vector<Key> keys, const Activity& activity);
+    Guard(TableLocks& locks, std::vector<Key> keys, const QueryContext& context);
     Guard(const Guard&) = delete;
     Guard& operator=(const Guard&) = delete;
     ~Guard();

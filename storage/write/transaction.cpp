@@ -43,9 +43,9 @@ uint64_t recent_bytes(const Table& table) {
   return bytes;
 }
 
-NewSegment write_to_file(Store& store, const NewSegment& rows, Activity& activity) {
+NewSegment write_to_file(Store& store, const NewSegment& rows, QueryContext& context) {
   SegmentWriter writer(store, rows.recent.size());
-  writer.add_blocks(1, [&](size_t /*block*/, size_t column) { return rows.recent[column]; }, activity);
+  writer.add_blocks(1, [&](size_t /*block*/, size_t column) { return rows.recent[column]; }, context);
   return writer.finish();
 }
 
@@ -59,9 +59,9 @@ void check_no_nulls(const Table& table, const Column& column) {
 }  // namespace
 
 struct Transaction::State {
-  State(Store& target, std::vector<TableId> ids, Activity& work)
-      : store(target), activity(work), locked(std::move(ids)) {
-    locks.emplace(store.locks(), std::vector<TableLocks::Key>(locked.begin(), locked.end()), activity);
+  State(Store& target, std::vector<TableId> ids, QueryContext& work)
+      : store(target), context(work), locked(std::move(ids)) {
+    locks.emplace(store.locks(), std::vector<TableLocks::Key>(locked.begin(), locked.end()), context);
     base = store.journal().head();
     snapshot = base.snapshot;
   }
@@ -81,7 +81,7 @@ struct Transaction::State {
   }
 
   Store& store;
-  Activity& activity;
+  QueryContext& context;
   std::vector<TableId> locked;
   std::optional<TableLocks::Guard> locks;
   Journal::Head base;
@@ -89,8 +89,8 @@ struct Transaction::State {
   std::vector<Edit> edits;
 };
 
-Transaction::Transaction(Store& store, std::vector<TableId> locks, Activity& activity)
-    : state_(std::make_unique<State>(store, std::move(locks), activity)) {}
+Transaction::Transaction(Store& store, std::vector<TableId> locks, QueryContext& context)
+    : state_(std::make_unique<State>(store, std::move(locks), context)) {}
 
 Transaction::~Transaction() = default;
 
@@ -158,7 +158,7 @@ void Transaction::append(TableId id, Appender& rows) {
   for (NewSegment segment : rows.finish()) {
     // Where compaction has fallen behind, writers pay for their own files, and memory stays bounded.
     if (!segment.file && recent_bytes(*before) > block_bytes_limit()) {
-      segment = write_to_file(state_->store, segment, state_->activity);
+      segment = write_to_file(state_->store, segment, state_->context);
     }
     const uint32_t merged = segments_to_merge(*table(id), segment);
     auto body =
@@ -169,11 +169,11 @@ void Transaction::append(TableId id, Appender& rows) {
       if (column.not_null && !rows.columns()[position].not_null) check_no_nulls(*table(id), column);
     }
   }
-  if (!before->primary_key.empty()) check_keys_from(*table(id), before->next_row_id, state_->activity);
+  if (!before->primary_key.empty()) check_keys_from(*table(id), before->next_row_id, state_->context);
 }
 
 void Transaction::append(TableId id, const Batch& rows) {
-  Appender appender(state_->store, table(id)->columns, state_->activity);
+  Appender appender(state_->store, table(id)->columns, state_->context);
   appender.append(rows);
   append(id, appender);
 }

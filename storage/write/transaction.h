@@ -29,7 +29,7 @@ struct TableDefinition {
 class Transaction {
  public:
   /// Waits for `locks`: the id of each existing table that will be changed, and catalog_lock for any DDL.
-  Transaction(Store& store, std::vector<TableId> locks, Activity& activity);
+  Transaction(Store& store, std::vector<TableId> locks, QueryContext& context);
   ~Transaction();
 
   /// The latest state, with this transaction's changes so far. Nobody else changes the rows of a locked table.

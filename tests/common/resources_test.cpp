@@ -55,10 +55,10 @@ TEST(ParallelFor, RunsEachTaskOnceAlsoWhenNested) {
 
 TEST(ParallelFor, HandsTheFailureToTheCaller) {
   set_worker_count(4);
-  Activity activity;
+  QueryContext context;
   const auto task = [&](size_t, size_t index) {
-    if (index == 10) activity.cancel();
-    activity.check();
+    if (index == 10) context.cancel();
+    context.check();
   };
   EXPECT_EQ(code_of_failure([&] { parallel_for(1000, task); }), "57014");
 }

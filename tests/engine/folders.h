@@ -22,8 +22,8 @@ inline std::string rows_by(AccessPath path, Database& database, std::string_view
 }
 
 inline std::vector<std::string> problems_in(const std::string& folder) {
-  Activity activity;
-  return storage::check_folder(folder, activity).problems;
+  QueryContext context;
+  return storage::check_folder(folder, context).problems;
 }
 
 }  // namespace coppice::engine

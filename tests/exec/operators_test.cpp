@@ -182,23 +182,23 @@ TEST(Series, AddsMonthsToTheValueBefore) {
 TEST(Execution, StopsAJoinThatIsCancelledInMidBatch) {
   const Input left({Vector::constant(Value::bigint(1), batch_rows)});
   const Input right({Vector::constant(Value::bigint(1), 100'000)});
-  Activity activity;
-  planner::Context context{nullptr, activity};
+  QueryContext context;
+  planner::PlanningContext planning{nullptr, context};
   size_t batches = 0;
   FunctionSink cancel(false, [&](size_t /*worker*/, const Batch& /*batch*/) {
-    activity.cancel();
+    context.cancel();
     return ++batches > 0;
   });
-  EXPECT_THROW(Execution(context).run(*make_plan(planner::JoinNode{}, left.plan(), right.plan()), cancel), Error);
+  EXPECT_THROW(Execution(planning).run(*make_plan(planner::JoinNode{}, left.plan(), right.plan()), cancel), Error);
   EXPECT_EQ(batches, 1);
 }
 
 TEST(Execution, ProfilesTheRowsOfEachNode) {
   const PlanPtr plan = make_plan(SortNode{{}, 3}, series(1, 50'000, 1));
-  Activity activity;
-  planner::Context context{nullptr, activity};
+  QueryContext context;
+  planner::PlanningContext planning{nullptr, context};
   planner::Profile profile;
-  Execution(context, &profile).collect(*plan);
+  Execution(planning, &profile).collect(*plan);
   EXPECT_EQ(profile[plan.get()].rows, 3);
   EXPECT_EQ(profile[plan->inputs[0].get()].rows, 50'000);
 }

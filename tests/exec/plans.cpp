@@ -25,7 +25,7 @@ class MemorySource final : public BatchSource {
  public:
   MemorySource(Batch rows, size_t rows_a_batch) : rows_(std::move(rows)), step_(rows_a_batch) {}
 
-  void produce(Sink& sink, Activity& /*activity*/) const override {
+  void produce(Sink& sink, QueryContext& /*context*/) const override {
     const size_t count = (rows_.rows + step_ - 1) / step_;
     const auto push = [&](size_t worker, size_t index) {
       return sink.consume(worker, rows_.slice(index * step_, std::min(step_, rows_.rows - index * step_)));
@@ -43,10 +43,10 @@ class MemorySource final : public BatchSource {
 };
 
 Batch run(const planner::Plan& plan, bool parallel) {
-  Activity activity;
-  planner::Context context{nullptr, activity};
+  QueryContext context;
+  planner::PlanningContext planning{nullptr, context};
   Collection rows(parallel);
-  Execution(context).run(plan, rows);
+  Execution(planning).run(plan, rows);
   return rows.take(planner::output_types(plan));
 }
 

@@ -16,7 +16,7 @@ void require(bool holds) {
 
 class CheckingSink final : public RowSink {
  public:
-  explicit CheckingSink(Activity& activity) : activity_(activity) {}
+  explicit CheckingSink(QueryContext& context) : context_(context) {}
 
   void begin(const std::vector<storage::Column>& given) override {
     columns = given;
@@ -35,13 +35,13 @@ class CheckingSink final : public RowSink {
       }
     }
     rows_ += batch.rows;
-    if (rows_ > enough_rows) activity_.cancel();
+    if (rows_ > enough_rows) context_.cancel();
   }
 
   std::vector<storage::Column> columns;
 
  private:
-  Activity& activity_;
+  QueryContext& context_;
   size_t rows_ = 0;
 };
 
@@ -51,11 +51,11 @@ std::vector<storage::Column> read(std::string_view file, const std::vector<stora
       {{"format", FUZZED_FORMAT}, {"on_error", skips ? "skip" : "fail"}}};
   const LoadOptions options = parse_load_options(pairs);
   MemoryStream bytes(file);
-  Activity activity;
-  CheckingSink sink(activity);
+  QueryContext context;
+  CheckingSink sink(context);
   Report report(skips);
   try {
-    read_rows(bytes, nullptr, {options, table, sink, report, activity});
+    read_rows(bytes, nullptr, {options, table, sink, report, context});
   } catch (const Error& error) {
     require(is_valid_utf8(error.what()));
   }

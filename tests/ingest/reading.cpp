@@ -58,8 +58,8 @@ Loaded load(std::string_view file, const Options& options, const Columns& table,
     Trickle bytes(file, bytes_per_read);
     TextSink sink(loaded);
     Report report(parsed.skip_bad_rows);
-    Activity activity;
-    read_rows(bytes, nullptr, {parsed, table, sink, report, activity});
+    QueryContext context;
+    read_rows(bytes, nullptr, {parsed, table, sink, report, context});
     for (const std::string& note : report.notes()) loaded.notes += note + "\n";
     loaded.skipped = report.rows_skipped();
   } catch (const Error& error) {

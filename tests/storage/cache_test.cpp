@@ -21,7 +21,7 @@ class CacheTest : public testing::Test {
     const auto object = cache_.insert(slots_[slot], CacheKind::Bitmap, std::make_shared<int>(slot), bytes);
     return *static_cast<const int*>(object.get());
   }
-  CacheFigures figures() const { return cache_.figures()[static_cast<size_t>(CacheKind::Bitmap)]; }
+  CacheStatistics statistics() const { return cache_.statistics()[static_cast<size_t>(CacheKind::Bitmap)]; }
 
   Cache cache_;
   std::array<CacheSlot, 64> slots_;
@@ -34,18 +34,18 @@ TEST_F(CacheTest, EvictsWhatIsNotUsed) {
   }
   EXPECT_FALSE(slots_[1].is_filled());
   EXPECT_TRUE(slots_[29].is_filled());
-  EXPECT_EQ(figures().bytes, 100);
-  EXPECT_EQ(figures().hits, 30);
-  EXPECT_EQ(figures().misses, 30);
-  EXPECT_EQ(figures().evictions, 20);
+  EXPECT_EQ(statistics().bytes, 100);
+  EXPECT_EQ(statistics().hits, 30);
+  EXPECT_EQ(statistics().misses, 30);
+  EXPECT_EQ(statistics().evictions, 20);
 }
 
 TEST_F(CacheTest, PinsHoldUpToHalfTheBudget) {
   for (size_t slot = 0; slot < 8; ++slot) cache_.set_pinned(slots_[slot], true);
   for (size_t slot = 0; slot < 40; ++slot) put(slot);
-  EXPECT_EQ(figures().pinned_bytes, 50);
+  EXPECT_EQ(statistics().pinned_bytes, 50);
   cache_.clear();
-  EXPECT_EQ(figures().entries, 0);
+  EXPECT_EQ(statistics().entries, 0);
 }
 
 TEST_F(CacheTest, HandsOnWhatItCannotHold) {
@@ -68,7 +68,7 @@ TEST_F(RoomyCacheTest, GivesMemoryBackAtTheLimit) {
   set_memory_limit(memory_in_use() + size / 2);
   EXPECT_NO_THROW(allocate_shared_bytes(2 * size));
   set_memory_limit(SIZE_MAX);
-  EXPECT_LT(figures().entries, 3);
+  EXPECT_LT(statistics().entries, 3);
   EXPECT_TRUE(slots_[0].is_filled());
 }
 
@@ -87,8 +87,8 @@ TEST_F(CacheTest, ThreadsAlwaysFindTheirOwnObject) {
     });
   }
   threads.clear();
-  EXPECT_LE(figures().bytes, 100);
-  EXPECT_EQ(figures().hits + figures().misses, 80000);
+  EXPECT_LE(statistics().bytes, 100);
+  EXPECT_EQ(statistics().hits + statistics().misses, 80000);
 }
 
 }  // namespace

@@ -58,8 +58,8 @@ std::string contents_after_opening(const Files& files) {
 }
 
 std::vector<std::string> problems_of(const Files& files) {
-  Activity activity;
-  return check_folder(files, activity).problems;
+  QueryContext context;
+  return check_folder(files, context).problems;
 }
 
 std::string name_ending(const Files& files, std::string_view extension) {
@@ -273,7 +273,7 @@ TEST(Damage, ABlockIsNamedAndTheOthersStayReadable) {
   const TablePtr table = store.snapshot()->tables[0];
   EXPECT_THAT(failure_of([&] { read_column(*table, table->columns[0].id); }), HasSubstr("block 0 of column \"n\""));
   EXPECT_EQ(read_column(*table, table->columns[1].id).size(), table->row_count());
-  EXPECT_FALSE(store.set_aside_damaged(*store.snapshot()));
+  EXPECT_FALSE(store.invalidate_damaged(*store.snapshot()));
   EXPECT_TRUE(compact(store, table->id)) << "recent rows still reach a file";
 }
 
@@ -296,8 +296,8 @@ TEST(Damage, AStructureLosesItsDamagedOrMissingFiles) {
   const SnapshotPtr seen = store.snapshot();
   EXPECT_TRUE(seen->tables[0]->structures[0]->files.empty());
   EXPECT_THAT(failure_of([&] { contents_of(*seen); }), StartsWith("XX001"));
-  EXPECT_TRUE(store.set_aside_damaged(*seen));
-  EXPECT_TRUE(store.set_aside_damaged(*seen));
+  EXPECT_TRUE(store.invalidate_damaged(*seen));
+  EXPECT_TRUE(store.invalidate_damaged(*seen));
   EXPECT_EQ(store.snapshot()->tables[0]->structures[1]->coverage.row_id_end, 0);
   EXPECT_THAT(problems_of(files->after_kill()), IsEmpty());
 }
@@ -306,12 +306,12 @@ TEST(Damage, AReadErrorCostsAStructureItsFileAndATableNothing) {
   const Files files = make_folder();
   Store store(files, {});
   const TablePtr table = store.snapshot()->tables[0];
-  Activity activity;
+  QueryContext context;
   files->fail_after(0, 2);
   EXPECT_THAT(failure_of([&] { read_column(*table, table->columns[0].id); }), StartsWith("58030"));
-  EXPECT_THAT(failure_of([&] { table->structures[1]->files.at(1)->read(0, activity); }), StartsWith("XX001"));
+  EXPECT_THAT(failure_of([&] { table->structures[1]->files.at(1)->read(0, context); }), StartsWith("XX001"));
   EXPECT_EQ(read_column(*table, table->columns[0].id).size(), table->row_count());
-  EXPECT_TRUE(store.set_aside_damaged(*store.snapshot()));
+  EXPECT_TRUE(store.invalidate_damaged(*store.snapshot()));
 }
 
 TEST(Opening, RefusesANewerFormatAndDataWithoutAManifest) {
@@ -334,20 +334,20 @@ TEST(Opening, TakesOneProcessAndLeavesOthersFilesAlone) {
   ASSERT_NE(::mkdtemp(path.data()), nullptr);
   const std::shared_ptr<FileSystem> disk = open_disk_folder(path, IfMissing::Fail);
   disk->create("1.log")->append("notes");
-  Activity activity;
+  QueryContext context;
   std::string contents;
   {
     const auto store = Store::open(path);
     make_table(*store, "t", {{"n", bigints({1, 2, 3})}});
     contents = contents_of(*store->snapshot());
     EXPECT_THAT(failure_of([&] { Store::open(path); }), AllOf(StartsWith("55006"), HasSubstr(path)));
-    EXPECT_THAT(failure_of([&] { check_folder(path, activity); }), StartsWith("55006"));
+    EXPECT_THAT(failure_of([&] { check_folder(path, context); }), StartsWith("55006"));
   }
   EXPECT_EQ(contents_of(*Store::open(path)->snapshot()), contents);
-  EXPECT_EQ(check_folder(path, activity).rows, 3);
+  EXPECT_EQ(check_folder(path, context).rows, 3);
   EXPECT_EQ(disk->size("1.log"), 5);
   for (const std::string& name : disk->list()) disk->remove(name);
-  EXPECT_THAT(failure_of([&] { check_folder(path, activity); }), HasSubstr("not a data folder"));
+  EXPECT_THAT(failure_of([&] { check_folder(path, context); }), HasSubstr("not a data folder"));
   ::rmdir(path.c_str());
 }
 
@@ -357,13 +357,13 @@ class BackupTest : public testing::Test {
   BackupTest() {
     Store store(make_folder(), {});
     contents_ = contents_of(*store.snapshot());
-    Activity activity;
+    QueryContext context;
     const auto take = [&](std::string_view piece) {
       archive_ += piece;
       insert(store, 900, 1);
       compact(store, id_of(store));
     };
-    stream_backup(store, take, activity);
+    stream_backup(store, take, context);
   }
 
   std::string receive(std::string_view archive) {

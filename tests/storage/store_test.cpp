@@ -24,11 +24,11 @@ std::vector<int64_t> first_column(const Table& table) {
 }
 
 std::vector<int64_t> values_in(const Table& table, const std::vector<SegmentRows>& ranges) {
-  Activity activity;
+  QueryContext context;
   std::vector<int64_t> values;
   for (const SegmentRows& range : ranges) {
     const TableSegment& segment = table.segments[range.segment];
-    const Vector all = segment.data->column(table.columns[0].id).block(0, activity)->read(0, segment.data->rows());
+    const Vector all = segment.data->column(table.columns[0].id).block(0, context)->read(0, segment.data->rows());
     for (uint32_t row = range.begin; row < range.end; ++row) {
       const bool counts = range.only ? range.only->test(row) : !segment.deleted || !segment.deleted->test(row);
       if (counts) values.push_back(all.data<int64_t>()[row]);
@@ -155,18 +155,18 @@ class StoreTest : public testing::Test {
     return id;
   }
 
-  Activity activity_;
+  QueryContext context_;
   std::shared_ptr<FaultyFolder> files_ = std::make_shared<FaultyFolder>();
   std::unique_ptr<Store> store_ = std::make_unique<Store>(files_, StoreOptions{});
 };
 
 TEST(Appender, CutsAnyBatchesIntoSegments) {
   const auto store = Store::temporary({.cache_bytes = 1 << 20});
-  Activity activity;
+  QueryContext context;
   const std::vector<int64_t> values = counting(0, segment_rows + 3 * block_rows + 17);
   const Vector all = bigints(values);
   const std::vector<Column> columns = {{0, "n", TypeId::BigInt}, {0, "copy", TypeId::BigInt}};
-  Appender rows(*store, columns, activity);
+  Appender rows(*store, columns, context);
   size_t next = 0;
   for (const size_t count :
        {1U, 0U, block_rows - 2, 1U, 1U, 3 * block_rows, segment_rows - 3 * block_rows, 2 * block_rows + 16}) {
@@ -189,8 +189,8 @@ TEST(Appender, WideRowsMakeShortSegmentsThatStayShort) {
   const auto store = Store::temporary();
   set_memory_limit(128 << 20);
   const Vector wide = Vector::constant(Value::text(std::string(100'000, 'w')), 100);
-  Activity activity;
-  Appender rows(*store, {{0, "text", TypeId::Varchar}}, activity);
+  QueryContext context;
+  Appender rows(*store, {{0, "text", TypeId::Varchar}}, context);
   for (int round = 0; round < 6; ++round) rows.append({{wide}, wide.size()});
   TableId id = 0;
   commit(*store, {catalog_lock},
@@ -230,7 +230,7 @@ TEST_F(StoreTest, FilesLiveAsLongAsASnapshotNeedsThem) {
   table.reset();
   EXPECT_EQ(count_files(".segment"), 0);
   {
-    Appender abandoned(*store_, {{0, "n", TypeId::BigInt}}, activity_);
+    Appender abandoned(*store_, {{0, "n", TypeId::BigInt}}, context_);
     abandoned.append({{bigints(counting(0, block_rows))}, block_rows});
     abandoned.finish();
     EXPECT_EQ(count_files(".segment"), 1);
@@ -241,7 +241,7 @@ TEST_F(StoreTest, FilesLiveAsLongAsASnapshotNeedsThem) {
 TEST_F(StoreTest, AlteredColumnsApplyToStoredAndRecentRows) {
   const TablePtr table = make_table(*store_, "t", {{"n", bigints({1})}, {"old", bigints({7})}});
   append_rows(*store_, table->id, {bigints({2}), bigints({8})}, Placement::Recent);
-  Appender stale(*store_, table->columns, activity_);
+  Appender stale(*store_, table->columns, context_);
   const auto alter = [&](const std::function<void(Transaction&)>& change) {
     return failure_of([&] { commit(*store_, {catalog_lock, table->id}, change); });
   };
@@ -288,8 +288,8 @@ TEST_F(StoreTest, PrimaryKeysFollowAModel) {
     const uint32_t position = random.below(keys.size());
     const Batch probe{{bigints({keys[position]}), rows[1].slice(0, 1)}, 1};
     const TablePtr table = store_->snapshot()->find_table(id);
-    ASSERT_EQ(find_by_key(*table, probe, activity_)[0], read_column(*table, row_id_column).data<int64_t>()[position]);
-    ASSERT_EQ(find_by_key(*delete_rows(*store_, id, {&position, 1}), probe, activity_)[0], no_row_id);
+    ASSERT_EQ(find_by_key(*table, probe, context_)[0], read_column(*table, row_id_column).data<int64_t>()[position]);
+    ASSERT_EQ(find_by_key(*delete_rows(*store_, id, {&position, 1}), probe, context_)[0], no_row_id);
     keys.erase(keys.begin() + position);
   }
   EXPECT_GT(refused, 20);
@@ -299,7 +299,7 @@ TEST_F(StoreTest, ALoadIsCheckedAgainstItselfAndForNullKeys) {
   std::vector<int64_t> keys = counting(0, segment_rows + 5);
   keys.back() = block_rows + 1;
   const auto load = [&](const Vector& values) {
-    Appender rows(*store_, {{0, "id", TypeId::BigInt}}, activity_);
+    Appender rows(*store_, {{0, "id", TypeId::BigInt}}, context_);
     rows.append({{values}, values.size()});
     return failure_of([&] {
       commit(*store_, {catalog_lock},
@@ -339,8 +339,8 @@ TEST_F(StoreTest, StructuresGoWithWhatTheyRead) {
 }
 
 TEST_F(StoreTest, AWaitForALockCanBeCancelled) {
-  const Transaction holder(*store_, {catalog_lock}, activity_);
-  Activity cancelled;
+  const Transaction holder(*store_, {catalog_lock}, context_);
+  QueryContext cancelled;
   cancelled.cancel();
   EXPECT_THAT(failure_of([&] { const Transaction waiter(*store_, {7, catalog_lock}, cancelled); }),
               StartsWith("57014"));

@@ -42,15 +42,15 @@ inline std::string failure_of(const std::function<void()>& action) {
 
 inline void commit(storage::Store& store, std::vector<storage::TableId> locks,
                    const std::function<void(storage::Transaction&)>& change) {
-  Activity activity;
-  storage::Transaction transaction(store, std::move(locks), activity);
+  QueryContext context;
+  storage::Transaction transaction(store, std::move(locks), context);
   change(transaction);
   transaction.commit();
 }
 
 inline bool compact(storage::Store& store, storage::TableId table, storage::Tail tail = storage::Tail::Always) {
-  Activity activity;
-  return storage::compact_table(store, table, tail, activity);
+  QueryContext context;
+  return storage::compact_table(store, table, tail, context);
 }
 
 /// A stand-in for an index, with a file for each stored segment, or for a cube, with one file.
@@ -84,7 +84,7 @@ inline storage::StructureId add_structure(storage::Store& store, storage::TableI
 /// Everything that a user can see in a snapshot, with a hash standing for each column. It reads every structure's
 /// files.
 inline std::string contents_of(const storage::Snapshot& snapshot) {
-  Activity activity;
+  QueryContext context;
   std::string text;
   for (const storage::TablePtr& table : snapshot.tables) {
     text += fmt::format("table {} v{} rows {} key {}:", table->name, table->version, table->row_count(),
@@ -102,7 +102,7 @@ inline std::string contents_of(const storage::Snapshot& snapshot) {
     for (const storage::StructurePtr& structure : table->structures) {
       text += fmt::format(" [{} {}]", structure->name, structure->design);
       for (const auto& [key, file] : structure->files) {
-        for (size_t part = 0; part < file->part_count(); ++part) file->read(part, activity);
+        for (size_t part = 0; part < file->part_count(); ++part) file->read(part, context);
       }
     }
     text += '\n';

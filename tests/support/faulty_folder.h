@@ -117,14 +117,14 @@ class FaultyFolder final : public storage::FileSystem {
     unsynced_changes_.clear();
   }
 
-  void hold_room(uint64_t bytes) override {
+  void reserve_space(uint64_t bytes) override {
     const std::lock_guard lock(mutex_);
     if (bytes <= held_bytes_) return;
     if (!has_room(bytes - held_bytes_)) throw Error(sqlstate::disk_full, "the disk is full");
     held_bytes_ = bytes;
   }
 
-  void release_room() noexcept override {
+  void release_space() noexcept override {
     const std::lock_guard lock(mutex_);
     held_bytes_ = 0;
   }

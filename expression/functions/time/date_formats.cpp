@@ -12,8 +12,6 @@
 namespace coppice::expression {
 namespace {
 
-using enum DateField;
-
 template <DatePattern (*read)(std::string_view)>
 struct ReadPattern {
   explicit ReadPattern(std::string_view text) : items(read(text)) {}
@@ -51,43 +49,43 @@ int64_t number_of(const DateItem& item, const Moment& moment) {
   };
   const int64_t seconds = moment.clock / microseconds_per_second;
   switch (item.field) {
-    case Year:
+    case DateField::Year:
       return last_digits(moment.date.year);
-    case IsoYear:
+    case DateField::IsoYear:
       return last_digits(iso_year_of(moment.day()));
-    case Century:
+    case DateField::Century:
       return (moment.date.year + 99) / 100;
-    case Quarter:
+    case DateField::Quarter:
       return (moment.date.month + 2) / 3;
-    case Month:
+    case DateField::Month:
       return moment.date.month;
-    case IsoWeek:
+    case DateField::IsoWeek:
       return iso_week_of(moment.day());
-    case WeekOfYear:
+    case DateField::WeekOfYear:
       return (day_of_year(moment.day()) + 6) / 7;
-    case WeekOfMonth:
+    case DateField::WeekOfMonth:
       return (int64_t{moment.date.day} + 6) / 7;
-    case Day:
+    case DateField::Day:
       return moment.date.day;
-    case DayOfYear:
+    case DateField::DayOfYear:
       return day_of_year(moment.day());
-    case Weekday:
+    case DateField::Weekday:
       return weekday_of(moment.day()) + 1;
-    case WeekdayFromZero:
+    case DateField::WeekdayFromZero:
       return weekday_of(moment.day());
-    case IsoWeekday:
+    case DateField::IsoWeekday:
       return iso_weekday_of(moment.day());
-    case JulianDay:
+    case DateField::JulianDay:
       return moment.day() + julian_day_of_epoch;
-    case Hour:
+    case DateField::Hour:
       return seconds / 3600;
-    case HourOfHalfDay:
+    case DateField::HourOfHalfDay:
       return seconds / 3600 % 12 == 0 ? 12 : seconds / 3600 % 12;
-    case Minute:
+    case DateField::Minute:
       return seconds / 60 % 60;
-    case Second:
+    case DateField::Second:
       return seconds % 60;
-    case SecondOfDay:
+    case DateField::SecondOfDay:
       return seconds;
     default:
       return moment.clock % microseconds_per_second / static_cast<int64_t>(power_of_ten(6 - item.width));
@@ -109,7 +107,7 @@ void write_number(TextWriter& out, const DateItem& item, int64_t number) {
   if (number < 0) out.append('-');
   std::array<char, 20> buffer{};
   const std::string_view digits(buffer.data(), std::to_chars(buffer.begin(), buffer.end(), std::abs(number)).ptr);
-  const bool padded = item.padded || item.field == Fraction;
+  const bool padded = item.padded || item.field == DateField::Fraction;
   if (padded && item.width > std::ssize(digits)) out.append_repeated("0", item.width - digits.size());
   out.append(digits);
   if (item.text.empty()) return;
@@ -117,14 +115,15 @@ void write_number(TextWriter& out, const DateItem& item, int64_t number) {
 }
 
 std::string_view name_in(DateField field, const Moment& moment) {
-  if (field == HalfDay) return half_day_names.at(moment.clock % microseconds_per_day >= microseconds_per_day / 2);
+  if (field == DateField::HalfDay)
+    return half_day_names.at(moment.clock % microseconds_per_day >= microseconds_per_day / 2);
   const int64_t day = moment.day();
-  return field == DayName ? day_names.at(weekday_of(day)) : month_names.at(moment.date.month - 1);
+  return field == DateField::DayName ? day_names.at(weekday_of(day)) : month_names.at(moment.date.month - 1);
 }
 
 void write_item(TextWriter& out, const DateItem& item, const Moment& moment) {
-  if (item.field == Literal) return out.append(item.text);
-  if (item.field < MonthName) return write_number(out, item, number_of(item, moment));
+  if (item.field == DateField::Literal) return out.append(item.text);
+  if (item.field < DateField::MonthName) return write_number(out, item, number_of(item, moment));
   const std::string_view name = name_in(item.field, moment).substr(0, item.width == 3 ? 3 : std::string_view::npos);
   write_word(out, name, item.letter_case);
   if (item.padded && item.width > std::ssize(name)) out.append_repeated(" ", item.width - name.size());
@@ -154,7 +153,7 @@ Vector parse_times(const Invocation& call) {
 template <DateField field>
 ExprPtr expand_name(const Exprs& arguments) {
   if (arguments.size() != 1) return nullptr;
-  return make_call("strftime", {arguments[0], make_constant(Value::text(field == DayName ? "%A" : "%B"))});
+  return make_call("strftime", {arguments[0], make_constant(Value::text(field == DateField::DayName ? "%A" : "%B"))});
 }
 
 template <typename Argument>
@@ -178,8 +177,8 @@ Functions date_format_functions() {
       by_pattern<SqlArgument>("to_timestamp", varchar, timestamp, parse_times<SqlArgument>),
       by_pattern<PercentArgument>("strftime", timestamp, varchar, format_times<PercentArgument, int64_t>),
       by_pattern<PercentArgument>("strptime", varchar, timestamp, parse_times<PercentArgument>),
-      {.name = "dayname", .expand = expand_name<DayName>},
-      {.name = "monthname", .expand = expand_name<MonthName>},
+      {.name = "dayname", .expand = expand_name<DateField::DayName>},
+      {.name = "monthname", .expand = expand_name<DateField::MonthName>},
   };
 }
 

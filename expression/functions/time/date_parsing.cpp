@@ -10,10 +10,8 @@
 namespace coppice::expression {
 namespace {
 
-using enum DateField;
-
 bool is_number(DateField field) {
-  return field != Literal && field < MonthName;
+  return field != DateField::Literal && field < DateField::MonthName;
 }
 
 bool is_separator(char letter) {
@@ -28,7 +26,7 @@ class DateParser {
   int64_t parse(const DatePattern& pattern) {
     for (size_t i = 0; i < pattern.size() && !cursor_.at_end(); ++i) {
       const DateItem& item = pattern[i];
-      if (item.field == Literal) {
+      if (item.field == DateField::Literal) {
         skip_literal(item.text);
         continue;
       }
@@ -67,8 +65,10 @@ class DateParser {
     if (!number) refuse("a number");
     const auto digits = static_cast<int>(before - cursor_.rest().size());
     if (!item.text.empty()) cursor_.take_letters();
-    if (item.field == Fraction) return static_cast<int64_t>(*number * power_of_ten(6) / power_of_ten(digits));
-    const bool is_short_year = (item.field == Year || item.field == IsoYear) && item.width < 4 && digits < 4;
+    if (item.field == DateField::Fraction)
+      return static_cast<int64_t>(*number * power_of_ten(6) / power_of_ten(digits));
+    const bool is_short_year =
+        (item.field == DateField::Year || item.field == DateField::IsoYear) && item.width < 4 && digits < 4;
     if (!is_short_year) return *number;
     // The year nearest to 2020.
     return *number + (*number < 70 ? 2000 : *number < 100 ? 1900 : *number < 520 ? 2000 : 1000);
@@ -77,16 +77,18 @@ class DateParser {
   /// From 1.
   int64_t take_name(const DateItem& item) {
     using Names = std::span<const std::string_view>;
-    const Names names = item.field == MonthName ? Names(month_names)
-                        : item.field == DayName ? Names(day_names)
-                                                : half_day_names;
+    const Names names = item.field == DateField::MonthName ? Names(month_names)
+                        : item.field == DateField::DayName ? Names(day_names)
+                                                           : half_day_names;
     for (size_t i = 0; i < names.size(); ++i) {
       const std::string_view name = item.width == 3 ? names[i].substr(0, 3) : names[i];
       if (!same_name(cursor_.rest().substr(0, name.size()), name)) continue;
       cursor_.skip(name.size());
       return static_cast<int64_t>(i) + 1;
     }
-    refuse(item.field == MonthName ? "the name of a month" : item.field == DayName ? "the name of a day" : "AM or PM");
+    refuse(item.field == DateField::MonthName ? "the name of a month"
+           : item.field == DateField::DayName ? "the name of a day"
+                                              : "AM or PM");
   }
 
   int64_t within(DateField field, int64_t least, int64_t greatest) {
@@ -96,31 +98,36 @@ class DateParser {
   }
 
   int64_t day() {
-    if (at(JulianDay)) return *at(JulianDay) - julian_day_of_epoch;
-    if (at(IsoYear) || at(IsoWeek)) {
-      if (at(Year) || at(Month) || at(Day)) refuse("ISO weeks or calendar dates, and not both,");
-      const int64_t in_first_week = day_of_fields(at(IsoYear).value_or(1), 1, 4);
-      return in_first_week - iso_weekday_of(in_first_week) + (within(IsoWeek, 1, 53) - 1) * 7 +
-             within(IsoWeekday, 1, 7);
+    if (at(DateField::JulianDay)) return *at(DateField::JulianDay) - julian_day_of_epoch;
+    if (at(DateField::IsoYear) || at(DateField::IsoWeek)) {
+      if (at(DateField::Year) || at(DateField::Month) || at(DateField::Day))
+        refuse("ISO weeks or calendar dates, and not both,");
+      const int64_t in_first_week = day_of_fields(at(DateField::IsoYear).value_or(1), 1, 4);
+      return in_first_week - iso_weekday_of(in_first_week) + (within(DateField::IsoWeek, 1, 53) - 1) * 7 +
+             within(DateField::IsoWeekday, 1, 7);
     }
-    const int64_t year = at(Year).value_or(at(Century).value_or(1) * 100 - 99);
-    if (at(DayOfYear)) return day_of_fields(year, 1, 1) + within(DayOfYear, 1, is_leap_year(year) ? 366 : 365) - 1;
-    if (at(WeekOfYear)) return day_of_fields(year, 1, 1) + (within(WeekOfYear, 1, 53) - 1) * 7;
-    const int64_t month = at(Month).value_or(at(MonthName).value_or(within(Quarter, 1, 4) * 3 - 2));
-    return day_of_fields(year, month, at(Day).value_or(within(WeekOfMonth, 1, 5) * 7 - 6));
+    const int64_t year = at(DateField::Year).value_or(at(DateField::Century).value_or(1) * 100 - 99);
+    if (at(DateField::DayOfYear))
+      return day_of_fields(year, 1, 1) + within(DateField::DayOfYear, 1, is_leap_year(year) ? 366 : 365) - 1;
+    if (at(DateField::WeekOfYear)) return day_of_fields(year, 1, 1) + (within(DateField::WeekOfYear, 1, 53) - 1) * 7;
+    const int64_t month =
+        at(DateField::Month).value_or(at(DateField::MonthName).value_or(within(DateField::Quarter, 1, 4) * 3 - 2));
+    return day_of_fields(year, month, at(DateField::Day).value_or(within(DateField::WeekOfMonth, 1, 5) * 7 - 6));
   }
 
   int64_t time_of_day() {
-    int64_t hour = at(HourOfHalfDay) ? within(HourOfHalfDay, 1, 12) % 12 : within(Hour, 0, 23);
-    if (at(HalfDay)) hour = hour % 12 + (*at(HalfDay) - 1) * 12;
-    const int64_t seconds = hour * 3600 + within(Minute, 0, 59) * 60 + within(Second, 0, 59);
-    return (at(SecondOfDay) ? within(SecondOfDay, 0, 86'399) : seconds) * microseconds_per_second +
-           at(Fraction).value_or(0);
+    int64_t hour =
+        at(DateField::HourOfHalfDay) ? within(DateField::HourOfHalfDay, 1, 12) % 12 : within(DateField::Hour, 0, 23);
+    if (at(DateField::HalfDay)) hour = hour % 12 + (*at(DateField::HalfDay) - 1) * 12;
+    const int64_t seconds = hour * 3600 + within(DateField::Minute, 0, 59) * 60 + within(DateField::Second, 0, 59);
+    return (at(DateField::SecondOfDay) ? within(DateField::SecondOfDay, 0, 86'399) : seconds) *
+               microseconds_per_second +
+           at(DateField::Fraction).value_or(0);
   }
 
   std::string_view text_;
   TextCursor cursor_;
-  std::array<std::optional<int64_t>, static_cast<size_t>(HalfDay) + 1> fields_;
+  std::array<std::optional<int64_t>, static_cast<size_t>(DateField::HalfDay) + 1> fields_;
 };
 
 }  // namespace

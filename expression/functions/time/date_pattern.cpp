@@ -10,8 +10,6 @@
 namespace coppice::expression {
 namespace {
 
-using enum DateField;
-
 struct Keyword {
   std::string_view spelling;
   DateField field;
@@ -20,54 +18,56 @@ struct Keyword {
 
 /// Each stands before those that it starts with.
 constexpr auto sql_keywords = std::to_array<Keyword>({
-    {"YYYY", Year, 4},
-    {"YYY", Year, 3},
-    {"YY", Year, 2},
-    {"Y", Year, 1},
-    {"IYYY", IsoYear, 4},
-    {"IYY", IsoYear, 3},
-    {"IY", IsoYear, 2},
-    {"IW", IsoWeek, 2},
-    {"ID", IsoWeekday, 1},
-    {"I", IsoYear, 1},
-    {"CC", Century, 2},
-    {"Q", Quarter, 1},
-    {"MONTH", MonthName, 9},
-    {"MON", MonthName, 3},
-    {"MM", Month, 2},
-    {"WW", WeekOfYear, 2},
-    {"W", WeekOfMonth, 1},
-    {"DAY", DayName, 9},
-    {"DY", DayName, 3},
-    {"DDD", DayOfYear, 3},
-    {"DD", Day, 2},
-    {"D", Weekday, 1},
-    {"J", JulianDay, 1},
-    {"HH24", Hour, 2},
-    {"HH12", HourOfHalfDay, 2},
-    {"HH", HourOfHalfDay, 2},
-    {"MI", Minute, 2},
-    {"SSSSS", SecondOfDay, 1},
-    {"SSSS", SecondOfDay, 1},
-    {"SS", Second, 2},
-    {"MS", Fraction, 3},
-    {"US", Fraction, 6},
-    {"FF1", Fraction, 1},
-    {"FF2", Fraction, 2},
-    {"FF3", Fraction, 3},
-    {"FF4", Fraction, 4},
-    {"FF5", Fraction, 5},
-    {"FF6", Fraction, 6},
-    {"AM", HalfDay, 2},
-    {"PM", HalfDay, 2},
+    {"YYYY", DateField::Year, 4},
+    {"YYY", DateField::Year, 3},
+    {"YY", DateField::Year, 2},
+    {"Y", DateField::Year, 1},
+    {"IYYY", DateField::IsoYear, 4},
+    {"IYY", DateField::IsoYear, 3},
+    {"IY", DateField::IsoYear, 2},
+    {"IW", DateField::IsoWeek, 2},
+    {"ID", DateField::IsoWeekday, 1},
+    {"I", DateField::IsoYear, 1},
+    {"CC", DateField::Century, 2},
+    {"Q", DateField::Quarter, 1},
+    {"MONTH", DateField::MonthName, 9},
+    {"MON", DateField::MonthName, 3},
+    {"MM", DateField::Month, 2},
+    {"WW", DateField::WeekOfYear, 2},
+    {"W", DateField::WeekOfMonth, 1},
+    {"DAY", DateField::DayName, 9},
+    {"DY", DateField::DayName, 3},
+    {"DDD", DateField::DayOfYear, 3},
+    {"DD", DateField::Day, 2},
+    {"D", DateField::Weekday, 1},
+    {"J", DateField::JulianDay, 1},
+    {"HH24", DateField::Hour, 2},
+    {"HH12", DateField::HourOfHalfDay, 2},
+    {"HH", DateField::HourOfHalfDay, 2},
+    {"MI", DateField::Minute, 2},
+    {"SSSSS", DateField::SecondOfDay, 1},
+    {"SSSS", DateField::SecondOfDay, 1},
+    {"SS", DateField::Second, 2},
+    {"MS", DateField::Fraction, 3},
+    {"US", DateField::Fraction, 6},
+    {"FF1", DateField::Fraction, 1},
+    {"FF2", DateField::Fraction, 2},
+    {"FF3", DateField::Fraction, 3},
+    {"FF4", DateField::Fraction, 4},
+    {"FF5", DateField::Fraction, 5},
+    {"FF6", DateField::Fraction, 6},
+    {"AM", DateField::HalfDay, 2},
+    {"PM", DateField::HalfDay, 2},
 });
 
 constexpr auto percent_keywords = std::to_array<Keyword>({
-    {"Y", Year, 4},       {"y", Year, 2},      {"G", IsoYear, 4},       {"V", IsoWeek, 2},
-    {"m", Month, 2},      {"B", MonthName, 0}, {"b", MonthName, 3},     {"d", Day, 2},
-    {"j", DayOfYear, 3},  {"A", DayName, 0},   {"a", DayName, 3},       {"w", WeekdayFromZero, 1},
-    {"u", IsoWeekday, 1}, {"H", Hour, 2},      {"I", HourOfHalfDay, 2}, {"M", Minute, 2},
-    {"S", Second, 2},     {"f", Fraction, 6},  {"g", Fraction, 3},      {"p", HalfDay, 2},
+    {"Y", DateField::Year, 4},       {"y", DateField::Year, 2},    {"G", DateField::IsoYear, 4},
+    {"V", DateField::IsoWeek, 2},    {"m", DateField::Month, 2},   {"B", DateField::MonthName, 0},
+    {"b", DateField::MonthName, 3},  {"d", DateField::Day, 2},     {"j", DateField::DayOfYear, 3},
+    {"A", DateField::DayName, 0},    {"a", DateField::DayName, 3}, {"w", DateField::WeekdayFromZero, 1},
+    {"u", DateField::IsoWeekday, 1}, {"H", DateField::Hour, 2},    {"I", DateField::HourOfHalfDay, 2},
+    {"M", DateField::Minute, 2},     {"S", DateField::Second, 2},  {"f", DateField::Fraction, 6},
+    {"g", DateField::Fraction, 3},   {"p", DateField::HalfDay, 2},
 });
 
 /// Takes `keyword` off the front where it is there in upper or lower case, or for a name with a capital.
@@ -81,7 +81,7 @@ std::optional<LetterCase> take_keyword(std::string_view& pattern, std::string_vi
 }
 
 void add_literal(DatePattern& items, std::string_view text) {
-  if (items.empty() || items.back().field != Literal) items.emplace_back();
+  if (items.empty() || items.back().field != DateField::Literal) items.emplace_back();
   items.back().text += text;
 }
 
@@ -101,8 +101,8 @@ bool take_field(std::string_view& pattern, bool padded, DatePattern& items) {
     }
   }
   for (const Keyword& keyword : sql_keywords) {
-    const auto letter_case =
-        take_keyword(pattern, keyword.spelling, keyword.field == MonthName || keyword.field == DayName);
+    const auto letter_case = take_keyword(pattern, keyword.spelling,
+                                          keyword.field == DateField::MonthName || keyword.field == DateField::DayName);
     if (!letter_case) continue;
     items.push_back({keyword.field, keyword.width, padded, *letter_case});
     if (const auto ending = take_keyword(pattern, "TH")) items.back().text = ending == LetterCase::Upper ? "TH" : "th";

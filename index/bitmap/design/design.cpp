@@ -14,40 +14,40 @@
 namespace coppice::index {
 namespace {
 
-void doubt_outliers(const Domain& domain, CellMatch& match) {
-  add_cells(match.possible, domain.outlier_cell(), domain.outlier_cell());
-  add_cells(match.doubtful, domain.outlier_cell(), domain.outlier_cell());
+void doubt_outliers(const Domain& domain, BucketMatch& match) {
+  add_buckets(match.possible, domain.outlier_bucket(), domain.outlier_bucket());
+  add_buckets(match.doubtful, domain.outlier_bucket(), domain.outlier_bucket());
 }
 
-CellSet paths_through(const Design& design, size_t level, const CellSet& cells) {
-  if (cells.empty()) return {};
-  std::vector<uint8_t> is_wanted(design.domains[level].outlier_cell() + 1);
-  for (const auto& [first, last] : cells) std::fill(&is_wanted[first], &is_wanted[last] + 1, 1);
+BucketSet paths_through(const Design& design, size_t level, const BucketSet& buckets) {
+  if (buckets.empty()) return {};
+  std::vector<uint8_t> is_wanted(design.domains[level].outlier_bucket() + 1);
+  for (const auto& [first, last] : buckets) std::fill(&is_wanted[first], &is_wanted[last] + 1, 1);
   const auto* paths = design.paths->listed().data<Int128>();
-  CellSet found;
+  BucketSet found;
   for (uint32_t path = 0; path < design.paths->size(); ++path) {
-    if (is_wanted[step_of_path(paths[path], level, design.keys.size())] != 0) add_cells(found, path, path);
+    if (is_wanted[step_of_path(paths[path], level, design.keys.size())] != 0) add_buckets(found, path, path);
   }
   return found;
 }
 
-// From the cells of one key to those of the design. An outlier can have any value where it stands for a new path, or
+// From the buckets of one key to those of the design. An outlier can have any value where it stands for a new path, or
 // for a row on which the key failed.
-CellMatch lift(const Design& design, size_t level, CellMatch match) {
+BucketMatch lift(const Design& design, size_t level, BucketMatch match) {
   if (design.paths)
     match = {paths_through(design, level, match.possible), paths_through(design, level, match.doubtful)};
-  if (design.paths || expression::can_fail(*design.keys[level])) doubt_outliers(design.cells(), match);
+  if (design.paths || expression::can_fail(*design.keys[level])) doubt_outliers(design.buckets(), match);
   return match;
 }
 
 // A node is the paths that share their first steps.
-std::string label_of_paths(const Design& design, ClosedRange cells) {
-  if (cells.first >= design.paths->size()) return design.paths->label(cells);
+std::string label_of_paths(const Design& design, ClosedRange buckets) {
+  if (buckets.first >= design.paths->size()) return design.paths->label(buckets);
   const auto* paths = design.paths->listed().data<Int128>();
   std::string label;
   for (size_t level = 0, levels = design.keys.size(); level < levels; ++level) {
-    const uint32_t step = step_of_path(paths[cells.first], level, levels);
-    if (step != step_of_path(paths[cells.last], level, levels)) break;
+    const uint32_t step = step_of_path(paths[buckets.first], level, levels);
+    if (step != step_of_path(paths[buckets.last], level, levels)) break;
     label += (level == 0 ? "" : "/") + design.domains[level].label({step, step});
   }
   return label;
@@ -77,10 +77,10 @@ Design Design::read(ByteReader& in) {
   if (design.keys.size() > 1) design.paths = Domain::read(in);
   if (!is_sound || design.keys.empty() || design.keys.size() > max_levels || (design.paths && !has_sound_paths(design)))
     throw Error(sqlstate::data_corrupted, "an index has a malformed design");
-  const uint32_t cells = design.cells().size();
-  design.layout = design.kind == IndexKind::BitSliced ? SlicedLayout::read(in, cells)
-                  : design.kind == IndexKind::Encoded ? EncodedLayout::read(in, cells)
-                                                      : TreeLayout::read(in, cells);
+  const uint32_t buckets = design.buckets().size();
+  design.layout = design.kind == IndexKind::BitSliced ? SlicedLayout::read(in, buckets)
+                  : design.kind == IndexKind::Encoded ? EncodedLayout::read(in, buckets)
+                                                      : TreeLayout::read(in, buckets);
   return design;
 }
 
@@ -96,11 +96,11 @@ void Design::write(ByteWriter& out) const {
   layout->write(out);
 }
 
-CellMatch Design::match(size_t level, const ValueSet& set) const {
+BucketMatch Design::match(size_t level, const ValueSet& set) const {
   return lift(*this, level, domains[level].match(set));
 }
 
-std::optional<CellMatch> Design::match_by_trial(size_t level, const expression::ExprPtr& condition) const {
+std::optional<BucketMatch> Design::match_by_trial(size_t level, const expression::ExprPtr& condition) const {
   const expression::Expr& key = *keys[level];
   const Domain& domain = domains[level];
   // Equal doubles and intervals can be told apart, as by their text, and only one of them is listed.
@@ -111,12 +111,12 @@ std::optional<CellMatch> Design::match_by_trial(size_t level, const expression::
   if (columns.size() != 1 || columns[0]->column != key.column || expression::can_fail(*condition) ||
       expression::is_volatile(*condition))
     return std::nullopt;
-  std::vector<uint32_t> cells(domain.size() + 1, no_row);
-  std::iota(cells.begin(), cells.end() - 1, 0);
-  const Batch values{{domain.listed().gather_or_null(cells)}, cells.size()};
-  cells.resize(expression::Evaluator(condition, std::array{key.column}).select(values, cells.data()));
-  CellMatch match;
-  for (const uint32_t cell : cells) add_cells(match.possible, cell, cell);
+  std::vector<uint32_t> buckets(domain.size() + 1, no_row);
+  std::iota(buckets.begin(), buckets.end() - 1, 0);
+  const Batch values{{domain.listed().gather_or_null(buckets)}, buckets.size()};
+  buckets.resize(expression::Evaluator(condition, std::array{key.column}).select(values, buckets.data()));
+  BucketMatch match;
+  for (const uint32_t bucket : buckets) add_buckets(match.possible, bucket, bucket);
   doubt_outliers(domain, match);
   return lift(*this, level, std::move(match));
 }
@@ -125,24 +125,24 @@ std::string Design::describe() const {
   std::string names;
   for (const expression::ExprPtr& key : keys) names += (names.empty() ? "" : ", ") + expression::to_sql(*key);
   return fmt::format("{} ({}): {}, {}{}", name_of(kind), names,
-                     paths ? fmt::format("{} paths", paths->size()) : cells().describe(), layout->describe(),
+                     paths ? fmt::format("{} paths", paths->size()) : buckets().describe(), layout->describe(),
                      workload_queries == 0 ? "" : fmt::format(", fitted to {} conditions", workload_queries));
 }
 
 std::string Design::name_of_bitmap(uint32_t bitmap) const {
   return layout->name_of_bitmap(
-      bitmap, [&](ClosedRange range) { return paths ? label_of_paths(*this, range) : cells().label(range); });
+      bitmap, [&](ClosedRange range) { return paths ? label_of_paths(*this, range) : buckets().label(range); });
 }
 
-CellFinder::CellFinder(const Design& design) : levels_(design.domains.begin(), design.domains.end()) {
+BucketFinder::BucketFinder(const Design& design) : levels_(design.domains.begin(), design.domains.end()) {
   if (design.paths) paths_.emplace(*design.paths);
 }
 
-TrackedVector<uint32_t> CellFinder::cells_of(std::span<const Vector> keys) const {
+TrackedVector<uint32_t> BucketFinder::buckets_of(std::span<const Vector> keys) const {
   return paths_ ? paths_->locate(paths_of(keys)) : levels_.front().locate(keys.front());
 }
 
-Vector CellFinder::paths_of(std::span<const Vector> keys) const {
+Vector BucketFinder::paths_of(std::span<const Vector> keys) const {
   Vector paths(TypeId::HugeInt, keys.front().size());
   auto* out = paths.mutable_data<Int128>();
   std::fill_n(out, paths.size(), 0);

@@ -69,10 +69,10 @@ struct Key {
   }
 };
 
-// A cell for each value where at most `cells` do that, and otherwise so many bins.
-Domain domain_within(const Key& key, uint32_t cells, std::span<const ValueSet> queries = {}) {
-  if (key.distinct() <= cells) return *key.profile.values;
-  return Domain::of_bins(choose_edges(key.profile.sample, queries, cells), key.profile.max());
+// A bucket for each value where at most `buckets` do that, and otherwise so many bins.
+Domain domain_within(const Key& key, uint32_t buckets, std::span<const ValueSet> queries = {}) {
+  if (key.distinct() <= buckets) return *key.profile.values;
+  return Domain::of_bins(choose_edges(key.profile.sample, queries, buckets), key.profile.max());
 }
 
 IndexKind choose_kind(const Key& key) {
@@ -94,14 +94,14 @@ IndexKind choose_kind(const Key& key) {
 
 class Designer {
  public:
-  Designer(const IndexSource& source, const Definition& definition, Activity& activity)
-      : source_(source), options_(options_of(definition)), activity_(activity) {}
+  Designer(const IndexSource& source, const Definition& definition, QueryContext& context)
+      : source_(source), options_(options_of(definition)), context_(context) {}
 
   std::vector<Design> design(const expression::Exprs& exprs) const {
     if (options_.kind == IndexKind::Hierarchy && exprs.size() > 1) return {design_levels(exprs)};
     std::vector<Key> keys;
     for (const expression::ExprPtr& expr : exprs) {
-      keys.push_back({expr, std::move(profile_keys(KeyReader(source_, {expr}, activity_), {expr}).front()),
+      keys.push_back({expr, std::move(profile_keys(KeyReader(source_, {expr}, context_), {expr}).front()),
                       Workload::of(source_.table).demand_for(*expr)});
     }
     const std::vector<uint32_t> bins = bins_for(keys);
@@ -137,25 +137,25 @@ class Designer {
   Design design_key(const Key& key, uint32_t bins) const {
     Design design{options_.kind == IndexKind::Auto ? choose_kind(key) : options_.kind, {key.expr}};
     bool is_fitted = options_.kind == IndexKind::Auto || design.kind == IndexKind::Binned;
-    const uint32_t listed = key.profile.values ? max_listed_cells : fine_bins();
+    const uint32_t listed = key.profile.values ? max_listed_buckets : fine_bins();
     if (design.kind == IndexKind::BitSliced) {
       is_fitted = !options_.base && options_.base_goal == BaseGoal::BreakEven;
       design_slices(key, design);
     } else if (design.kind == IndexKind::Encoded) {
       is_fitted = true;
       const Domain& domain = design.domains.emplace_back(domain_within(key, listed));
-      std::vector<CellSet> queries;
+      std::vector<BucketSet> queries;
       queries.reserve(key.demand.sets.size());
       for (const ValueSet& set : key.demand.sets) queries.push_back(domain.match(set).possible);
       design.layout = std::make_shared<EncodedLayout>(assign_codes(domain.size(), queries));
     } else {
       design.domains.push_back(design.kind == IndexKind::Binned ? domain_within(key, bins, key.demand.sets)
                                                                 : domain_within(key, options_.bins.value_or(listed)));
-      const uint32_t cells = design.cells().size();
+      const uint32_t buckets = design.buckets().size();
       Tree::Levels levels;
       if (design.kind == IndexKind::Hierarchy)
-        levels = Tree::balanced_levels(cells, options_.fanout.value_or(default_fanout));
-      design.layout = std::make_shared<TreeLayout>(Tree(cells, std::move(levels)), options_.cut);
+        levels = Tree::balanced_levels(buckets, options_.fanout.value_or(default_fanout));
+      design.layout = std::make_shared<TreeLayout>(Tree(buckets, std::move(levels)), options_.cut);
     }
     design.workload_queries = is_fitted ? key.demand.sets.size() : 0;
     return design;
@@ -179,36 +179,36 @@ class Designer {
     const std::optional<Int128> span = span_of(key);
     if (span && *span <= capacity) return offsets_within(key, capacity);
     const bool is_too_small = key.profile.values ? key.distinct() > capacity
-                              : span             ? capacity < max_sliced_cells
-                                                 : capacity < max_listed_cells;
+                              : span             ? capacity < max_sliced_buckets
+                                                 : capacity < max_listed_buckets;
     if (is_too_small && source_.reports_failures) {
       throw Error(sqlstate::invalid_parameter_value,
                   "option \"base\" is too small: it tells {} values apart, but {} has {}", capacity,
                   expression::to_sql(*key.expr),
                   key.profile.values ? std::to_string(key.distinct())
                   : span             ? fmt::format("a range of {}", static_cast<uint64_t>(*span - 1) + 1.0)
-                                     : fmt::format("more than {}", max_listed_cells));
+                                     : fmt::format("more than {}", max_listed_buckets));
     }
-    return domain_within(key, std::min(capacity, max_listed_cells));
+    return domain_within(key, std::min(capacity, max_listed_buckets));
   }
 
-  Base base_for(const Key& key, uint32_t cells) const {
-    const uint32_t most = most_components(cells);
+  Base base_for(const Key& key, uint32_t buckets) const {
+    const uint32_t most = most_components(buckets);
     const std::optional<uint32_t> components =
         options_.components ? std::optional(std::min(*options_.components, most)) : std::nullopt;
     const bool is_left_to_us = !components && options_.base_goal == BaseGoal::BreakEven;
-    const uint32_t limit = options_.max_bitmaps.value_or(is_left_to_us ? default_max_bitmaps : max_listed_cells);
+    const uint32_t limit = options_.max_bitmaps.value_or(is_left_to_us ? default_max_bitmaps : max_listed_buckets);
     std::optional<Base> base;
     if (options_.base_goal == BaseGoal::Space) {
-      base = space_optimal_base(cells, components.value_or(most));
+      base = space_optimal_base(buckets, components.value_or(most));
     } else {
       SelectionMix mix = key.demand.sets.empty() || options_.base_goal == BaseGoal::Time ? SelectionMix{} : key.mix();
-      base = break_even_base(cells, options_.encoding, mix, limit, components);
+      base = break_even_base(buckets, options_.encoding, mix, limit, components);
     }
     if (base && space_of(*base, options_.encoding) <= limit) return *base;
-    if (!source_.reports_failures) return space_optimal_base(cells, most);
+    if (!source_.reports_failures) return space_optimal_base(buckets, most);
     throw Error(sqlstate::invalid_parameter_value, "option \"{}\" is too small for the {} values of {}",
-                options_.max_bitmaps ? "max_bitmaps" : "components", cells, expression::to_sql(*key.expr));
+                options_.max_bitmaps ? "max_bitmaps" : "components", buckets, expression::to_sql(*key.expr));
   }
 
   void design_slices(const Key& key, Design& design) const {
@@ -217,26 +217,26 @@ class Designer {
       base = *options_.base;
       design.domains.push_back(domain_for_base(key, base));
     } else if (const std::optional<Int128> span = span_of(key);
-               span && *span <= std::min<Int128>(Int128{key.distinct()} * 5 / 4 + 1, max_sliced_cells)) {
+               span && *span <= std::min<Int128>(Int128{key.distinct()} * 5 / 4 + 1, max_sliced_buckets)) {
       base = base_for(key, static_cast<uint32_t>(*span));
       design.domains.push_back(offsets_within(key, capacity_of(base)));
     } else {
-      design.domains.push_back(domain_within(key, max_listed_cells));
-      base = base_for(key, design.cells().size());
+      design.domains.push_back(domain_within(key, max_listed_buckets));
+      base = base_for(key, design.buckets().size());
     }
-    design.layout = std::make_shared<SlicedLayout>(design.cells().size(), base, options_.encoding);
+    design.layout = std::make_shared<SlicedLayout>(design.buckets().size(), base, options_.encoding);
   }
 
   // Where there are too many paths, the levels with the most values are put into ever fewer bins.
   Design design_levels(const expression::Exprs& exprs) const {
-    const KeyReader reader(source_, exprs, activity_);
+    const KeyReader reader(source_, exprs, context_);
     const std::vector<Profile> profiles = profile_keys(reader, exprs);
     Design design{IndexKind::Hierarchy, exprs};
-    for (uint32_t cells = max_listed_cells; !design.paths; cells = std::max(cells / 4, 1U)) {
+    for (uint32_t buckets = max_listed_buckets; !design.paths; buckets = std::max(buckets / 4, 1U)) {
       design.domains.clear();
       for (size_t level = 0; level < exprs.size(); ++level)
-        design.domains.push_back(domain_within({exprs[level], profiles[level]}, cells));
-      const CellFinder finder(design);
+        design.domains.push_back(domain_within({exprs[level], profiles[level]}, buckets));
+      const BucketFinder finder(design);
       DistinctValues paths(TypeId::HugeInt);
       reader.for_all_keys([&](const KeyBlock& block, double /*all_entries*/) {
         if (paths.domain()) paths.add(finder.paths_of(block.keys));
@@ -257,13 +257,13 @@ class Designer {
 
   const IndexSource& source_;
   IndexOptions options_;
-  Activity& activity_;
+  QueryContext& context_;
 };
 
 }  // namespace
 
-std::vector<Design> design_index(const IndexSource& source, const Definition& definition, Activity& activity) {
-  return Designer(source, definition, activity).design(definition.keys);
+std::vector<Design> design_index(const IndexSource& source, const Definition& definition, QueryContext& context) {
+  return Designer(source, definition, context).design(definition.keys);
 }
 
 }  // namespace coppice::index

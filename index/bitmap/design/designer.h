@@ -13,6 +13,6 @@ namespace coppice::index {
 ///
 /// Where the source reports failures, options that are too small for the data are refused with 22023. Otherwise the
 /// data has grown since they were accepted, and the values go into bins that fit them.
-std::vector<Design> design_index(const IndexSource& source, const Definition& definition, Activity& activity);
+std::vector<Design> design_index(const IndexSource& source, const Definition& definition, QueryContext& context);
 
 }  // namespace coppice::index

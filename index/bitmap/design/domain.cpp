@@ -91,21 +91,21 @@ void Domain::write(ByteWriter& out) const {
   out.fixed(size_);
 }
 
-Value Domain::lowest(uint32_t cell) const {
-  if (cell == null_cell()) return Value::null(type());
-  return form_ == Form::Offsets ? Value::of(type(), origin_ + cell) : listed_.value(cell);
+Value Domain::lowest(uint32_t bucket) const {
+  if (bucket == null_bucket()) return Value::null(type());
+  return form_ == Form::Offsets ? Value::of(type(), origin_ + bucket) : listed_.value(bucket);
 }
 
-bool Domain::match_values(const ValueSet& set, CellMatch& match) const {
+bool Domain::match_values(const ValueSet& set, BucketMatch& match) const {
   size_t members = 0;
   for (const ClosedRange& range : set.positions_in(listed_)) {
-    add_cells(match.possible, range.first, range.last);
+    add_buckets(match.possible, range.first, range.last);
     members += range.last - range.first + 1;
   }
   return members != set.ranges().size() || !std::ranges::all_of(set.ranges(), is_single_value);
 }
 
-bool Domain::match_bins(const ValueSet& set, CellMatch& match) const {
+bool Domain::match_bins(const ValueSet& set, BucketMatch& match) const {
   const Value min = lowest(0);
   const std::optional<Value> end = successor_of(max_);
   bool reaches_outside = false;
@@ -113,33 +113,33 @@ bool Domain::match_bins(const ValueSet& set, CellMatch& match) const {
     const bool ends_inside = high && !(max_ < *high);
     reaches_outside |= !low || *low < min || (!ends_inside && high != end);
     if ((low && max_ < *low) || (high && !(min < *high))) continue;
-    const auto is_edge = [&](size_t cell, const Value& value) { return cell < size_ && lowest(cell) == value; };
+    const auto is_edge = [&](size_t bucket, const Value& value) { return bucket < size_ && lowest(bucket) == value; };
     const size_t edges_below = low ? count_below(listed_, *low) : 0;
     const bool splits_first = edges_below > 0 && !is_edge(edges_below, *low);
     const int64_t first = edges_below - splits_first;
     const int64_t last = (high ? count_below(listed_, *high) : size_) - 1;
-    add_cells(match.possible, first, last);
-    if (splits_first) add_cells(match.doubtful, first, first);
-    if (ends_inside && !is_edge(last + 1, *high)) add_cells(match.doubtful, last, last);
+    add_buckets(match.possible, first, last);
+    if (splits_first) add_buckets(match.doubtful, first, first);
+    if (ends_inside && !is_edge(last + 1, *high)) add_buckets(match.doubtful, last, last);
   }
   return reaches_outside;
 }
 
-bool Domain::match_offsets(const ValueSet& set, CellMatch& match) const {
+bool Domain::match_offsets(const ValueSet& set, BucketMatch& match) const {
   const int64_t max = origin_ + (size_ - 1);
   for (const ClosedRange& range : overlapping(set.ordinals(), origin_, max))
-    add_cells(match.possible, std::max(range.first, origin_) - origin_, std::min(range.last, max) - origin_);
+    add_buckets(match.possible, std::max(range.first, origin_) - origin_, std::min(range.last, max) - origin_);
   return !set.ordinals().empty() && (set.ordinals().front().first < origin_ || set.ordinals().back().last > max);
 }
 
-CellMatch Domain::match(const ValueSet& set) const {
-  CellMatch match;
+BucketMatch Domain::match(const ValueSet& set) const {
+  BucketMatch match;
   const bool has_outliers = form_ == Form::Values ? match_values(set, match)
                             : form_ == Form::Bins ? match_bins(set, match)
                                                   : match_offsets(set, match);
-  if (set.has_null()) add_cells(match.possible, null_cell(), null_cell());
-  if (has_outliers) add_cells(match.possible, outlier_cell(), outlier_cell());
-  if (has_outliers && !set.has_every_value()) add_cells(match.doubtful, outlier_cell(), outlier_cell());
+  if (set.has_null()) add_buckets(match.possible, null_bucket(), null_bucket());
+  if (has_outliers) add_buckets(match.possible, outlier_bucket(), outlier_bucket());
+  if (has_outliers && !set.has_every_value()) add_buckets(match.doubtful, outlier_bucket(), outlier_bucket());
   return match;
 }
 
@@ -148,13 +148,13 @@ std::string Domain::describe() const {
   return fmt::format("{} {}{}", size_, form_ == Form::Bins ? "bin" : "value", size_ == 1 ? "" : "s");
 }
 
-std::string Domain::label(ClosedRange cells) const {
-  if (cells.first == outlier_cell()) return "outliers";
-  std::string low = to_sql(lowest(cells.first));
-  if (form_ != Form::Bins || cells.first == null_cell())
-    return cells.first == cells.last ? low : low + ".." + to_sql(lowest(cells.last));
-  if (cells.last + 1 == size_) return fmt::format("[{}, {}]", low, to_sql(max_));
-  return fmt::format("[{}, {})", low, to_sql(lowest(cells.last + 1)));
+std::string Domain::label(ClosedRange buckets) const {
+  if (buckets.first == outlier_bucket()) return "outliers";
+  std::string low = to_sql(lowest(buckets.first));
+  if (form_ != Form::Bins || buckets.first == null_bucket())
+    return buckets.first == buckets.last ? low : low + ".." + to_sql(lowest(buckets.last));
+  if (buckets.last + 1 == size_) return fmt::format("[{}, {}]", low, to_sql(max_));
+  return fmt::format("[{}, {})", low, to_sql(lowest(buckets.last + 1)));
 }
 
 Locator::Locator(Domain domain) : domain_(std::move(domain)) {
@@ -163,40 +163,40 @@ Locator::Locator(Domain domain) : domain_(std::move(domain)) {
   const auto* values = domain_.listed().data<int64_t>();
   const uint64_t span = distance(values[0], values[size - 1]);
   if (span > std::max<uint64_t>(1 << 17, uint64_t{4} * size)) return;
-  cell_at_offset_.assign(span + 1, domain_.outlier_cell());
-  for (uint32_t cell = 0; cell < size; ++cell) cell_at_offset_[values[cell] - values[0]] = cell;
+  bucket_at_offset_.assign(span + 1, domain_.outlier_bucket());
+  for (uint32_t bucket = 0; bucket < size; ++bucket) bucket_at_offset_[values[bucket] - values[0]] = bucket;
 }
 
 template <typename T>
-void Locator::search(const Vector& values, uint32_t* cells) const {
+void Locator::search(const Vector& values, uint32_t* buckets) const {
   const T* listed = domain_.listed().data<T>();
   const bool is_binned = domain_.form() == Domain::Form::Bins;
   const T max = domain_.max_.as<T>();
   for (size_t row = 0; row < values.size(); ++row) {
     const T value = values.data<T>()[row];
-    const uint32_t cell = last_at_most(listed, domain_.size(), value);
-    const bool outside = is_less(value, listed[cell]) || is_less(is_binned ? max : listed[cell], value);
-    cells[row] = outside ? domain_.outlier_cell() : cell;
+    const uint32_t bucket = last_at_most(listed, domain_.size(), value);
+    const bool outside = is_less(value, listed[bucket]) || is_less(is_binned ? max : listed[bucket], value);
+    buckets[row] = outside ? domain_.outlier_bucket() : bucket;
   }
 }
 
 TrackedVector<uint32_t> Locator::locate(const Vector& values) const {
-  TrackedVector<uint32_t> cells(values.size(), domain_.outlier_cell());
-  const bool is_listed = !cell_at_offset_.empty();
+  TrackedVector<uint32_t> buckets(values.size(), domain_.outlier_bucket());
+  const bool is_listed = !bucket_at_offset_.empty();
   if (is_listed || domain_.form() == Domain::Form::Offsets) {
     const int64_t origin = is_listed ? domain_.listed().data<int64_t>()[0] : domain_.origin_;
-    const uint64_t span = is_listed ? cell_at_offset_.size() : domain_.size();
+    const uint64_t span = is_listed ? bucket_at_offset_.size() : domain_.size();
     for (size_t row = 0; row < values.size(); ++row) {
       const uint64_t offset = distance(origin, values.data<int64_t>()[row]);
-      if (offset < span) cells[row] = is_listed ? cell_at_offset_[offset] : offset;
+      if (offset < span) buckets[row] = is_listed ? bucket_at_offset_[offset] : offset;
     }
   } else if (domain_.size() > 0) {
-    with_physical_type(values.type(), [&]<typename T>() { search<T>(values, cells.data()); });
+    with_physical_type(values.type(), [&]<typename T>() { search<T>(values, buckets.data()); });
   }
   for (size_t row = 0; values.nulls() && row < values.size(); ++row) {
-    if (values.is_null(row)) cells[row] = domain_.null_cell();
+    if (values.is_null(row)) buckets[row] = domain_.null_bucket();
   }
-  return cells;
+  return buckets;
 }
 
 }  // namespace coppice::index

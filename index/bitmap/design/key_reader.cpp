@@ -33,9 +33,9 @@ TrackedVector<uint32_t> codes_at(const storage::Block& block, TrackedVector<uint
 
 }  // namespace
 
-KeyReader::KeyReader(const IndexSource& source, const expression::Exprs& keys, Activity& activity)
+KeyReader::KeyReader(const IndexSource& source, const expression::Exprs& keys, QueryContext& context)
     : source_(source),
-      activity_(activity),
+      context_(context),
       is_bare_column_(keys.size() == 1 && keys[0]->kind == expression::ExprKind::Column) {
   std::vector<storage::ColumnId> ids;
   for (const expression::ExprPtr& column : expression::columns_of(keys)) {
@@ -45,7 +45,7 @@ KeyReader::KeyReader(const IndexSource& source, const expression::Exprs& keys, A
   const storage::ColumnId join = columns_.empty() ? 0 : joined_through(columns_[0]);
   if (join != 0 && std::ranges::all_of(columns_, [&](auto column) { return joined_through(column) == join; }) &&
       std::ranges::none_of(keys, [](const auto& key) { return expression::can_fail(*key); })) {
-    view_ = lookup_for(columns_[0]).view(std::move(ids), activity);
+    view_ = lookup_for(columns_[0]).view(std::move(ids), context);
     for (size_t i = 0; i < columns_.size(); ++i) columns_[i] = storage::star_key({join}, view_->columns[i]);
   }
   for (const expression::ExprPtr& key : keys) evaluators_.emplace_back(key, columns_);
@@ -54,13 +54,13 @@ KeyReader::KeyReader(const IndexSource& source, const expression::Exprs& keys, A
 
 const KeyLookup& KeyReader::lookup_for(expression::ColumnKey column) const {
   const auto join = std::ranges::find(source_.joins, joined_through(column), &storage::StarJoin::fact_column);
-  return key_lookup(*source_.snapshot.find_table(join->dimension), join->dimension_column, activity_);
+  return key_lookup(*source_.snapshot.find_table(join->dimension), join->dimension_column, context_);
 }
 
 TrackedVector<uint32_t> KeyReader::slots_of(expression::ColumnKey column, const storage::Segment& segment, size_t block,
                                             Rows rows) const {
   TrackedVector<uint32_t> slots(rows.size());
-  lookup_for(column).find(*segment.column(joined_through(column)).block(block, activity_), rows, slots.data());
+  lookup_for(column).find(*segment.column(joined_through(column)).block(block, context_), rows, slots.data());
   return slots;
 }
 
@@ -76,7 +76,7 @@ std::vector<Vector> KeyReader::evaluate(const Batch& batch) const {
 }
 
 KeyBlock KeyReader::read(const storage::TableSegment& segment, size_t block) const {
-  activity_.check();
+  context_.check();
   KeyBlock out{live_rows(segment, block)};
   if (out.rows.empty()) return out;
   if (view_) {
@@ -88,10 +88,10 @@ KeyBlock KeyReader::read(const storage::TableSegment& segment, size_t block) con
   for (const expression::ColumnKey column : columns_) {
     if (joined_through(column) != 0) {
       const TrackedVector<uint32_t> slots = slots_of(column, *segment.data, block, out.rows);
-      batch.columns.push_back(lookup_for(column).column(column_of(column), activity_)->gather(slots));
+      batch.columns.push_back(lookup_for(column).column(column_of(column), context_)->gather(slots));
       continue;
     }
-    const storage::BlockPtr stored = segment.data->column(column_of(column)).block(block, activity_);
+    const storage::BlockPtr stored = segment.data->column(column_of(column)).block(block, context_);
     if (is_bare_column_ && stored->form == storage::Block::Form::Dictionary && out.rows.size() == stored->rows) {
       TrackedVector<uint32_t> codes = counting_to(stored->code_count);
       if (stored->has_nulls) codes.push_back(no_row);

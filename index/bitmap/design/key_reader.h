@@ -32,7 +32,7 @@ struct KeyBlock {
 /// Computes keys, which are expressions over a star. Any thread may use it.
 class KeyReader {
  public:
-  KeyReader(const IndexSource& source, const expression::Exprs& keys, Activity& activity);
+  KeyReader(const IndexSource& source, const expression::Exprs& keys, QueryContext& context);
 
   /// Where the keys read one dimension alone, every block has these same entries. Otherwise there are none.
   std::span<const Vector> shared_keys() const { return shared_keys_; }
@@ -50,7 +50,7 @@ class KeyReader {
   std::vector<Vector> evaluate(const Batch& batch) const;
 
   IndexSource source_;
-  Activity& activity_;
+  QueryContext& context_;
   std::vector<expression::ColumnKey> columns_;
   std::vector<expression::Evaluator> evaluators_;
   bool is_bare_column_;

@@ -72,9 +72,9 @@ void read_base(const Option& option, IndexOptions& options) {
   for (size_t start = 0; start <= option.second.size();) {
     const size_t end = std::min(option.second.find(',', start), option.second.size());
     const std::optional<Int128> component = parse_integer(std::string_view(option.second).substr(start, end - start));
-    if (!component || *component < 2 || *component > max_listed_cells || base.size() == max_components) {
+    if (!component || *component < 2 || *component > max_listed_buckets || base.size() == max_components) {
       refuse(option, fmt::format("auto, space, time, or up to {} numbers from 2 to {} such as '10,10,10'",
-                                 max_components, max_listed_cells));
+                                 max_components, max_listed_buckets));
     }
     base.insert(base.begin(), static_cast<uint32_t>(*component));
     start = end + 1;
@@ -84,14 +84,14 @@ void read_base(const Option& option, IndexOptions& options) {
 void read_option(const Option& option, size_t keys, IndexOptions& options) {
   const std::string& name = option.first;
   if (name == "compression") read_compression(option, options);
-  if (name == "bins") options.bins = number(option, 1, max_listed_cells);
-  if (name == "total_bins") options.total_bins = number(option, keys, max_listed_cells);
-  if (name == "fanout") options.fanout = number(option, 2, max_listed_cells);
+  if (name == "bins") options.bins = number(option, 1, max_listed_buckets);
+  if (name == "total_bins") options.total_bins = number(option, keys, max_listed_buckets);
+  if (name == "fanout") options.fanout = number(option, 2, max_listed_buckets);
   if (name == "cut") options.cut = static_cast<CutKind>(choice(option, {"hybrid", "inclusive", "exclusive", "leaves"}));
   if (name == "base") read_base(option, options);
   if (name == "encoding") options.encoding = static_cast<Encoding>(choice(option, {"range", "equality"}));
-  if (name == "components") options.components = number(option, 1, most_components(max_sliced_cells));
-  if (name == "max_bitmaps") options.max_bitmaps = number(option, 1, max_listed_cells);
+  if (name == "components") options.components = number(option, 1, most_components(max_sliced_buckets));
+  if (name == "max_bitmaps") options.max_bitmaps = number(option, 1, max_listed_buckets);
 }
 
 void check_together(const IndexOptions& options) {
@@ -103,7 +103,7 @@ void check_together(const IndexOptions& options) {
                 *options.components, options.base->size());
   }
   const uint64_t space = space_of(*options.base, options.encoding);
-  if (const uint32_t most = options.max_bitmaps.value_or(max_listed_cells); space > most) {
+  if (const uint32_t most = options.max_bitmaps.value_or(max_listed_buckets); space > most) {
     throw Error(sqlstate::invalid_parameter_value, R"(option "base" needs {} bitmaps, but "max_bitmaps" is {})", space,
                 most);
   }

@@ -10,7 +10,7 @@ namespace coppice::index {
 namespace {
 
 // Several for each bin of the finest index.
-constexpr double sample_size = 8 * max_listed_cells;
+constexpr double sample_size = 8 * max_listed_buckets;
 
 class Profiler {
  public:
@@ -62,16 +62,16 @@ class Profiler {
 
 void DistinctValues::add(const Vector& values) {
   if (!known_) return;
-  const TrackedVector<uint32_t> cells = known_->locate(values);
+  const TrackedVector<uint32_t> buckets = known_->locate(values);
   TrackedVector<uint32_t> unknown;
-  for (uint32_t row = 0; row < cells.size(); ++row) {
-    if (cells[row] == known_->domain().outlier_cell()) unknown.push_back(row);
+  for (uint32_t row = 0; row < buckets.size(); ++row) {
+    if (buckets[row] == known_->domain().outlier_bucket()) unknown.push_back(row);
   }
   if (unknown.empty()) return;
   const std::array parts{known_->domain().listed(), values.gather(unknown)};
   Vector all = sorted_values(concatenate(values.type(), parts), Repeats::Drop);
   known_.reset();
-  if (all.size() <= max_listed_cells) known_.emplace(Domain::of_values(std::move(all)));
+  if (all.size() <= max_listed_buckets) known_.emplace(Domain::of_values(std::move(all)));
 }
 
 std::vector<Profile> profile_keys(const KeyReader& reader, const expression::Exprs& keys) {

@@ -8,7 +8,7 @@
 
 namespace coppice::index {
 
-/// Gathers the different values of many vectors, while there are at most max_listed_cells.
+/// Gathers the different values of many vectors, while there are at most max_listed_buckets.
 class DistinctValues {
  public:
   explicit DistinctValues(Type type) : known_(Domain::of_values(Vector(type, 0))) {}

@@ -44,7 +44,7 @@ const BitmapInfo& SegmentEvaluator::info_of(const Formula& leaf) const {
 const Bitmap& SegmentEvaluator::fetch(const Formula& leaf) {
   const std::pair key{leaf.source, leaf.bitmap};
   if (const auto found = fetched_.find(key); found != fetched_.end()) return found->second;
-  return fetched_.emplace(key, file_of(leaf).load(leaf.source->part_of(leaf.bitmap), activity_)).first->second;
+  return fetched_.emplace(key, file_of(leaf).load(leaf.source->part_of(leaf.bitmap), context_)).first->second;
 }
 
 Formula SegmentEvaluator::reduce(const Formula& formula) const {
@@ -138,7 +138,7 @@ void SegmentEvaluator::evaluate(const Formula& formula, Bitset& out) {
     if (formula.negated) flip(out);
     return;
   }
-  activity_.check();
+  context_.check();
   if (stays_compressed(formula, false)) return assign_to(out, evaluate_compressed(formula));
   if (formula.kind == Kind::And) return intersect(formula.terms, out);
   // The first term needs no accumulator of its own, so it should be one that would.
@@ -168,7 +168,7 @@ uint64_t SegmentEvaluator::count(const Formula& formula, const Bitset& among) {
 }
 
 std::string SegmentEvaluator::describe(const Formula& formula, bool is_counted) const {
-  std::map<std::pair<const Figures*, uint32_t>, Codec> read;
+  std::map<std::pair<const BitmapStatistics*, uint32_t>, Codec> read;
   formula.for_each_bitmap([&](const Formula& leaf) { read[{leaf.source, leaf.bitmap}] = info_of(leaf).codec; });
   if (read.empty()) return "no bitmap to read";
   std::map<Codec, size_t> counts;

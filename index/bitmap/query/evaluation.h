@@ -21,8 +21,8 @@ namespace coppice::index {
 class SegmentEvaluator {
  public:
   /// `scratch` holds spare accumulators, which are worth keeping from one segment to the next.
-  SegmentEvaluator(const storage::Segment& segment, std::vector<Bitset>& scratch, Activity& activity)
-      : segment_(segment.id()), rows_(segment.rows()), scratch_(scratch), activity_(activity) {}
+  SegmentEvaluator(const storage::Segment& segment, std::vector<Bitset>& scratch, QueryContext& context)
+      : segment_(segment.id()), rows_(segment.rows()), scratch_(scratch), context_(context) {}
 
   /// `formula` without the bitmaps that are empty or full in this segment. The functions below take any formula, but
   /// are faster after this.
@@ -53,8 +53,8 @@ class SegmentEvaluator {
   storage::SegmentId segment_;
   uint32_t rows_;
   std::vector<Bitset>& scratch_;
-  Activity& activity_;
-  std::map<std::pair<const Figures*, uint32_t>, Bitmap> fetched_;
+  QueryContext& context_;
+  std::map<std::pair<const BitmapStatistics*, uint32_t>, Bitmap> fetched_;
 };
 
 }  // namespace coppice::index

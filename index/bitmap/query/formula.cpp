@@ -26,7 +26,7 @@ void join(Formula& left, Kind kind, Formula right) {
 }  // namespace
 
 size_t Formula::bitmap_count() const {
-  std::vector<std::pair<const Figures*, uint32_t>> read;
+  std::vector<std::pair<const BitmapStatistics*, uint32_t>> read;
   for_each_bitmap([&](const Formula& leaf) { read.emplace_back(leaf.source, leaf.bitmap); });
   std::sort(read.begin(), read.end());
   return std::unique(read.begin(), read.end()) - read.begin();

@@ -6,7 +6,7 @@
 
 namespace coppice::index {
 
-class Figures;
+class BitmapStatistics;
 
 /// A Boolean function of stored bitmaps. Only bitmaps are negated, and constants stand alone: the operators below fold
 /// them away, which is the tree reduction of the bit-slicing paper.
@@ -16,8 +16,8 @@ struct Formula {
   Kind kind = Kind::False;
   bool negated = false;
   uint32_t bitmap = 0;
-  const Figures* source = nullptr;  ///< the design that `bitmap` belongs to
-  std::vector<Formula> terms;       ///< two or more, and none of this formula's kind
+  const BitmapStatistics* source = nullptr;  ///< the design that `bitmap` belongs to
+  std::vector<Formula> terms;                ///< two or more, and none of this formula's kind
 
   static Formula constant(bool value) { return {value ? Kind::True : Kind::False}; }
 

@@ -56,7 +56,7 @@ Index::Index(const storage::Structure& structure)
   }
   uint32_t first_part = 0;
   for (const Design& design : design_.designs) {
-    figures_.emplace_back(design, files_, figures_.size(), first_part);
+    statistics_.emplace_back(design, files_, statistics_.size(), first_part);
     first_part += design.layout->bitmap_count();
   }
 }

@@ -37,7 +37,7 @@ class Index {
   const IndexFiles& files() const { return files_; }
 
   /// One for each design.
-  const std::vector<Figures>& figures() const { return figures_; }
+  const std::vector<BitmapStatistics>& statistics() const { return statistics_; }
 
   bool covers(storage::SegmentId segment) const { return files_.contains(segment); }
   void note_use() const { ++*uses_; }
@@ -46,7 +46,7 @@ class Index {
   std::string name_;
   IndexDesign design_;
   IndexFiles files_;
-  std::vector<Figures> figures_;
+  std::vector<BitmapStatistics> statistics_;
   std::shared_ptr<std::atomic<uint64_t>> uses_;
 };
 

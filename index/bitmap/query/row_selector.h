@@ -29,7 +29,7 @@ class RowSelector {
   virtual ~RowSelector() = default;
 
   /// Returns false, and the segment is scanned, where it has no bitmaps yet.
-  virtual bool select(const storage::Segment& segment, SegmentSelection& out, Activity& activity) const = 0;
+  virtual bool select(const storage::Segment& segment, SegmentSelection& out, QueryContext& context) const = 0;
 
   /// Called once when the query runs, to count a use of each index.
   virtual void note_use() const = 0;

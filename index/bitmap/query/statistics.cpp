@@ -42,7 +42,7 @@ FileSummary FileSummary::read(std::string_view bytes) {
   summary.histograms.resize(read_length(in));
   for (std::vector<uint32_t>& histogram : summary.histograms) {
     histogram.resize(read_length(in));
-    for (uint32_t& bucket : histogram) bucket = in.count();
+    for (uint32_t& bar : histogram) bar = in.count();
   }
   return summary;
 }
@@ -59,34 +59,34 @@ std::string FileSummary::write() const {
   out.count(histograms.size());
   for (const std::vector<uint32_t>& histogram : histograms) {
     out.count(histogram.size());
-    for (const uint32_t bucket : histogram) out.count(bucket);
+    for (const uint32_t bar : histogram) out.count(bar);
   }
   return out.take();
 }
 
-Bitmap SegmentBitmaps::load(size_t part, Activity& activity) const {
-  return *file->get<Bitmap>(part, activity, [&](const storage::PartBytes& stored) {
+Bitmap SegmentBitmaps::load(size_t part, QueryContext& context) const {
+  return *file->get<Bitmap>(part, context, [&](const storage::PartBytes& stored) {
     if (stored.size != summary->bitmaps[part].bytes) report_damage();
     return Bitmap(summary->rows, summary->bitmaps[part], stored.data);
   });
 }
 
-Buckets::Buckets(uint32_t cells, uint32_t bitmaps) : cells_(cells) {
-  while (cells >> shift_ > std::max(bitmaps, 1024U)) ++shift_;
-  ordinary_ = (cells + width() - 1) >> shift_;
+HistogramBars::HistogramBars(uint32_t buckets, uint32_t bitmaps) : buckets_(buckets) {
+  while (buckets >> shift_ > std::max(bitmaps, 1024U)) ++shift_;
+  ordinary_ = (buckets + width() - 1) >> shift_;
 }
 
-Figures::Figures(const Design& design, const IndexFiles& files, size_t position, uint32_t first_part)
+BitmapStatistics::BitmapStatistics(const Design& design, const IndexFiles& files, size_t position, uint32_t first_part)
     : design_(&design),
       files_(&files),
       first_part_(first_part),
-      buckets_(design.buckets()),
+      bars_(design.bars()),
       totals_(design.layout->bitmap_count()),
-      rows_before_(buckets_.count() + 1) {
+      rows_before_(bars_.count() + 1) {
   for (const auto& [segment, stored] : files) {
     const FileSummary& summary = *stored.summary;
     if (summary.bitmaps.size() < first_part + totals_.size() || summary.bitmaps.size() != stored.file->part_count() ||
-        summary.histograms.size() <= position || summary.histograms[position].size() != buckets_.count())
+        summary.histograms.size() <= position || summary.histograms[position].size() != bars_.count())
       report_damage();
     for (uint32_t bitmap = 0; bitmap < totals_.size(); ++bitmap) {
       const BitmapInfo& info = summary.bitmaps[part_of(bitmap)];
@@ -97,32 +97,31 @@ Figures::Figures(const Design& design, const IndexFiles& files, size_t position,
       total.time += time_to_fetch + decode_time(info);
       total.witness = stored.file.get();
     }
-    for (uint32_t bucket = 0; bucket < buckets_.count(); ++bucket)
-      rows_before_[bucket + 1] += summary.histograms[position][bucket];
+    for (uint32_t bar = 0; bar < bars_.count(); ++bar) rows_before_[bar + 1] += summary.histograms[position][bar];
   }
   std::partial_sum(rows_before_.begin(), rows_before_.end(), rows_before_.begin());
 }
 
-double Figures::rows_below(int64_t cell) const {
-  const uint32_t bucket = buckets_.of(cell);
-  if (cell >= buckets_.cells()) return rows_before_[bucket];
-  const double part = static_cast<double>(cell % buckets_.width()) / buckets_.width();
-  return rows_before_[bucket] + part * (rows_before_[bucket + 1] - rows_before_[bucket]);
+double BitmapStatistics::rows_below(int64_t bucket) const {
+  const uint32_t bar = bars_.of(bucket);
+  if (bucket >= bars_.buckets()) return rows_before_[bar];
+  const double part = static_cast<double>(bucket % bars_.width()) / bars_.width();
+  return rows_before_[bar] + part * (rows_before_[bar + 1] - rows_before_[bar]);
 }
 
-double Figures::rows_in(std::span<const ClosedRange> cells) const {
+double BitmapStatistics::rows_in(std::span<const ClosedRange> buckets) const {
   double total = 0;
-  for (const ClosedRange& range : cells) total += rows_below(range.last + 1) - rows_below(range.first);
+  for (const ClosedRange& range : buckets) total += rows_below(range.last + 1) - rows_below(range.first);
   return total;
 }
 
-Formula Figures::read(uint32_t bitmap, double all) const {
+Formula BitmapStatistics::read(uint32_t bitmap, double all) const {
   const uint64_t ones = totals_[bitmap].ones;
   if (ones == 0 || static_cast<double>(ones) == all) return Formula::constant(ones != 0);
   return {Formula::Kind::Bitmap, false, bitmap, this};
 }
 
-bool Figures::is_cached(uint32_t bitmap) const {
+bool BitmapStatistics::is_cached(uint32_t bitmap) const {
   const storage::PartFile* witness = totals_[bitmap].witness;
   return !witness || witness->is_cached(part_of(bitmap));
 }

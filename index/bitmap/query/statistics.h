@@ -22,7 +22,7 @@ struct Design;
 struct FileSummary {
   uint32_t rows = 0;
   std::vector<BitmapInfo> bitmaps;                ///< of all the index's designs, one after another
-  std::vector<std::vector<uint32_t>> histograms;  ///< for each design, the rows in each of its buckets
+  std::vector<std::vector<uint32_t>> histograms;  ///< for each design, the rows in each of its bars
 
   static FileSummary read(std::string_view bytes);
   std::string write() const;
@@ -33,42 +33,42 @@ struct SegmentBitmaps {
   std::shared_ptr<const FileSummary> summary;
 
   /// Through the cache.
-  Bitmap load(size_t part, Activity& activity) const;
+  Bitmap load(size_t part, QueryContext& context) const;
 };
 
 using IndexFiles = std::unordered_map<storage::SegmentId, SegmentBitmaps>;
 
-/// Groups a design's cells for its histogram. NULL and the outliers each have a bucket of their own, after the others.
-class Buckets {
+/// Groups a design's buckets for its histogram. NULL and the outliers each have a bar of their own, after the others.
+class HistogramBars {
  public:
-  Buckets(uint32_t cells, uint32_t bitmaps);
+  HistogramBars(uint32_t buckets, uint32_t bitmaps);
 
-  uint32_t cells() const { return cells_; }
+  uint32_t buckets() const { return buckets_; }
   uint32_t width() const { return 1U << shift_; }
   uint32_t count() const { return ordinary_ + 2; }
-  uint32_t of(uint32_t cell) const { return cell < cells_ ? cell >> shift_ : ordinary_ + (cell - cells_); }
+  uint32_t of(uint32_t bucket) const { return bucket < buckets_ ? bucket >> shift_ : ordinary_ + (bucket - buckets_); }
 
  private:
-  uint32_t cells_;
+  uint32_t buckets_;
   uint32_t shift_ = 0;
   uint32_t ordinary_ = 0;
 };
 
 /// The bitmaps of one design, summed over all segments.
-class Figures {
+class BitmapStatistics {
  public:
   /// `design` and `files` outlive it. The design is number `position` of its index, and its bitmaps start at
   /// `first_part` in each file.
-  Figures(const Design& design, const IndexFiles& files, size_t position, uint32_t first_part);
+  BitmapStatistics(const Design& design, const IndexFiles& files, size_t position, uint32_t first_part);
 
   const Design& design() const { return *design_; }
   const IndexFiles& files() const { return *files_; }
   uint32_t part_of(uint32_t bitmap) const { return first_part_ + bitmap; }
 
-  /// The rows that have a cell, and about how many of them are in `cells`. That is exact for NULL and the outliers.
+  /// The rows that have a bucket, and about how many of them are in `buckets`. That is exact for NULL and the outliers.
   double rows() const { return rows_before_.back(); }
-  double rows_in(std::span<const ClosedRange> cells) const;
-  double share_of(std::span<const ClosedRange> cells) const { return rows_in(cells) / std::max(rows(), 1.0); }
+  double rows_in(std::span<const ClosedRange> buckets) const;
+  double share_of(std::span<const ClosedRange> buckets) const { return rows_in(buckets) / std::max(rows(), 1.0); }
 
   /// The bitmap, or a constant where it is empty or has `all` rows.
   Formula read(uint32_t bitmap, double all) const;
@@ -90,12 +90,12 @@ class Figures {
     const storage::PartFile* witness = nullptr;  // a file in which the bitmap is not empty
   };
 
-  double rows_below(int64_t cell) const;
+  double rows_below(int64_t bucket) const;
 
   const Design* design_;
   const IndexFiles* files_;
   uint32_t first_part_;
-  Buckets buckets_;
+  HistogramBars bars_;
   std::vector<Total> totals_;
   std::vector<double> rows_before_;
 };

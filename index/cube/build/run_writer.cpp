@@ -106,7 +106,7 @@ using Renumbering = std::map<LevelSet, Codes>;
 
 /// Makes the union of the runs' vocabularies, and fills in a renumbering for each run.
 Vocabulary merge_vocabularies(const Design& design, std::span<const Run> runs, std::vector<Renumbering>& renumberings,
-                              Activity& activity) {
+                              QueryContext& context) {
   const std::set<LevelSet> grains = stored_grains(design);
   LevelSet levels = 0;
   for (const LevelSet grain : grains) levels |= grain;
@@ -115,7 +115,7 @@ Vocabulary merge_vocabularies(const Design& design, std::span<const Run> runs, s
   std::vector<Codes> new_codes(design.levels.size());  // those of all the runs' dictionaries, one after another
   for (const size_t level : levels_in(levels)) {
     const auto builder = DictionaryBuilder::make(design.levels[level]->type);
-    for (const Run& run : runs) builder->add(run.dictionary(level, activity));
+    for (const Run& run : runs) builder->add(run.dictionary(level, context));
     EncodedValues encoded = builder->finish();
     dictionaries[level] = std::move(encoded.dictionary);
     new_codes[level] = std::move(encoded.codes);
@@ -128,15 +128,15 @@ Vocabulary merge_vocabularies(const Design& design, std::span<const Run> runs, s
       Codes& path = paths.emplace_back();
       const uint32_t* new_code = new_codes[level].data();
       for (const Run& run : runs) {
-        const auto index = run.members(grain, activity);
+        const auto index = run.members(grain, context);
         for (const uint32_t code : index->members.paths[position_in(grain, level)]) path.push_back(new_code[code]);
-        new_code += run.dictionary(level, activity).size();
+        new_code += run.dictionary(level, context).size();
       }
     }
     const Codes numbers = vocabulary.add_grain(grain, paths);
     const uint32_t* next = numbers.data();
     for (size_t i = 0; i < runs.size(); ++i) {
-      const size_t count = runs[i].members(grain, activity)->members.size();
+      const size_t count = runs[i].members(grain, context)->members.size();
       renumberings[i][grain].assign(next, next + count);
       next += count;
     }
@@ -155,13 +155,13 @@ class NodeReader {
   bool has_unread_pages() const { return next_page_ < node_.page_count; }
 
   /// Afterwards some cells are at hand, unless there are no more.
-  void fill(Activity& activity) {
+  void fill(QueryContext& context) {
     constexpr size_t pages_at_once = 32;
     if (taken_ < cells_.size() || !has_unread_pages()) return;
     const std::vector<State>& states = run_.design().states;
     std::vector<std::shared_ptr<const Page>> pages;
     for (; has_unread_pages() && pages.size() < pages_at_once; ++next_page_) {
-      pages.push_back(std::make_shared<const Page>(run_.file()->read(node_.first_page + next_page_, activity), states));
+      pages.push_back(std::make_shared<const Page>(run_.file()->read(node_.first_page + next_page_, context), states));
     }
     cells_ = unpack(pages, states);
     taken_ = 0;
@@ -196,10 +196,10 @@ class NodeReader {
 
 }  // namespace
 
-Run write_run(storage::Store& store, const Design& design, FinestCells cells, bool is_signed, Activity& activity) {
+Run write_run(storage::Store& store, const Design& design, FinestCells cells, bool is_signed, QueryContext& context) {
   ComputedNodes computed(std::move(cells.finest));
   return write_forest(store, design, cells.vocabulary, is_signed, [&](LevelSet node, const Append& append) {
-    activity.check();
+    context.check();
     NodeCells rolled = roll_up(computed.smallest_with(node), node, design, cells.vocabulary);
     append(rolled.cells);
     computed.add(std::move(rolled));
@@ -207,19 +207,19 @@ Run write_run(storage::Store& store, const Design& design, FinestCells cells, bo
 }
 
 Run merge_runs(storage::Store& store, const Design& design, std::span<const Run> runs, bool is_signed,
-               Activity& activity) {
+               QueryContext& context) {
   std::vector<Renumbering> renumberings(runs.size());
-  Vocabulary vocabulary = merge_vocabularies(design, runs, renumberings, activity);
+  Vocabulary vocabulary = merge_vocabularies(design, runs, renumberings, context);
   return write_forest(store, design, vocabulary, is_signed, [&](LevelSet node, const Append& append) {
     std::vector<NodeReader> readers;
     readers.reserve(runs.size());
     for (size_t i = 0; i < runs.size(); ++i) readers.emplace_back(runs[i], node, renumberings[i]);
     while (true) {
-      activity.check();
+      context.check();
       // Below the least of these bounds, no unread page has a cell.
       std::vector<uint32_t> end;
       for (NodeReader& reader : readers) {
-        reader.fill(activity);
+        reader.fill(context);
         if (reader.has_unread_pages() && (end.empty() || reader.end_key() < end)) end = reader.end_key();
       }
       std::vector<Cells> parts;

@@ -11,10 +11,10 @@
 namespace coppice::index::cube {
 
 /// Computes each node from the smallest finer one.
-Run write_run(storage::Store& store, const Design& design, FinestCells cells, bool is_signed, Activity& activity);
+Run write_run(storage::Store& store, const Design& design, FinestCells cells, bool is_signed, QueryContext& context);
 
 /// Adds up runs that all have those nodes, a few pages at a time. `is_signed` is false where they include the oldest.
 Run merge_runs(storage::Store& store, const Design& design, std::span<const Run> runs, bool is_signed,
-               Activity& activity);
+               QueryContext& context);
 
 }  // namespace coppice::index::cube

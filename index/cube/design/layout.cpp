@@ -137,13 +137,13 @@ struct Candidate {
 
 /// The worthwhile nodes of the full template: those that must stay, and then the others from small to large.
 std::vector<Candidate> list_candidates(const Design& design, const Shape& shape, SizeEstimates& estimates,
-                                       Activity& activity) {
+                                       QueryContext& context) {
   using Waiting = std::tuple<bool, double, LevelSet>;
   std::priority_queue<Waiting, std::vector<Waiting>, std::greater<>> waiting;
   waiting.emplace(false, 1, 0);
   std::vector<Candidate> candidates;
   while (!waiting.empty() && candidates.size() < max_candidates) {
-    activity.check();
+    context.check();
     auto [is_optional, cells, node] = waiting.top();
     waiting.pop();
     const bool matters = !estimates.is_worthwhile(cells) || (design.max_size != 0 && cells > 1000);
@@ -200,11 +200,11 @@ void choose_bottom(Design& design, Shape& shape, std::span<const Candidate> cand
 
 }  // namespace
 
-void plan_layout(Design& design, FinestCells& cells, Vocabulary& batch, TableSize table, Activity& activity) {
+void plan_layout(Design& design, FinestCells& cells, Vocabulary& batch, TableSize table, QueryContext& context) {
   order_by_guidelines(design, batch);
   Shape shape = measure_shape(design, cells.vocabulary, batch);
   SizeEstimates estimates(design, cells, table.rows);
-  const std::vector<Candidate> all = list_candidates(design, shape, estimates, activity);
+  const std::vector<Candidate> all = list_candidates(design, shape, estimates, context);
 
   const uint64_t size = design.max_size != 0 ? design.max_size : std::max(least_default_size, 4 * table.bytes);
   const auto fits = [&](const Selection& selection) {

@@ -22,7 +22,7 @@ struct TableSize {
 /// The template is pruned under max_search_cost. Where the statement gave none, it is pruned only as far as its
 /// estimated size demands. If it is still too large, its largest nodes are left out, and so is any node that has nearly
 /// a cell for each row. The nodes of a single dimension stay, whatever the size.
-void plan_layout(Design& design, FinestCells& cells, Vocabulary& batch, TableSize table, Activity& activity);
+void plan_layout(Design& design, FinestCells& cells, Vocabulary& batch, TableSize table, QueryContext& context);
 
 /// Takes the largest nodes out of the layout until they would save `bytes` of `run`. Returns false where none can go.
 bool leave_out_largest(Design& design, const Run& run, uint64_t bytes);

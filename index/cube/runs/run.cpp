@@ -97,25 +97,25 @@ const StoredNode* Run::smallest_node_with(LevelSet levels) const {
   return smallest;
 }
 
-Vector Run::dictionary(size_t level, Activity& activity) const {
-  return *file_->get<Vector>(summary_.dictionary_parts.at(level), activity,
+Vector Run::dictionary(size_t level, QueryContext& context) const {
+  return *file_->get<Vector>(summary_.dictionary_parts.at(level), context,
                              [](const storage::PartBytes& part) { return ByteReader(part.view()).vector(); });
 }
 
-std::shared_ptr<const MemberIndex> Run::members(LevelSet grain, Activity& activity) const {
-  return file_->get<MemberIndex>(summary_.member_parts.at(grain), activity, [&](const storage::PartBytes& part) {
+std::shared_ptr<const MemberIndex> Run::members(LevelSet grain, QueryContext& context) const {
+  return file_->get<MemberIndex>(summary_.member_parts.at(grain), context, [&](const storage::PartBytes& part) {
     ByteReader in(part.view());
     MemberIndex index{{read_code_columns(in)}, {}};
     for (const size_t level : levels_in(grain)) {
       index.holders.push_back(
-          holders_of(index.members.paths.at(position_in(grain, level)), dictionary(level, activity).size()));
+          holders_of(index.members.paths.at(position_in(grain, level)), dictionary(level, context).size()));
     }
     return index;
   });
 }
 
-std::shared_ptr<const SpineDirectory> Run::directory(const StoredNode& node, Activity& activity) const {
-  return file_->get<SpineDirectory>(node.spine_part, activity, [](const storage::PartBytes& part) {
+std::shared_ptr<const SpineDirectory> Run::directory(const StoredNode& node, QueryContext& context) const {
+  return file_->get<SpineDirectory>(node.spine_part, context, [](const storage::PartBytes& part) {
     ByteReader in(part.view());
     SpineDirectory directory;
     while (in.remaining() > 0) directory.first_keys.push_back(read_code_columns(in));
@@ -123,21 +123,21 @@ std::shared_ptr<const SpineDirectory> Run::directory(const StoredNode& node, Act
   });
 }
 
-std::shared_ptr<const Page> Run::page(const StoredNode& node, size_t index, Activity& activity) const {
-  return file_->get<Page>(node.first_page + index, activity,
+std::shared_ptr<const Page> Run::page(const StoredNode& node, size_t index, QueryContext& context) const {
+  return file_->get<Page>(node.first_page + index, context,
                           [&](const storage::PartBytes& part) { return Page(part, design_->states); });
 }
 
-void Run::preload(uint64_t bytes, Activity& activity) const {
+void Run::preload(uint64_t bytes, QueryContext& context) const {
   std::vector<StoredNode> nodes = summary_.nodes;
   std::ranges::sort(nodes, {}, &StoredNode::bytes);
   for (const StoredNode& node : nodes) {
     if (node.bytes > bytes) return;
     bytes -= node.bytes;
-    activity.check();
-    for (const LevelSet grain : design_->grains_of(node.levels)) members(grain, activity);
-    directory(node, activity);
-    for (size_t index = 0; index < node.page_count; ++index) page(node, index, activity);
+    context.check();
+    for (const LevelSet grain : design_->grains_of(node.levels)) members(grain, context);
+    directory(node, context);
+    for (size_t index = 0; index < node.page_count; ++index) page(node, index, context);
   }
 }
 

@@ -74,13 +74,13 @@ class Run {
   const StoredNode* smallest_node_with(LevelSet levels) const;
 
   // These read through the cache. The level or the grain is one of a stored node.
-  Vector dictionary(size_t level, Activity& activity) const;
-  std::shared_ptr<const MemberIndex> members(LevelSet grain, Activity& activity) const;
-  std::shared_ptr<const SpineDirectory> directory(const StoredNode& node, Activity& activity) const;
-  std::shared_ptr<const Page> page(const StoredNode& node, size_t index, Activity& activity) const;
+  Vector dictionary(size_t level, QueryContext& context) const;
+  std::shared_ptr<const MemberIndex> members(LevelSet grain, QueryContext& context) const;
+  std::shared_ptr<const SpineDirectory> directory(const StoredNode& node, QueryContext& context) const;
+  std::shared_ptr<const Page> page(const StoredNode& node, size_t index, QueryContext& context) const;
 
   /// Reads its smallest nodes into the cache, up to about `bytes`.
-  void preload(uint64_t bytes, Activity& activity) const;
+  void preload(uint64_t bytes, QueryContext& context) const;
 
  private:
   storage::PartFilePtr file_;

@@ -90,14 +90,14 @@ void load_key(const std::vector<Column>& keys, size_t cell, std::vector<uint32_t
 /// Turns the chosen cells of several pages into batches of values.
 class Search::Output {
  public:
-  Output(const Search& search, LevelSet levels, const std::vector<size_t>& states, Activity& activity)
+  Output(const Search& search, LevelSet levels, const std::vector<size_t>& states, QueryContext& context)
       : design_(search.run_.design()), states_(states) {
     for (const size_t level : levels_in(levels)) {
       size_t column = 0;
       while (!includes(search.columns_[column].grain, only_level(level))) ++column;
       const KeyRanges& key = search.columns_[column];
       levels_.push_back({column, key.index->members.paths[position_in(key.grain, level)].data(),
-                         search.run_.dictionary(level, activity)});
+                         search.run_.dictionary(level, context)});
     }
   }
 
@@ -144,15 +144,15 @@ class Search::Output {
   size_t size_ = 0;
 };
 
-Search::Search(const Run& run, const StoredNode& node, const std::vector<LevelFilter>& filters, Activity& activity)
+Search::Search(const Run& run, const StoredNode& node, const std::vector<LevelFilter>& filters, QueryContext& context)
     : run_(run), node_(node), is_empty_(node.cells == 0) {
   for (const LevelSet grain : run.design().grains_of(node.levels)) {
-    KeyRanges column{grain, run.members(grain, activity)};
+    KeyRanges column{grain, run.members(grain, context)};
     const size_t members = column.index->members.size();
     std::vector<PathFilter> path_filters;
     for (const LevelFilter& filter : filters) {
       if (!includes(grain, only_level(filter.level))) continue;
-      const Vector dictionary = run.dictionary(filter.level, activity);
+      const Vector dictionary = run.dictionary(filter.level, context);
       Ranges codes = passing_codes(filter, dictionary);
       const ClosedRange every_code{0, static_cast<int64_t>(dictionary.size()) - 1};
       if (codes.size() != 1 || codes[0] != every_code) {
@@ -233,12 +233,13 @@ bool Search::select_in_page(const Page& page, Key& key, std::vector<uint32_t>& s
   return true;
 }
 
-Search::Outcome Search::read(LevelSet levels, const std::vector<size_t>& states, Sink& sink, Activity& activity) const {
+Search::Outcome Search::read(LevelSet levels, const std::vector<size_t>& states, Sink& sink,
+                             QueryContext& context) const {
   Outcome outcome;
   if (is_empty_) return outcome;
-  const auto directory = run_.directory(node_, activity);
+  const auto directory = run_.directory(node_, context);
   const std::vector<Codes>& first_keys = directory->first_keys.at(node_.position_in_spine);
-  Output output(*this, levels, states, activity);
+  Output output(*this, levels, states, context);
   Key key(columns_.size());
   for (size_t page = 0; page < node_.page_count; ++page) {
     load_key(first_keys, page, key);
@@ -249,8 +250,8 @@ Search::Outcome Search::read(LevelSet levels, const std::vector<size_t>& states,
       page = seek(first_keys, page + 1, node_.page_count, key) - 1;
       --key.back();
     }
-    Page::Selection selection{run_.page(node_, page, activity), {}};
-    if (++outcome.pages % 16 == 0) activity.check();
+    Page::Selection selection{run_.page(node_, page, context), {}};
+    if (++outcome.pages % 16 == 0) context.check();
     const bool goes_on = select_in_page(*selection.page, key, selection.cells);
     output.add(std::move(selection));
     if (!goes_on) break;

@@ -24,7 +24,7 @@ struct LevelFilter {
 class Search {
  public:
   /// The run must outlive it, and the node has the level of every filter.
-  Search(const Run& run, const StoredNode& node, const std::vector<LevelFilter>& filters, Activity& activity);
+  Search(const Run& run, const StoredNode& node, const std::vector<LevelFilter>& filters, QueryContext& context);
 
   const StoredNode& node() const { return node_; }
 
@@ -41,7 +41,7 @@ class Search {
   };
 
   /// Yields a column for each of `levels`, ascending, and then one for each of `states`.
-  Outcome read(LevelSet levels, const std::vector<size_t>& states, Sink& sink, Activity& activity) const;
+  Outcome read(LevelSet levels, const std::vector<size_t>& states, Sink& sink, QueryContext& context) const;
 
  private:
   /// The members asked for in one column of the key.

@@ -21,7 +21,7 @@ using Key = UsableIndexes::Key;
 constexpr double time_to_count_row = 0.2 / 64;
 constexpr double time_to_plan_group = 1000;
 
-// The cells of one key are its groups. The last is NULL.
+// The buckets of one key are its groups. The last is NULL.
 size_t group_count(const Key& key) {
   return key.design().domains[key.level].size() + 1;
 }
@@ -30,23 +30,23 @@ Formula formula_of_group(const Key& key, uint32_t group) {
   const index::Design& design = key.design();
   const Value value = design.domains[key.level].lowest(group);
   const ValueSet set = value.is_null() ? ValueSet::only_null(value.type()) : ValueSet::of(value.type(), {&value, 1});
-  return design.layout->retrieve(design.match(key.level, set).possible, *key.figures).formula;
+  return design.layout->retrieve(design.match(key.level, set).possible, *key.statistics).formula;
 }
 
 /// Yields the group's value where there is one, and then the count. A group of no rows is left out.
 class BitmapCounts final : public BatchSource {
  public:
-  void produce(Sink& sink, Activity& activity) const override {
-    activity.note_access(AccessPath::Bitmap);
+  void produce(Sink& sink, QueryContext& context) const override {
+    context.note_access(AccessPath::Bitmap);
     for (const index::IndexPtr& index : indexes) index->note_use();
     std::vector<Formula> groups;
     for (uint32_t group = 0; key && group < group_count(*key); ++group) groups.push_back(formula_of_group(*key, group));
     if (!key) groups.push_back(Formula::constant(true));
     std::vector<Worker> workers(worker_count(), {std::vector<int64_t>(groups.size())});
     parallel_for(table->segments.size(), [&](size_t worker, size_t segment) {
-      activity.check();
+      context.check();
       if (all_cover(indexes, *table->segments[segment].data))
-        count_segment(table->segments[segment], groups, workers[worker], activity);
+        count_segment(table->segments[segment], groups, workers[worker], context);
     });
     VectorBuilder values(key ? key->expr().type : TypeId::BigInt);
     VectorBuilder counts(TypeId::BigInt);
@@ -90,8 +90,8 @@ class BitmapCounts final : public BatchSource {
   };
 
   void count_segment(const storage::TableSegment& segment, const std::vector<Formula>& groups, Worker& worker,
-                     Activity& activity) const {
-    index::SegmentEvaluator evaluator(*segment.data, worker.scratch, activity);
+                     QueryContext& context) const {
+    index::SegmentEvaluator evaluator(*segment.data, worker.scratch, context);
     const Formula picked = evaluator.reduce(filter);
     if (picked.is(false)) return;
     if (!segment.deleted && (!key || picked.is(true))) {
@@ -113,12 +113,12 @@ bool counts_rows_alone(const AggregateNode& aggregate) {
          });
 }
 
-// Each row must be in the cell of its very value.
+// Each row must be in the bucket of its very value.
 bool lists_groups(const Key& key) {
   const index::Domain& domain = key.design().domains[key.level];
-  const int64_t outliers = key.design().cells().outlier_cell();
-  return domain.form() != index::Domain::Form::Bins && domain.size() <= index::max_listed_cells &&
-         key.figures->rows_in(std::array{ClosedRange{outliers, outliers}}) == 0;
+  const int64_t outliers = key.design().buckets().outlier_bucket();
+  return domain.form() != index::Domain::Form::Bins && domain.size() <= index::max_listed_buckets &&
+         key.statistics->rows_in(std::array{ClosedRange{outliers, outliers}}) == 0;
 }
 
 // One group in the middle stands for all, so that an offer which loses costs little to make.
@@ -145,17 +145,17 @@ std::optional<double> add_conditions(const PathRequest& request, const UsableInd
   return time;
 }
 
-Exprs new_columns(const AggregateNode& aggregate, Context& context) {
+Exprs new_columns(const AggregateNode& aggregate, PlanningContext& planning) {
   Exprs columns;
   for (const Output& group : aggregate.groups)
-    columns.push_back(expression::make_column(context.new_key(), group.expr->type, group.name));
-  columns.push_back(expression::make_column(context.new_key(), TypeId::BigInt, "count"));
+    columns.push_back(expression::make_column(planning.new_key(), group.expr->type, group.name));
+  columns.push_back(expression::make_column(planning.new_key(), TypeId::BigInt, "count"));
   return columns;
 }
 
 // Adds the counts of the segments that have no bitmaps, by a scan. `columns` become those of the result.
 PlanPtr add_uncovered(PlanPtr counted, const BitmapCounts& counts, const PathRequest& request, Exprs& columns) {
-  Context& context = request.context;
+  PlanningContext& planning = request.planning;
   Star rest = request.star;
   rest.rows.emplace();
   for (size_t i = 0; i < rest.fact->segments.size(); ++i) {
@@ -163,14 +163,14 @@ PlanPtr add_uncovered(PlanPtr counted, const BitmapCounts& counts, const PathReq
     if (!all_cover(counts.indexes, segment)) rest.rows->push_back({i, 0, segment.rows()});
   }
   AggregateNode scanned{request.aggregate->groups,
-                        {{context.new_key(), expression::make_aggregate(AggregateKind::CountRows, {})}}};
-  for (Output& group : scanned.groups) group.key = context.new_key();
-  const Exprs both = new_columns(*request.aggregate, context);
+                        {{planning.new_key(), expression::make_aggregate(AggregateKind::CountRows, {})}}};
+  for (Output& group : scanned.groups) group.key = planning.new_key();
+  const Exprs both = new_columns(*request.aggregate, planning);
   PlanPtr united = make_plan(SetNode{SetNode::Kind::Union, true, both}, std::move(counted),
-                             aggregate_over_star(std::move(rest), std::move(scanned), context));
-  AggregateNode sum{{}, {{context.new_key(), expression::make_aggregate(AggregateKind::Sum, {both.back()})}}};
+                             aggregate_over_star(std::move(rest), std::move(scanned), planning));
+  AggregateNode sum{{}, {{planning.new_key(), expression::make_aggregate(AggregateKind::Sum, {both.back()})}}};
   if (counts.key) {
-    sum.groups.push_back({context.new_key(), both.front(), both.front()->name});
+    sum.groups.push_back({planning.new_key(), both.front(), both.front()->name});
     columns.front() = column_of(sum.groups.front());
   }
   columns.back() = expression::make_cast(column_of(sum.aggregates.front()), TypeId::BigInt);
@@ -178,7 +178,7 @@ PlanPtr add_uncovered(PlanPtr counted, const BitmapCounts& counts, const PathReq
 }
 
 PlanPtr plan_counts(const std::shared_ptr<BitmapCounts>& counts, bool covers_all, const PathRequest& request) {
-  Exprs columns = new_columns(*request.aggregate, request.context);
+  Exprs columns = new_columns(*request.aggregate, request.planning);
   PlanPtr plan = make_plan(SourceNode{counts, "", columns});
   plan->estimated_rows = counts->estimated_rows();
   if (!covers_all) plan = add_uncovered(std::move(plan), *counts, request, columns);
@@ -198,7 +198,7 @@ PlanPtr plan_counts(const std::shared_ptr<BitmapCounts>& counts, bool covers_all
 std::optional<AggregateOffer> offer_bitmap_counts(const PathRequest& request) {
   const AggregateNode& aggregate = *request.aggregate;
   if (request.star.rows || !counts_rows_alone(aggregate)) return std::nullopt;
-  const UsableIndexes usable(request.star, request.context, nullptr);
+  const UsableIndexes usable(request.star, request.planning, nullptr);
   if (usable.keys().empty()) return std::nullopt;
   const auto counts = std::make_shared<BitmapCounts>();
   counts->table = request.star.fact;

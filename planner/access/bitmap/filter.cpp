@@ -57,14 +57,14 @@ bool joins_alike(const Star& star, const storage::Structure& structure, const Ex
 
 }  // namespace
 
-UsableIndexes::UsableIndexes(const Star& star, const Context& context, std::vector<std::string>* notes)
-    : activity_(context.activity), explaining_(context.explaining) {
+UsableIndexes::UsableIndexes(const Star& star, const PlanningContext& planning, std::vector<std::string>* notes)
+    : context_(planning.context), explaining_(planning.explaining) {
   for (const storage::StructurePtr& structure : star.fact->structures) {
     if (structure->kind != storage::Structure::Kind::Index) continue;
     const auto note = [&](std::string_view reason) {
       if (notes) notes->push_back(fmt::format("index {} not used: {}", structure->name, reason));
     };
-    if (!context.snapshot->is_current(*structure)) {
+    if (!planning.snapshot->is_current(*structure)) {
       note("a table that it joins has changed since it was built");
       continue;
     }
@@ -74,10 +74,11 @@ UsableIndexes::UsableIndexes(const Star& star, const Context& context, std::vect
     }
     const index::IndexPtr index = index::Index::of(*structure);
     const size_t before = keys_.size();
-    for (const index::Figures& figures : index->figures()) {
-      rows_ = std::max(rows_, figures.rows());
-      for (size_t level = 0; level < figures.design().keys.size(); ++level) {
-        if (joins_alike(star, *structure, figures.design().keys[level])) keys_.push_back({index, &figures, level});
+    for (const index::BitmapStatistics& statistics : index->statistics()) {
+      rows_ = std::max(rows_, statistics.rows());
+      for (size_t level = 0; level < statistics.design().keys.size(); ++level) {
+        if (joins_alike(star, *structure, statistics.design().keys[level]))
+          keys_.push_back({index, &statistics, level});
       }
     }
     if (keys_.size() == before) note("the query does not have its join");
@@ -86,13 +87,13 @@ UsableIndexes::UsableIndexes(const Star& star, const Context& context, std::vect
 
 // `doubtful` is null for a coarser filter, where every row is.
 BitmapFilter UsableIndexes::filter_of(const Key& key, const ExprPtr& condition, index::Retrieval retrieval,
-                                      const index::CellSet* doubtful) const {
+                                      const index::BucketSet* doubtful) const {
   BitmapFilter filter{std::move(retrieval.formula), Formula::constant(true), retrieval.share, retrieval.share};
-  if (doubtful && key.figures->rows_in(*doubtful) == 0) {
+  if (doubtful && key.statistics->rows_in(*doubtful) == 0) {
     filter.doubtful = Formula::constant(false);
     filter.doubtful_share = 0;
-  } else if (doubtful && key.figures->share_of(*doubtful) < retrieval.share / 2) {
-    index::Retrieval candidates = key.design().layout->retrieve(*doubtful, *key.figures);
+  } else if (doubtful && key.statistics->share_of(*doubtful) < retrieval.share / 2) {
+    index::Retrieval candidates = key.design().layout->retrieve(*doubtful, *key.statistics);
     filter.doubtful = std::move(candidates.formula);
     filter.doubtful_share = candidates.share;
   }
@@ -140,19 +141,19 @@ std::vector<BitmapFilter> UsableIndexes::filters_for(const ExprPtr& condition, C
     if (BitmapFilter tree = filter_for_tree(*condition); !tree.indexes.empty()) filters.push_back(std::move(tree));
     return filters;
   }
-  activity_.check();
+  context_.check();
   std::vector<BitmapFilter> coarse;
   for (const Key& key : keys_) {
     const bool is_on_key =
         condition->kind == ExprKind::InSet && expression::same_expr(*condition->children[0], key.expr());
-    const std::optional<index::CellMatch> match =
+    const std::optional<index::BucketMatch> match =
         is_on_key ? key.design().match(key.level, *condition->set) : key.design().match_by_trial(key.level, condition);
     // A formula grows with the ranges, and with so many it cannot beat a scan.
-    if (!match || match->possible.size() > index::max_listed_cells) continue;
+    if (!match || match->possible.size() > index::max_listed_buckets) continue;
     const index::Layout& layout = *key.design().layout;
-    filters.push_back(filter_of(key, condition, layout.retrieve(match->possible, *key.figures), &match->doubtful));
+    filters.push_back(filter_of(key, condition, layout.retrieve(match->possible, *key.statistics), &match->doubtful));
     if (coarser == Coarser::Excluded) continue;
-    for (index::Retrieval& retrieval : layout.coarser_filters(match->possible, *key.figures)) {
+    for (index::Retrieval& retrieval : layout.coarser_filters(match->possible, *key.statistics)) {
       if (!retrieval.formula.is(true)) coarse.push_back(filter_of(key, condition, std::move(retrieval), nullptr));
     }
   }
@@ -189,8 +190,8 @@ std::string describe_evaluation(const Formula& formula, bool is_counted, const s
                                 const storage::Table& table) {
   const auto is_covered = [&](const storage::TableSegment& segment) { return all_cover(indexes, *segment.data); };
   std::vector<Bitset> scratch;
-  Activity activity;
-  const index::SegmentEvaluator evaluator(*std::ranges::find_if(table.segments, is_covered)->data, scratch, activity);
+  QueryContext context;
+  const index::SegmentEvaluator evaluator(*std::ranges::find_if(table.segments, is_covered)->data, scratch, context);
   return fmt::format("{} of {} segments have bitmaps; in the first: {}",
                      std::ranges::count_if(table.segments, is_covered), table.segments.size(),
                      evaluator.describe(evaluator.reduce(formula), is_counted));

@@ -30,15 +30,15 @@ class UsableIndexes {
   /// One key of an index.
   struct Key {
     index::IndexPtr index;
-    const index::Figures* figures = nullptr;
+    const index::BitmapStatistics* statistics = nullptr;
     size_t level = 0;
 
-    const index::Design& design() const { return figures->design(); }
+    const index::Design& design() const { return statistics->design(); }
     const expression::Expr& expr() const { return *design().keys[level]; }
   };
 
   /// Tells `notes`, where it is not null, why the others cannot.
-  UsableIndexes(const Star& star, const Context& context, std::vector<std::string>* notes);
+  UsableIndexes(const Star& star, const PlanningContext& planning, std::vector<std::string>* notes);
 
   const std::vector<Key>& keys() const { return keys_; }
 
@@ -50,11 +50,11 @@ class UsableIndexes {
  private:
   BitmapFilter filter_for_tree(const expression::Expr& tree) const;
   BitmapFilter filter_of(const Key& key, const ExprPtr& condition, index::Retrieval retrieval,
-                         const index::CellSet* doubtful) const;
+                         const index::BucketSet* doubtful) const;
 
   std::vector<Key> keys_;
   double rows_ = 0;
-  const Activity& activity_;
+  const QueryContext& context_;
   bool explaining_;
 };
 

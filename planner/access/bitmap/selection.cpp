@@ -18,9 +18,9 @@ class BitmapSelector final : public index::RowSelector {
     Formula doubtful;
   };
 
-  bool select(const storage::Segment& segment, index::SegmentSelection& out, Activity& activity) const override {
+  bool select(const storage::Segment& segment, index::SegmentSelection& out, QueryContext& context) const override {
     if (!all_cover(indexes, segment)) return false;
-    index::SegmentEvaluator evaluator(segment, out.scratch, activity);
+    index::SegmentEvaluator evaluator(segment, out.scratch, context);
     const Formula picked = evaluator.reduce(possible);
     evaluator.evaluate(picked, out.rows);
     size_t count = 0;
@@ -56,7 +56,7 @@ class FilterChoice {
       std::vector<BitmapFilter>& filters =
           options_.emplace_back(usable.filters_for(condition, UsableIndexes::Coarser::Included));
       // The last option says nothing. A user who prefers bitmaps gets it only where there is no other.
-      if (filters.empty() || request.context.settings.bitmaps != Preference::Prefer) filters.emplace_back();
+      if (filters.empty() || request.planning.settings.bitmaps != Preference::Prefer) filters.emplace_back();
     }
     chosen_.resize(options_.size());
   }
@@ -98,7 +98,7 @@ class FilterChoice {
       add_indexes(selector->indexes, filter.indexes);
       selector->lines.insert(selector->lines.end(), filter.lines.begin(), filter.lines.end());
     }
-    for (size_t i = 0; request_.context.explaining && i < order.size(); ++i) {
+    for (size_t i = 0; request_.planning.explaining && i < order.size(); ++i) {
       selector->lines.push_back(
           fmt::format("check {} on the survivors: {}", i + 1, expression::to_sql(*request_.star.conditions[order[i]])));
     }
@@ -176,10 +176,10 @@ void note_unused(const PathRequest& request, const UsableIndexes& usable, const 
 
 std::optional<BitmapOffer> offer_bitmap_selection(const PathRequest& request) {
   const Star& star = request.star;
-  const bool explaining = request.context.explaining;
+  const bool explaining = request.planning.explaining;
   // Chosen rows can be deleted ones, of which bitmaps know nothing.
   if (star.rows || star.conditions.empty()) return std::nullopt;
-  const UsableIndexes usable(star, request.context, explaining ? &request.notes : nullptr);
+  const UsableIndexes usable(star, request.planning, explaining ? &request.notes : nullptr);
   if (usable.keys().empty()) return std::nullopt;
   FilterChoice choice(request, usable);
   if (!choice.uses_an_index()) {

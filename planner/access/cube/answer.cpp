@@ -46,12 +46,12 @@ bool has_columns_of(const Star& star, const ExprPtr& expr) {
 }
 
 /// Sets the star's selector where bitmaps beat the scan, and returns the cost of the better.
-double choose_path(Star& star, const Exprs& outputs, Context& context) {
-  const StarCosts costs(star, outputs, context.activity);
-  if (context.settings.bitmaps == Preference::Off) return costs.scan();
+double choose_path(Star& star, const Exprs& outputs, PlanningContext& planning) {
+  const StarCosts costs(star, outputs, planning.context);
+  if (planning.settings.bitmaps == Preference::Off) return costs.scan();
   std::vector<std::string> notes;
-  std::optional<BitmapOffer> offer = offer_bitmap_selection({star, costs, nullptr, context, notes});
-  if (!offer || (offer->cost >= costs.scan() && context.settings.bitmaps != Preference::Prefer)) return costs.scan();
+  std::optional<BitmapOffer> offer = offer_bitmap_selection({star, costs, nullptr, planning, notes});
+  if (!offer || (offer->cost >= costs.scan() && planning.settings.bitmaps != Preference::Prefer)) return costs.scan();
   star.selector = std::move(offer->selector);
   return offer->cost;
 }
@@ -62,7 +62,7 @@ CubeAnswer::CubeAnswer(const PathRequest& request, const storage::StructurePtr& 
     : request_(request),
       cube_(cube),
       forest_(cube::Forest::of(*cube)),
-      columns_(*forest_->design, cube->joins, request.star.conditions, request.context) {}
+      columns_(*forest_->design, cube->joins, request.star.conditions, request.planning) {}
 
 bool CubeAnswer::prepare() {
   if (!is_ready() || !match_aggregate() || !match_conditions() || !account_for_changes() || !choose_nodes())
@@ -79,7 +79,7 @@ bool CubeAnswer::is_ready() {
   const std::string& obstacle = forest_->design->obstacle;
   if (!obstacle.empty()) return refuse([&] { return "is suspended: " + obstacle; });
   if (forest_->runs.empty()) return refuse([] { return "is waiting to be built again"; });
-  if (!request_.context.snapshot->is_current(*cube_)) {
+  if (!request_.planning.snapshot->is_current(*cube_)) {
     return refuse([] { return "is set aside until it has taken in a change to a joined table"; });
   }
   for (const Dimension& dimension : request_.star.dimensions) {
@@ -102,11 +102,11 @@ bool CubeAnswer::match_aggregate() {
     aggregate_.groups.push_back({group.key, value, group.name.empty() ? group.expr->name : group.name});
     results_.push_back({group.key, column_of(aggregate_.groups.back()), ""});
   }
-  MeasureRewriter rewriter(columns_, *request_.star.fact, request_.context);
+  MeasureRewriter rewriter(columns_, *request_.star.fact, request_.planning);
   for (const AggregateOutput& output : asked.aggregates) {
     ExprPtr value = rewriter.rewrite(output.call);
     if (!value) return refuse([&] { return rewriter.refusal(); });
-    results_.push_back({output.key, std::move(value), request_.context.explaining ? to_sql(output.call) : ""});
+    results_.push_back({output.key, std::move(value), request_.planning.explaining ? to_sql(output.call) : ""});
   }
   aggregate_.aggregates = std::move(rewriter.partials());
   uses_ = std::move(rewriter.uses());
@@ -178,13 +178,13 @@ bool CubeAnswer::account_for_changes() {
     has_removed_rows_ = true;
     if (!rigid.states.empty()) {
       const bool too_many = count_rows(*removed.rows) > std::max<uint64_t>(10'000, fact.row_count() / 500);
-      if (too_many && request_.context.settings.cubes != Preference::Prefer) {
+      if (too_many && request_.planning.settings.cubes != Preference::Prefer) {
         return refuse([] { return "is waiting to recompute the cells of many deleted rows"; });
       }
-      const RemovedRows rows(removed, request_.context.activity);
+      const RemovedRows rows(removed, request_.planning.context);
       has_removed_rows_ = !rows.empty();
       if (has_removed_rows_) {
-        const auto cells = CubeSource::make(cube_, filters_, rigid, needed_levels(), request_.context.activity);
+        const auto cells = CubeSource::make(cube_, filters_, rigid, needed_levels(), request_.planning.context);
         if (cells && rows.may_decide(*forest_->design, rigid.states, *cells) && !recompute_around(rows)) return false;
       }
     }
@@ -213,7 +213,7 @@ bool CubeAnswer::recompute_around(const RemovedRows& removed) {
     const auto builder = cube::DictionaryBuilder::make(expr->type);
     builder->add(removed.evaluate(expr));
     Vector values = builder->finish().dictionary;
-    const auto known = static_cast<double>(oldest.dictionary(level, request_.context.activity).size());
+    const auto known = static_cast<double>(oldest.dictionary(level, request_.planning.context).size());
     const double share = std::min(static_cast<double>(values.size()) / std::max(known, 1.0), 1.0);
     if (share >= least_share) continue;
     least_share = share;
@@ -249,7 +249,7 @@ bool CubeAnswer::choose_nodes() {
       if (state.kind == cube::StateKind::Sum) columns_.add_fields(columns_.state(state.count), fields_);
     }
   }
-  source_ = CubeSource::make(cube_, filters_, fields_, needed_levels(), request_.context.activity);
+  source_ = CubeSource::make(cube_, filters_, fields_, needed_levels(), request_.planning.context);
   return source_ || refuse([&] {
            return "does not store a node with " + describe_levels(*forest_->design, needed_levels()) +
                   ", as it would be too large";
@@ -272,7 +272,7 @@ void CubeAnswer::add_costs() {
     for (const size_t state : fields_.states) {
       if (state != 0) outputs.push_back(forest_->design->states[state].argument);
     }
-    cost_ += choose_path(read.star, outputs, request_.context);
+    cost_ += choose_path(read.star, outputs, request_.planning);
   }
 }
 
@@ -294,12 +294,12 @@ PlanPtr CubeAnswer::take_plan() {
   std::vector<PlanPtr> parts;
   parts.push_back(make_plan(SourceNode{source_, "", columns_.columns(fields_)}));
   for (const TableRead& read : reads_) {
-    parts.push_back(cells_of_rows(read.star, read.sign, columns_, fields_, request_.context, uses_));
-    if (request_.context.explaining) parts.back()->notes.emplace_back(read.purpose);
+    parts.push_back(cells_of_rows(read.star, read.sign, columns_, fields_, request_.planning, uses_));
+    if (request_.planning.explaining) parts.back()->notes.emplace_back(read.purpose);
   }
   PlanPtr cells = all_cells(std::move(parts), columns_, fields_);
   if (needs_netting()) {
-    cells = net_cells(std::move(cells), columns_, fields_, request_.context);
+    cells = net_cells(std::move(cells), columns_, fields_, request_.planning);
   } else if (!reads_.empty() && fields_.levels == 0) {
     cells = occupied_cells(std::move(cells), columns_);
   }

@@ -53,7 +53,7 @@ class CubeAnswer {
 
   template <typename Reason>
   bool refuse(Reason reason) {
-    if (request_.context.explaining) request_.notes.push_back("cube " + cube_->name + " " + reason());
+    if (request_.planning.explaining) request_.notes.push_back("cube " + cube_->name + " " + reason());
     return false;
   }
 

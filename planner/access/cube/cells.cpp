@@ -12,12 +12,12 @@ using expression::make_call;
 using expression::make_cast;
 using expression::make_constant;
 
-ExprPtr add_call(AggregateNode& aggregate, AggregateKind kind, Exprs arguments, Context& context) {
+ExprPtr add_call(AggregateNode& aggregate, AggregateKind kind, Exprs arguments, PlanningContext& planning) {
   expression::AggregateCall call = expression::make_aggregate(kind, std::move(arguments));
   for (const AggregateOutput& known : aggregate.aggregates) {
     if (same_aggregate(known.call, call)) return column_of(known);
   }
-  aggregate.aggregates.push_back({context.new_key(), std::move(call)});
+  aggregate.aggregates.push_back({planning.new_key(), std::move(call)});
   return column_of(aggregate.aggregates.back());
 }
 
@@ -35,11 +35,11 @@ ExprPtr guarded(const ExprPtr& argument, std::span<const MeasureUse> uses) {
 }
 
 ExprPtr state_of_rows(const cube::State& state, const storage::Table& fact, AggregateNode& aggregate,
-                      Context& context) {
-  const auto call = [&](AggregateKind kind) { return add_call(aggregate, kind, {state.argument}, context); };
+                      PlanningContext& planning) {
+  const auto call = [&](AggregateKind kind) { return add_call(aggregate, kind, {state.argument}, planning); };
   const auto count = [&] {
     const bool all_rows = !state.argument || is_never_null(*state.argument, fact);
-    return all_rows ? add_call(aggregate, AggregateKind::CountRows, {}, context) : call(AggregateKind::Count);
+    return all_rows ? add_call(aggregate, AggregateKind::CountRows, {}, planning) : call(AggregateKind::Count);
   };
   switch (state.kind) {
     case StateKind::Rows:
@@ -69,8 +69,8 @@ ExprPtr is_positive(const ExprPtr& count) {
 
 }  // namespace
 
-PlanPtr cells_of_rows(Star star, RowSign sign, const CubeColumns& columns, const CellFields& fields, Context& context,
-                      std::span<const MeasureUse> uses) {
+PlanPtr cells_of_rows(Star star, RowSign sign, const CubeColumns& columns, const CellFields& fields,
+                      PlanningContext& planning, std::span<const MeasureUse> uses) {
   AggregateNode aggregate;
   ProjectNode project;
   for (const size_t level : cube::levels_in(fields.levels)) {
@@ -82,11 +82,11 @@ PlanPtr cells_of_rows(Star star, RowSign sign, const CubeColumns& columns, const
     cube::State state = columns.design().states[position];
     state.argument = guarded(state.argument, uses);
     ExprPtr value = make_constant(Value::null(state.type));
-    if (sign == RowSign::Added || state.subtracts()) value = state_of_rows(state, *star.fact, aggregate, context);
+    if (sign == RowSign::Added || state.subtracts()) value = state_of_rows(state, *star.fact, aggregate, planning);
     if (sign == RowSign::Removed && state.subtracts()) value = make_call("-", {value});
     project.columns.push_back(output_as(columns.state(position), std::move(value)));
   }
-  return make_plan(std::move(project), aggregate_over_star(std::move(star), std::move(aggregate), context));
+  return make_plan(std::move(project), aggregate_over_star(std::move(star), std::move(aggregate), planning));
 }
 
 PlanPtr all_cells(std::vector<PlanPtr> parts, const CubeColumns& columns, const CellFields& fields) {
@@ -98,7 +98,7 @@ PlanPtr occupied_cells(PlanPtr cells, const CubeColumns& columns) {
   return make_plan(FilterNode{{is_positive(columns.state(0))}}, std::move(cells));
 }
 
-PlanPtr net_cells(PlanPtr cells, const CubeColumns& columns, const CellFields& fields, Context& context) {
+PlanPtr net_cells(PlanPtr cells, const CubeColumns& columns, const CellFields& fields, PlanningContext& planning) {
   AggregateNode aggregate;
   ProjectNode project;
   for (const size_t level : cube::levels_in(fields.levels)) {
@@ -110,9 +110,9 @@ PlanPtr net_cells(PlanPtr cells, const CubeColumns& columns, const CellFields& f
     const cube::State& state = columns.design().states[position];
     const AggregateKind extreme = state.kind == StateKind::Min ? AggregateKind::Min : AggregateKind::Max;
     ExprPtr total =
-        add_call(aggregate, state.subtracts() ? AggregateKind::Sum : extreme, {columns.state(position)}, context);
+        add_call(aggregate, state.subtracts() ? AggregateKind::Sum : extreme, {columns.state(position)}, planning);
     if (state.kind == StateKind::Sum) {
-      const ExprPtr count = add_call(aggregate, AggregateKind::Sum, {columns.state(state.count)}, context);
+      const ExprPtr count = add_call(aggregate, AggregateKind::Sum, {columns.state(state.count)}, planning);
       total = expression::make_case({is_positive(count), total}, nullptr);
     }
     project.columns.push_back(output_as(columns.state(position), std::move(total)));

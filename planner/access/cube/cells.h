@@ -16,8 +16,8 @@ enum class RowSign : uint8_t {
 
 /// The cells that the rows of `star` make. Without a level there is always one, which may have no row. A measure
 /// with `uses` is computed only on the rows where one of them would compute it.
-PlanPtr cells_of_rows(Star star, RowSign sign, const CubeColumns& columns, const CellFields& fields, Context& context,
-                      std::span<const MeasureUse> uses = {});
+PlanPtr cells_of_rows(Star star, RowSign sign, const CubeColumns& columns, const CellFields& fields,
+                      PlanningContext& planning, std::span<const MeasureUse> uses = {});
 
 /// The cells of all the `parts`.
 PlanPtr all_cells(std::vector<PlanPtr> parts, const CubeColumns& columns, const CellFields& fields);
@@ -27,7 +27,7 @@ PlanPtr occupied_cells(PlanPtr cells, const CubeColumns& columns);
 
 /// Adds up cells with the same levels, so that removed rows cancel the stored ones and leave no trace. `fields` has the
 /// Rows state and the Count of each Sum, and its other states subtract or are extremes.
-PlanPtr net_cells(PlanPtr cells, const CubeColumns& columns, const CellFields& fields, Context& context);
+PlanPtr net_cells(PlanPtr cells, const CubeColumns& columns, const CellFields& fields, PlanningContext& planning);
 
 uint64_t count_rows(const std::vector<storage::SegmentRows>& rows);
 

@@ -18,15 +18,15 @@ CellFields CellFields::all_of(const cube::Design& design) {
 }
 
 CubeColumns::CubeColumns(const cube::Design& design, const std::vector<storage::StarJoin>& joins,
-                         const Exprs& conditions, Context& context)
+                         const Exprs& conditions, PlanningContext& planning)
     : design_(design),
       joins_(joins),
       conditions_(conditions),
       calendar_(CalendarLevel::among(design.levels)),
-      first_key_(context.next_key),
-      named_(context.explaining),
+      first_key_(planning.next_key),
+      named_(planning.explaining),
       columns_(design.levels.size() + design.states.size()) {
-  context.next_key += columns_.size();
+  planning.next_key += columns_.size();
 }
 
 ExprPtr CubeColumns::level(size_t position) const {

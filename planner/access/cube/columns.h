@@ -26,7 +26,7 @@ class CubeColumns {
  public:
   /// `joins` are the cube's, and `conditions` those on the rows asked for. All three must outlive this object.
   CubeColumns(const cube::Design& design, const std::vector<storage::StarJoin>& joins, const Exprs& conditions,
-              Context& context);
+              PlanningContext& planning);
 
   const cube::Design& design() const { return design_; }
   const std::vector<CalendarLevel>& calendar() const { return calendar_; }

@@ -11,10 +11,9 @@
 #include "index/cube/design/pruning.h"
 #include "planner/access/cube/measures.h"
 
-namespace coppice::engine {
+namespace coppice::planner {
 namespace {
 
-namespace cube = index::cube;
 using expression::ExprPtr;
 
 cube::LevelSet add_level(cube::Design& design, ExprPtr level) {
@@ -37,7 +36,7 @@ void add_joins(cube::Design& design, const std::vector<storage::StarJoin>& joins
   if (!joins.empty()) design.dimensions.push_back({"", {design.join_levels()}});
 }
 
-void add_dimension(cube::Design& design, const planner::CubeDimension& written) {
+void add_dimension(cube::Design& design, const CubeDimension& written) {
   cube::Dimension dimension{written.name, {}};
   cube::LevelSet above = 0;
   for (const expression::Exprs& step : written.steps) {
@@ -85,14 +84,14 @@ void set_option(cube::Design& design, const std::string& name, const std::string
 
 }  // namespace
 
-cube::Design design_of(const planner::CreateCube& statement, const storage::Snapshot& snapshot) {
+cube::Design design_of(const CreateCube& statement, const storage::Snapshot& snapshot) {
   cube::Design design;
   design.sql = statement.definition.sql;
   for (const auto& [name, value] : statement.definition.options) set_option(design, name, value);
   if (statement.dimensions.empty()) throw Error(sqlstate::invalid_object_definition, "a cube needs a dimension");
   add_joins(design, statement.definition.joins, snapshot);
-  for (const planner::CubeDimension& dimension : statement.dimensions) add_dimension(design, dimension);
-  for (const expression::AggregateCall& measure : statement.measures) planner::add_measure(design, measure);
+  for (const CubeDimension& dimension : statement.dimensions) add_dimension(design, dimension);
+  for (const expression::AggregateCall& measure : statement.measures) add_measure(design, measure);
   return design;
 }
 
@@ -105,4 +104,4 @@ std::vector<storage::ColumnId> columns_read(const cube::Design& design, const st
   return {columns.begin(), columns.end()};
 }
 
-}  // namespace coppice::engine
+}  // namespace coppice::planner

@@ -113,7 +113,7 @@ bool is_never_null(const expression::Expr& expr, const storage::Table& fact) {
 ExprPtr MeasureRewriter::rewrite(const AggregateCall& call) {
   const std::optional<StateKind> state = state_for(call.kind);
   if (!state) {
-    if (context_.explaining) refusal_ = "cannot roll up " + expression::to_sql(call);
+    if (planning_.explaining) refusal_ = "cannot roll up " + expression::to_sql(call);
     return nullptr;
   }
   const ExprPtr argument = filtered_argument(call);
@@ -139,7 +139,7 @@ ExprPtr MeasureRewriter::rewrite(const AggregateCall& call) {
   } else {
     result = combined(*state == StateKind::Min ? AggregateKind::Min : AggregateKind::Max, *state, argument);
   }
-  if (!result && context_.explaining) refusal_ = "has no measure " + expression::to_sql(call);
+  if (!result && planning_.explaining) refusal_ = "has no measure " + expression::to_sql(call);
   return result ? make_cast(result, call.type) : nullptr;
 }
 
@@ -147,7 +147,7 @@ ExprPtr MeasureRewriter::partial(AggregateCall call) {
   for (const AggregateOutput& known : partials_) {
     if (same_aggregate(known.call, call)) return column_of(known);
   }
-  partials_.push_back({context_.new_key(), std::move(call)});
+  partials_.push_back({planning_.new_key(), std::move(call)});
   return column_of(partials_.back());
 }
 
@@ -160,7 +160,7 @@ ExprPtr MeasureRewriter::combined(AggregateKind combine, StateKind kind, const E
 ExprPtr MeasureRewriter::over_distinct_levels(const AggregateCall& call, const ExprPtr& argument) {
   const ExprPtr value = columns_.over_levels(argument);
   if (!value) {
-    if (context_.explaining) {
+    if (planning_.explaining) {
       refusal_ = "has no level " + expression::to_sql(*columns_.missing_level()) + " for " + expression::to_sql(call);
     }
     return nullptr;

@@ -27,8 +27,8 @@ struct MeasureUse {
 /// Turns aggregates over rows into aggregates over cells.
 class MeasureRewriter {
  public:
-  MeasureRewriter(const CubeColumns& columns, const storage::Table& fact, Context& context)
-      : columns_(columns), fact_(fact), context_(context) {}
+  MeasureRewriter(const CubeColumns& columns, const storage::Table& fact, PlanningContext& planning)
+      : columns_(columns), fact_(fact), planning_(planning) {}
 
   /// The value of `call` as an expression of partials(), or null where the cube cannot give it.
   ExprPtr rewrite(const expression::AggregateCall& call);
@@ -53,7 +53,7 @@ class MeasureRewriter {
 
   const CubeColumns& columns_;
   const storage::Table& fact_;
-  Context& context_;
+  PlanningContext& planning_;
   std::vector<AggregateOutput> partials_;
   std::vector<MeasureUse> uses_;
   std::string refusal_;

@@ -26,7 +26,7 @@ Value extreme_of(const Vector& values, bool least, Value start) {
 
 }  // namespace
 
-RemovedRows::RemovedRows(Star star, Activity& activity) : star_(std::move(star)), activity_(activity) {
+RemovedRows::RemovedRows(Star star, QueryContext& context) : star_(std::move(star)), context_(context) {
   constexpr size_t block_words = storage::block_rows / 64;
   std::vector<uint32_t> positions(storage::block_rows + 16);
   for (const storage::SegmentRows& part : *star_.rows) {
@@ -54,14 +54,14 @@ Vector RemovedRows::read_column(const expression::Expr& column) const {
   parts.reserve(patches_.size());
   for (const Patch& patch : patches_) {
     const storage::Segment& segment = *star_.fact->segments[patch.segment].data;
-    parts.push_back(segment.column(own).block(patch.block, activity_)->gather(patch.rows));
+    parts.push_back(segment.column(own).block(patch.block, context_)->gather(patch.rows));
   }
   Vector values = concatenate(star_.fact->find_column(own)->type, parts);
   if (!dimension) return values;
-  const index::KeyLookup& lookup = index::key_lookup(*dimension->table, dimension->join.dimension_column, activity_);
+  const index::KeyLookup& lookup = index::key_lookup(*dimension->table, dimension->join.dimension_column, context_);
   TrackedVector<uint32_t> slots(count_);
   lookup.find(values, slots.data());
-  return lookup.column(id, activity_)->gather(slots);
+  return lookup.column(id, context_)->gather(slots);
 }
 
 Vector RemovedRows::evaluate(const ExprPtr& expr) const {
@@ -102,7 +102,7 @@ bool RemovedRows::may_decide(const cube::Design& design, const std::vector<size_
     for (size_t i = 0; i < states.size(); ++i) weakest[i] = extreme_of(batch.columns[i], !is_min(i), weakest[i]);
     return true;
   });
-  cells.read(sink, activity_);
+  cells.read(sink, context_);
   for (size_t i = 0; i < states.size(); ++i) {
     const Value strongest = extreme_of(evaluate(design.states[states[i]].argument), is_min(i), {});
     if (strongest.is_null() || weakest[i].is_null()) continue;

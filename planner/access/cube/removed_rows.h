@@ -13,7 +13,7 @@ namespace coppice::planner {
 class RemovedRows {
  public:
   /// `star.rows` lists the deleted rows, and none of its conditions can fail.
-  RemovedRows(Star star, Activity& activity);
+  RemovedRows(Star star, QueryContext& context);
 
   bool empty() const { return count_ == 0; }
 
@@ -36,7 +36,7 @@ class RemovedRows {
   void keep_where(const ExprPtr& condition);
 
   Star star_;
-  Activity& activity_;
+  QueryContext& context_;
   std::vector<Patch> patches_;
   size_t count_ = 0;
 };

@@ -21,12 +21,12 @@ std::string counted(uint64_t count, std::string_view noun) {
 
 std::shared_ptr<const CubeSource> CubeSource::make(const storage::StructurePtr& cube,
                                                    std::vector<cube::LevelFilter> filters, CellFields fields,
-                                                   cube::LevelSet needed, Activity& activity) {
+                                                   cube::LevelSet needed, QueryContext& context) {
   auto source = std::make_shared<CubeSource>(cube, std::move(filters), std::move(fields));
   for (const cube::Run& run : source->forest_->runs) {
     const cube::StoredNode* node = run.smallest_node_with(needed);
     if (!node) return nullptr;
-    source->searches_.emplace_back(run, *node, source->filters_, activity);
+    source->searches_.emplace_back(run, *node, source->filters_, context);
   }
   return source;
 }
@@ -37,16 +37,16 @@ CubeSource::CubeSource(storage::StructurePtr cube, std::vector<cube::LevelFilter
       filters_(std::move(filters)),
       fields_(std::move(fields)) {}
 
-void CubeSource::produce(Sink& sink, Activity& activity) const {
-  activity.note_access(AccessPath::Cube);
+void CubeSource::produce(Sink& sink, QueryContext& context) const {
+  context.note_access(AccessPath::Cube);
   if (pages_read_.exchange(0) < 0) ++*cube_->uses;
-  pages_read_ = static_cast<int64_t>(read(sink, activity));
+  pages_read_ = static_cast<int64_t>(read(sink, context));
 }
 
-uint64_t CubeSource::read(Sink& sink, Activity& activity) const {
+uint64_t CubeSource::read(Sink& sink, QueryContext& context) const {
   uint64_t pages = 0;
   for (const cube::Search& search : searches_) {
-    const cube::Search::Outcome outcome = search.read(fields_.levels, fields_.states, sink, activity);
+    const cube::Search::Outcome outcome = search.read(fields_.levels, fields_.states, sink, context);
     pages += outcome.pages;
     if (!outcome.wants_more) break;
   }

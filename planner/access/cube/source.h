@@ -17,16 +17,16 @@ class CubeSource final : public BatchSource {
   /// `needed` has at least the levels of `fields` and of the filters. Null where no stored node has them.
   static std::shared_ptr<const CubeSource> make(const storage::StructurePtr& cube,
                                                 std::vector<cube::LevelFilter> filters, CellFields fields,
-                                                cube::LevelSet needed, Activity& activity);
+                                                cube::LevelSet needed, QueryContext& context);
 
   CubeSource(storage::StructurePtr cube, std::vector<cube::LevelFilter> filters, CellFields fields);
 
-  void produce(Sink& sink, Activity& activity) const override;
+  void produce(Sink& sink, QueryContext& context) const override;
   double estimated_rows() const override;
   std::vector<std::string> describe() const override;
 
   /// As produce, but not counted as a use of the cube. Returns the pages read.
-  uint64_t read(Sink& sink, Activity& activity) const;
+  uint64_t read(Sink& sink, QueryContext& context) const;
 
   double cost() const;
 

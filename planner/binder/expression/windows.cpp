@@ -13,28 +13,28 @@ namespace coppice::planner::binder {
 namespace {
 
 using namespace expression;
-using Kind = WindowCall::Kind;
+using WindowKind = WindowCall::Kind;
 using Unit = WindowCall::Unit;
 
 struct WindowFunction {
   std::string_view name;
-  Kind kind;
+  WindowKind kind;
   size_t least_arguments = 0;
   size_t most_arguments = 0;
 };
 
 constexpr WindowFunction window_functions[] = {
-    {"row_number", Kind::RowNumber},
-    {"rank", Kind::Rank},
-    {"dense_rank", Kind::DenseRank},
-    {"percent_rank", Kind::PercentRank},
-    {"cume_dist", Kind::CumeDist},
-    {"ntile", Kind::Ntile, 1, 1},
-    {"lag", Kind::Lag, 1, 3},
-    {"lead", Kind::Lead, 1, 3},
-    {"first_value", Kind::FirstValue, 1, 1},
-    {"last_value", Kind::LastValue, 1, 1},
-    {"nth_value", Kind::NthValue, 2, 2},
+    {"row_number", WindowKind::RowNumber},
+    {"rank", WindowKind::Rank},
+    {"dense_rank", WindowKind::DenseRank},
+    {"percent_rank", WindowKind::PercentRank},
+    {"cume_dist", WindowKind::CumeDist},
+    {"ntile", WindowKind::Ntile, 1, 1},
+    {"lag", WindowKind::Lag, 1, 3},
+    {"lead", WindowKind::Lead, 1, 3},
+    {"first_value", WindowKind::FirstValue, 1, 1},
+    {"last_value", WindowKind::LastValue, 1, 1},
+    {"nth_value", WindowKind::NthValue, 2, 2},
 };
 
 constexpr Clause window_clause{.name = "a window", .aggregates = true};
@@ -60,15 +60,15 @@ void bind_function(Scope& scope, const ast::Expr& call, const WindowFunction& fu
     throw Error(sqlstate::undefined_function, "function {} does not take {} arguments", call.name, arguments.size());
 
   bound.kind = function.kind;
-  if (bound.kind == Kind::Lag || bound.kind == Kind::Lead) {
+  if (bound.kind == WindowKind::Lag || bound.kind == WindowKind::Lead) {
     if (arguments.size() < 2) arguments.push_back(make_constant(Value::bigint(1)));
     if (arguments.size() < 3) arguments.push_back(make_constant({}));
     const Type type = common_type({arguments[0], arguments[2]}, call.name);
     arguments = {make_cast(arguments[0], type), as_count(arguments[1], call.name), make_cast(arguments[2], type)};
-  } else if (bound.kind == Kind::Ntile || bound.kind == Kind::NthValue) {
+  } else if (bound.kind == WindowKind::Ntile || bound.kind == WindowKind::NthValue) {
     arguments.back() = as_count(arguments.back(), call.name);
   }
-  const bool is_fraction = bound.kind == Kind::PercentRank || bound.kind == Kind::CumeDist;
+  const bool is_fraction = bound.kind == WindowKind::PercentRank || bound.kind == WindowKind::CumeDist;
   bound.type = is_fraction ? TypeId::Double : TypeId::BigInt;
   if (!arguments.empty()) bound.type = arguments[0]->type;
   bound.arguments = std::move(arguments);
@@ -175,7 +175,7 @@ ExprPtr add_window(Scope& scope, const ast::Expr& call) {
   const ast::Window definition = resolve(*call.clauses->window, scope.named_windows);
   Window window{bind_expressions(scope, definition.partition, window_clause),
                 bind_sort_keys(scope, definition.order, window_clause),
-                {.kind = Kind::Aggregate},
+                {.kind = WindowKind::Aggregate},
                 call.position};
   if (definition.frame) bind_frame(scope, *definition.frame, window);
   const auto add = [&] {

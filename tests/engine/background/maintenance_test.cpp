@@ -86,7 +86,7 @@ TEST_F(MaintenanceTest, StructuresFollowADimensionByThemselves) {
   EXPECT_TRUE(eventually([&] { return every_path_serves(); }));
 }
 
-TEST_F(MaintenanceTest, DamagedStructuresAreSetAsideAndRebuilt) {
+TEST_F(MaintenanceTest, DamagedStructuresAreInvalidatedAndRebuilt) {
   damage_structures();
   ASSERT_EQ(problems_in(folder_.path()).size(), 2);
   open();
@@ -112,9 +112,9 @@ TEST_F(MaintenanceTest, ARebuildSurvivesAFaultAtEachFileOperation) {
     SCOPED_TRACE(calls);
     const auto files = start->after_kill();
     storage::Store store(files, {});
-    Activity activity;
+    QueryContext context;
     files->fail_after(calls);
-    const std::string state = state_of([&] { Maintenance(store, {.background = false}).checkpoint(activity); });
+    const std::string state = state_of([&] { Maintenance(store, {.background = false}).checkpoint(context); });
     ASSERT_THAT(state, testing::AnyOf("none", "53100", "58030", "XX001"));  // the last for an unreadable run
     has_failed = files->has_failed();
 

@@ -13,7 +13,6 @@ namespace coppice::engine {
 namespace {
 
 using namespace std::chrono_literals;
-using planner::advisor::Workload;
 using testing::Contains;
 using testing::Each;
 using testing::ElementsAre;
@@ -21,6 +20,7 @@ using testing::HasSubstr;
 using testing::IsEmpty;
 using testing::Not;
 using testing_support::Random;
+using tuning::Workload;
 using Texts = std::vector<std::string>;
 
 class Tuning : public testing::Test {
@@ -149,10 +149,10 @@ TEST_F(Tuning, DropsWhatTheWorkloadHasLeftBehind) {
   run(panels()[3] + "; TUNE");
   ASSERT_EQ(automatic().size(), 1);
   const storage::SnapshotPtr snapshot = database_->snapshot();
-  const auto other = std::make_shared<planner::advisor::Read>(planner::advisor::Read{snapshot->find_table("sale")->id});
+  const auto other = std::make_shared<planner::Read>(planner::Read{snapshot->find_table("sale")->id});
   const auto start = Workload::Clock::now();
   for (int second = 0; second < 10 * Workload::half_life_seconds; ++second) {
-    database_->state().tuner->workload().record({other}, *snapshot, Activity(), 1, start + second * 1s);
+    database_->state().tuner->workload().record({other}, *snapshot, QueryContext(), 1, start + second * 1s);
   }
   EXPECT_THAT(run("TUNE"), ElementsAre(HasSubstr(",drop,")));
   EXPECT_THAT(automatic(), IsEmpty());

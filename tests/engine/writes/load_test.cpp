@@ -56,7 +56,7 @@ class Load : public testing::Test {
  protected:
   LoadResult load(std::string_view file, const LoadRequest& request = {.table = "t"}) {
     ingest::MemoryStream bytes(file);
-    return load_stream(*store, request, bytes, activity);
+    return load_stream(*store, request, bytes, context);
   }
 
   Vector column(size_t position) {
@@ -72,7 +72,7 @@ class Load : public testing::Test {
   }
 
   std::unique_ptr<storage::Store> store = storage::Store::temporary();
-  Activity activity;
+  QueryContext context;
 };
 
 TEST_F(Load, CreatesATableAndThenAppends) {
@@ -93,14 +93,14 @@ TEST_F(Load, AFailureLeavesNothing) {
   const auto fail_late = [&] {
     Pieces cut_short(
         [](size_t i) { return i < 150 ? thousand_rows(i) : throw Error(sqlstate::protocol_violation, "gone"); });
-    load_stream(*store, {.table = "t"}, cut_short, activity);
+    load_stream(*store, {.table = "t"}, cut_short, context);
   };
   EXPECT_EQ(code_of(fail_late), "08P01");
   EXPECT_EQ(store->snapshot()->find_table("t"), nullptr);
   load("n,s\n1,a\n");
   EXPECT_EQ(code_of(fail_late), "08P01");
   EXPECT_EQ(code_of([&] { load("n,s\n2,b\nx,c\n"); }), "22P02");
-  activity.cancel();
+  context.cancel();
   EXPECT_EQ(code_of([&] { load("n,s\n2,b\n"); }), "57014");
   EXPECT_THAT(texts(0), ElementsAre("1"));
 }
@@ -111,7 +111,7 @@ TEST_F(Load, AFileLargerThanMemoryKeepsItsOrder) {
   set_memory_limit(memory_in_use() + (40 << 20));
   for (int round = 0; round < 2; ++round) {
     Pieces file([](size_t i) { return i < thousands ? thousand_rows(i) : ""; });
-    EXPECT_EQ(code_of([&] { load_stream(*store, {.table = "t"}, file, activity); }), "no error");
+    EXPECT_EQ(code_of([&] { load_stream(*store, {.table = "t"}, file, context); }), "no error");
   }
   set_memory_limit(limit_before);
   const Vector numbers = column(0);
@@ -124,7 +124,7 @@ TEST_F(Load, TwoFirstLoadsOfOneTableBothArrive) {
     if (i == 0) load("n\n1\n");
     return i == 0 ? "n\n2\n" : "";
   });
-  EXPECT_FALSE(load_stream(*store, {.table = "t"}, overtaken, activity).created_table);
+  EXPECT_FALSE(load_stream(*store, {.table = "t"}, overtaken, context).created_table);
   EXPECT_THAT(texts(0), ElementsAre("1", "2"));
 }
 
@@ -153,13 +153,13 @@ TEST_F(Load, AServerReadsOnlyInsideItsImportFolder) {
                                                                {"nowhere/../out/private.csv", "42501"},
                                                                {"dangling", "42501"}};
   for (const auto& one : cases) {
-    const std::string code = code_of([&] { load_confined_file(*store, {.table = "t"}, imports, one.first, activity); });
+    const std::string code = code_of([&] { load_confined_file(*store, {.table = "t"}, imports, one.first, context); });
     EXPECT_EQ(code, one.second) << one.first;
   }
-  EXPECT_EQ(code_of([&] { load_confined_file(*store, {.table = "t"}, "", imports + "/sub/ok.csv", activity); }),
+  EXPECT_EQ(code_of([&] { load_confined_file(*store, {.table = "t"}, "", imports + "/sub/ok.csv", context); }),
             "42501");
-  EXPECT_EQ(load_file(*store, {.table = "t"}, root + "/inner/private.csv", activity).rows_loaded, 1U);
-  EXPECT_EQ(load_file(*store, {.table = "p"}, "tests/ingest/fixtures/plain.parquet", activity).rows_loaded, 300U);
+  EXPECT_EQ(load_file(*store, {.table = "t"}, root + "/inner/private.csv", context).rows_loaded, 1U);
+  EXPECT_EQ(load_file(*store, {.table = "p"}, "tests/ingest/fixtures/plain.parquet", context).rows_loaded, 300U);
   fs::remove_all(root);
 }
 

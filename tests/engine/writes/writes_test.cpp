@@ -127,10 +127,10 @@ TEST(Writes, DefinitionsBoundBeforeOtherDdlAreStale) {
   const auto store = storage::Store::temporary();
   const Vector one = Vector::constant(Value::bigint(1), 1);
   const storage::TablePtr table = make_table(*store, "t", {{"a", one}, {"b", one}});
-  Activity activity;
+  QueryContext context;
   const auto write_from = [&](const storage::SnapshotPtr& bound, const auto& statement) {
-    planner::Context context{bound, activity};
-    return state_of([&] { run_write(*store, statement, context); });
+    planner::PlanningContext planning{bound, context};
+    return state_of([&] { run_write(*store, statement, planning); });
   };
   const storage::SnapshotPtr before_view = store->snapshot();
   const planner::CreateView view{{"v", {}, "SELECT b FROM t", {"t"}}};

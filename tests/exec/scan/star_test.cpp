@@ -165,9 +165,9 @@ TEST(StarScan, YieldsThePassingRowsInOrder) {
       SCOPED_TRACE(random.trace() + ": " + to_sql(*filter));
       const Exprs outputs{sample().columns[4], random.pick(sample().columns),
                           make_call("upper", {sample().columns[7]})};
-      Activity activity;
+      QueryContext context;
       Collection collected(false);
-      scan_star(sample().star_where(filter), outputs, collected, activity);
+      scan_star(sample().star_where(filter), outputs, collected, context);
       const Batch actual = collected.take(std::vector{outputs[0]->type, outputs[1]->type, outputs[2]->type});
       const Batch expected = sample().passing(filter);
       ASSERT_EQ(actual.rows, expected.rows);
@@ -186,9 +186,9 @@ TEST(StarScan, ReadsOnlyTheGivenRows) {
   for (const size_t row : {63, 64, 65, 69'999}) only->set(row);
   planner::Star star = sample().star;
   star.rows = {{0, 65'534, 65'538, nullptr}, {0, 64, 69'999, only}};
-  Activity activity;
+  QueryContext context;
   Collection collected(false);
-  scan_star(star, {sample().columns[4]}, collected, activity);
+  scan_star(star, {sample().columns[4]}, collected, context);
   const Vector values = collected.take(std::vector<Type>{TypeId::BigInt}).columns[0];
   // A range leaves out deleted rows, and a bit set does not.
   EXPECT_EQ(std::vector(values.data<int64_t>(), values.data<int64_t>() + values.size()),
@@ -222,11 +222,11 @@ TEST(DenseAggregate, AgreesWithHashing) {
     Random random(seed);
     const ExprPtr filter = sample().condition(random, 2);
     SCOPED_TRACE(random.trace() + ": " + to_sql(*filter));
-    Activity activity;
-    planner::Context context{sample().store->snapshot(), activity};
-    Execution execution(context);
+    QueryContext context;
+    planner::PlanningContext planning{sample().store->snapshot(), context};
+    Execution execution(planning);
     const planner::PlanPtr plan =
-        planner::aggregate_over_star(sample().star_where(filter), random_aggregate(random), context);
+        planner::aggregate_over_star(sample().star_where(filter), random_aggregate(random), planning);
     Collection collected(false);
     if (!try_dense_aggregate(*plan, collected, execution)) continue;
     ++dense;

@@ -25,15 +25,15 @@ using testing_support::Random;
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
-// Small sets of cells and of nodes are masks here.
-CellSet cells_of(uint32_t mask) {
-  CellSet cells;
-  for (; mask != 0; mask &= mask - 1) add_cells(cells, std::countr_zero(mask), std::countr_zero(mask));
-  return cells;
+// Small sets of buckets and of nodes are masks here.
+BucketSet buckets_of(uint32_t mask) {
+  BucketSet buckets;
+  for (; mask != 0; mask &= mask - 1) add_buckets(buckets, std::countr_zero(mask), std::countr_zero(mask));
+  return buckets;
 }
 
 uint32_t mask_of(const Tree::Node& node) {
-  return (2U << node.last_cell) - (1U << node.first_cell);
+  return (2U << node.last_bucket) - (1U << node.first_bucket);
 }
 
 uint32_t mask_of(const Tree& tree, const std::vector<CutTerm>& terms) {
@@ -49,17 +49,17 @@ double cost_of(const std::vector<CutTerm>& terms, const std::vector<double>& siz
 }
 
 Cut cut_for(const Tree& tree, uint32_t mask, CutKind kind, const std::vector<double>& sizes) {
-  return select_cut(tree, cells_of(mask), kind, [&](uint32_t node) { return NodeCost{sizes[node]}; });
+  return select_cut(tree, buckets_of(mask), kind, [&](uint32_t node) { return NodeCost{sizes[node]}; });
 }
 
-Tree random_tree(Random& random, uint32_t cells) {
+Tree random_tree(Random& random, uint32_t buckets) {
   Tree::Levels levels(2);
-  for (uint32_t cell = 1; cell < cells; ++cell) {
+  for (uint32_t bucket = 1; bucket < buckets; ++bucket) {
     if (random.chance(0.5)) continue;
-    levels[1].push_back(cell);
-    if (random.chance(0.4)) levels[0].push_back(cell);
+    levels[1].push_back(bucket);
+    if (random.chance(0.4)) levels[0].push_back(bucket);
   }
-  return {cells, levels};
+  return {buckets, levels};
 }
 
 std::vector<double> random_sizes(Random& random, const Tree& tree) {
@@ -68,7 +68,7 @@ std::vector<double> random_sizes(Random& random, const Tree& tree) {
   return sizes;
 }
 
-// Bitmaps can give a set exactly where no cell in it is in the same bitmaps as a cell outside it.
+// Bitmaps can give a set exactly where no bucket in it is in the same bitmaps as a bucket outside it.
 double cheapest_reading(const Tree& tree, uint32_t wanted, const std::vector<double>& sizes) {
   double best = infinity;
   for (uint32_t nodes = 0; nodes < 1U << tree.size(); nodes += 2) {
@@ -78,7 +78,8 @@ double cheapest_reading(const Tree& tree, uint32_t wanted, const std::vector<dou
     std::array<uint32_t, 32> membership{};
     for (uint32_t rest = nodes; rest != 0; rest &= rest - 1) {
       const Tree::Node& node = tree[std::countr_zero(rest)];
-      for (uint32_t cell = node.first_cell; cell <= node.last_cell; ++cell) membership[cell] |= rest & -rest;
+      for (uint32_t bucket = node.first_bucket; bucket <= node.last_bucket; ++bucket)
+        membership[bucket] |= rest & -rest;
     }
     bool separates = true;
     for (uint32_t a = 0; a < tree.leaf_count() && separates; ++a) {
@@ -131,17 +132,17 @@ struct SmallWorkload {
     for (int64_t left = random.between(2, 10); left > 0; --left) {
       const int64_t first = random.between(0, 6);
       masks.push_back((2U << random.between(first, 6)) - (1U << first));
-      queries.push_back(cells_of(masks.back()));
+      queries.push_back(buckets_of(masks.back()));
     }
   }
 
-  double leaf_bytes(uint32_t cells) const {
+  double leaf_bytes(uint32_t buckets) const {
     double bytes = 0;
-    for (; cells != 0; cells &= cells - 1) bytes += sizes[tree.leaf_of(std::countr_zero(cells))];
+    for (; buckets != 0; buckets &= buckets - 1) bytes += sizes[tree.leaf_of(std::countr_zero(buckets))];
     return bytes;
   }
 
-  // Calls `visit` with each set of nodes from `next` on, none of which is above another, and the cells under them.
+  // Calls `visit` with each set of nodes from `next` on, none of which is above another, and the buckets under them.
   template <typename Visit>
   void for_each_cut(std::vector<uint32_t>& nodes, uint32_t covered, uint32_t next, const Visit& visit) const {
     visit(nodes, covered);
@@ -185,7 +186,7 @@ struct SmallWorkload {
   Tree tree;
   std::vector<double> sizes;
   std::vector<uint32_t> masks;
-  std::vector<CellSet> queries;
+  std::vector<BucketSet> queries;
 };
 
 TEST(WorkloadCuts, TheHybridCutIsTheBestCompleteCut) {
@@ -240,15 +241,15 @@ TEST(Bins, ThePapersQueryHasTwoEdgeBins) {
   const Vector values = integers({5, 34, 23, 9, 12, 5, 34, 42, 11, 22, 44, 23, 41, 18, 39});
   const Domain domain = Domain::of_bins(integers({0, 11, 21, 31, 41}), Value::bigint(50));
   const ValueSet query = ValueSet::above(Value::bigint(8)).intersected(ValueSet::below(Value::bigint(37)));
-  const CellMatch match = domain.match(query);
-  EXPECT_EQ(match.possible, cells_of(0b1111));
-  EXPECT_EQ(match.doubtful, cells_of(0b1001));
-  const TrackedVector<uint32_t> cells = Locator(domain).locate(values);
-  EXPECT_EQ(std::ranges::count(cells, 0), 3);
+  const BucketMatch match = domain.match(query);
+  EXPECT_EQ(match.possible, buckets_of(0b1111));
+  EXPECT_EQ(match.doubtful, buckets_of(0b1001));
+  const TrackedVector<uint32_t> buckets = Locator(domain).locate(values);
+  EXPECT_EQ(std::ranges::count(buckets, 0), 3);
   int found = 0;
-  for (size_t row = 0; row < cells.size(); ++row) {
-    found += has_cell(match.possible, cells[row]) &&
-             (!has_cell(match.doubtful, cells[row]) || query.contains(values.value(row)));
+  for (size_t row = 0; row < buckets.size(); ++row) {
+    found += has_bucket(match.possible, buckets[row]) &&
+             (!has_bucket(match.doubtful, buckets[row]) || query.contains(values.value(row)));
   }
   EXPECT_EQ(found, 9);
 }
@@ -321,13 +322,13 @@ TEST(Bins, GoWhereQueriesEndAndTheRestAreNotWasted) {
 
 // The least of `measure` over all well-defined bases of so many components, or of any number where that is 0.
 template <typename Measure>
-double least_over_bases(uint32_t cells, uint32_t components, const Measure& measure, Base base = {}) {
-  const uint32_t left = (cells + capacity_of(base) - 1) / capacity_of(base);
+double least_over_bases(uint32_t buckets, uint32_t components, const Measure& measure, Base base = {}) {
+  const uint32_t left = (buckets + capacity_of(base) - 1) / capacity_of(base);
   if (base.size() == components && components != 0) return left == 1 ? measure(base) : infinity;
   if (left == 1 && components == 0) return measure(base);
   double least = infinity;
   for (base.push_back(2); base.back() <= std::max(left, 2U); ++base.back())
-    least = std::min(least, least_over_bases(cells, components, measure, base));
+    least = std::min(least, least_over_bases(buckets, components, measure, base));
   return least;
 }
 
@@ -346,13 +347,13 @@ TEST(Bases, AreThoseOfThePaper) {
 TEST(Bases, SpaceAndTimeOptimaMatchExhaustiveSearch) {
   const auto space = [](const Base& base) { return static_cast<double>(space_of(base, Encoding::Range)); };
   const auto time = [](const Base& base) { return continuous_time(base, Encoding::Range); };
-  for (const uint32_t cells : {2, 3, 7, 16, 27, 50, 65, 100}) {
-    for (uint32_t components = 1; components <= most_components(cells); ++components) {
-      SCOPED_TRACE(std::to_string(cells) + " in " + std::to_string(components));
-      EXPECT_GE(capacity_of(space_optimal_base(cells, components)), cells);
-      EXPECT_GE(capacity_of(time_optimal_base(cells, components)), cells);
-      EXPECT_EQ(space(space_optimal_base(cells, components)), least_over_bases(cells, components, space));
-      EXPECT_NEAR(time(time_optimal_base(cells, components)), least_over_bases(cells, components, time), 1e-9);
+  for (const uint32_t buckets : {2, 3, 7, 16, 27, 50, 65, 100}) {
+    for (uint32_t components = 1; components <= most_components(buckets); ++components) {
+      SCOPED_TRACE(std::to_string(buckets) + " in " + std::to_string(components));
+      EXPECT_GE(capacity_of(space_optimal_base(buckets, components)), buckets);
+      EXPECT_GE(capacity_of(time_optimal_base(buckets, components)), buckets);
+      EXPECT_EQ(space(space_optimal_base(buckets, components)), least_over_bases(buckets, components, space));
+      EXPECT_NEAR(time(time_optimal_base(buckets, components)), least_over_bases(buckets, components, time), 1e-9);
     }
   }
 }
@@ -361,15 +362,15 @@ TEST(Bases, TheBreakEvenBaseIsWithinTwoPercentOfExhaustiveSearch) {
   for (uint64_t seed = 0; seed < 40; ++seed) {
     Random random(seed);
     SCOPED_TRACE(random.trace());
-    const uint32_t cells = random.between(2, 120);
-    const uint64_t limit = most_components(cells) + random.below(25);
+    const uint32_t buckets = random.between(2, 120);
+    const uint64_t limit = most_components(buckets) + random.below(25);
     const SelectionMix mix{random.pick({0.0, 0.5, 0.75, 0.9, 1.0})};
     const auto time = [&](const Base& base) {
       return space_of(base, Encoding::Range) <= limit ? expected_time(base, Encoding::Range, mix) : infinity;
     };
-    const Base base = *break_even_base(cells, Encoding::Range, mix, limit);
-    EXPECT_GE(capacity_of(base), cells);
-    EXPECT_LE(time(base), least_over_bases(cells, 0, time) * 1.02);
+    const Base base = *break_even_base(buckets, Encoding::Range, mix, limit);
+    EXPECT_GE(capacity_of(base), buckets);
+    EXPECT_LE(time(base), least_over_bases(buckets, 0, time) * 1.02);
   }
 }
 
@@ -432,18 +433,18 @@ TEST(EncodedIndex, ReductionKeepsTheAnswerAndCoarserFiltersLoseNothing) {
 }
 
 TEST(EncodedIndex, FrequentSetsGetCodesThatReduce) {
-  constexpr uint32_t cells = 62;
-  CellSet scattered;
-  CellSet others;
-  for (int64_t i = 0; i < 8; ++i) add_cells(scattered, i * 7, i * 7);
-  for (int64_t i = 0; i < 16; ++i) add_cells(others, i / 2 * 7 + 2 + i % 2 * 2, i / 2 * 7 + 2 + i % 2 * 2);
-  const auto bitmaps_read = [](const std::vector<uint32_t>& codes, const CellSet& set) {
+  constexpr uint32_t buckets = 62;
+  BucketSet scattered;
+  BucketSet others;
+  for (int64_t i = 0; i < 8; ++i) add_buckets(scattered, i * 7, i * 7);
+  for (int64_t i = 0; i < 16; ++i) add_buckets(others, i / 2 * 7 + 2 + i % 2 * 2, i / 2 * 7 + 2 + i % 2 * 2);
+  const auto bitmaps_read = [](const std::vector<uint32_t>& codes, const BucketSet& set) {
     uint64_t wanted = 0;
-    for (uint32_t cell = 0; cell < cells; ++cell) wanted |= uint64_t{has_cell(set, cell)} << codes[cell];
+    for (uint32_t bucket = 0; bucket < buckets; ++bucket) wanted |= uint64_t{has_bucket(set, bucket)} << codes[bucket];
     return formula_of(function_of(6, wanted, ~uint64_t{0})).bitmap_count();
   };
-  const std::vector<uint32_t> fitted = assign_codes(cells, std::array{scattered, others, scattered});
-  EXPECT_EQ(bitmaps_read(assign_codes(cells, {}), scattered), 6U);
+  const std::vector<uint32_t> fitted = assign_codes(buckets, std::array{scattered, others, scattered});
+  EXPECT_EQ(bitmaps_read(assign_codes(buckets, {}), scattered), 6U);
   EXPECT_EQ(bitmaps_read(fitted, scattered), 3U);
   EXPECT_EQ(bitmaps_read(fitted, others), 2U);
 }
@@ -452,12 +453,12 @@ TEST(EncodedIndex, CodesAreDistinctAndLeaveVoidAndNull) {
   for (uint64_t seed = 0; seed < 200; ++seed) {
     Random random(seed);
     SCOPED_TRACE(random.trace());
-    const uint32_t cells = random.between(0, 30);
-    std::vector<CellSet> queries(random.below(6));
-    for (CellSet& query : queries) query = cells_of(random.below(size_t{1} << (cells + 2)));
+    const uint32_t buckets = random.between(0, 30);
+    std::vector<BucketSet> queries(random.below(6));
+    for (BucketSet& query : queries) query = buckets_of(random.below(size_t{1} << (buckets + 2)));
     std::set<uint32_t> codes{void_code, null_code};
-    for (const uint32_t code : assign_codes(cells, queries)) ASSERT_TRUE(codes.insert(code).second);
-    EXPECT_LT(*codes.rbegin(), 1U << code_bits(cells));
+    for (const uint32_t code : assign_codes(buckets, queries)) ASSERT_TRUE(codes.insert(code).second);
+    EXPECT_LT(*codes.rbegin(), 1U << code_bits(buckets));
   }
 }
 

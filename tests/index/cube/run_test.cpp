@@ -78,8 +78,8 @@ class CubeRun : public testing::Test {
     CellCollector collector(design_);
     collector.consume(0, rows);
     FinestCells cells = collector.finish();
-    if (design_.layout.spines.empty()) plan_layout(design_, cells, cells.vocabulary, {rows.rows, 0}, activity_);
-    return write_run(*store_, design_, std::move(cells), false, activity_);
+    if (design_.layout.spines.empty()) plan_layout(design_, cells, cells.vocabulary, {rows.rows, 0}, context_);
+    return write_run(*store_, design_, std::move(cells), false, context_);
   }
 
   static std::string key_of(const Batch& batch, size_t row, const std::vector<size_t>& columns) {
@@ -116,7 +116,7 @@ class CubeRun : public testing::Test {
       }
       return true;
     });
-    pages_read_ = Search(run, node, filters, activity_).read(node.levels, rows_and_sum, sink, activity_).pages;
+    pages_read_ = Search(run, node, filters, context_).read(node.levels, rows_and_sum, sink, context_).pages;
     return totals;
   }
 
@@ -139,7 +139,7 @@ class CubeRun : public testing::Test {
   }
 
   std::unique_ptr<storage::Store> store_ = storage::Store::temporary();
-  Activity activity_;
+  QueryContext context_;
   Design design_;
   uint64_t pages_read_ = 0;
 };
@@ -191,7 +191,7 @@ TEST_F(CubeRun, MergedRunsHoldWhatAllTheirRowsAddUpTo) {
   std::vector<Type> types;
   for (const Vector& column : parts[0].columns) types.push_back(column.type());
   const Batch rows = concatenate(types, parts);
-  const cube::Run merged = merge_runs(*store_, design_, runs, false, activity_);
+  const cube::Run merged = merge_runs(*store_, design_, runs, false, context_);
   for (const LevelSet levels : {0b0000, 0b0011, 0b1111}) {
     const StoredNode& node = *merged.smallest_node_with(levels);
     ASSERT_EQ(node.levels, levels);
@@ -212,7 +212,7 @@ TEST_F(CubeRun, RemovedRowsCancelTheirCellsInAMerge) {
     removed.columns[6].mutable_data<Int128>()[row] = -rows.columns[6].data<Int128>()[row];
   }
   runs.push_back(write(removed));
-  const cube::Run merged = merge_runs(*store_, design_, runs, false, activity_);
+  const cube::Run merged = merge_runs(*store_, design_, runs, false, context_);
   for (const StoredNode& node : merged.summary().nodes) {
     EXPECT_EQ(search(merged, node, {}), add_up(rows.slice(400, 100), node.levels, {}));
   }
@@ -226,7 +226,7 @@ TEST_F(CubeRun, StoredBytesThatEndEarlyAreRefused) {
   for (size_t size = 0; size < design.size(); ++size) EXPECT_THROW(Design::parse(design.substr(0, size)), Error);
   const std::string summary = run.summary().serialize();
   for (size_t size = 0; size < summary.size(); ++size) EXPECT_THROW(RunSummary::parse(summary.substr(0, size)), Error);
-  storage::PartBytes page = run.file()->read(run.summary().nodes[0].first_page, activity_);
+  storage::PartBytes page = run.file()->read(run.summary().nodes[0].first_page, context_);
   while (page.size-- > 0) EXPECT_THROW(Page(page, design_.states), Error);
   EXPECT_THROW(Design::parse("\x02" + design.substr(1)), Error) << "a later format";
 }

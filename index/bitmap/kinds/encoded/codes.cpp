@@ -9,15 +9,15 @@ namespace {
 
 constexpr size_t most_sets = 64;
 
-/// A cell, and a bit for each frequent set that has it. The most frequent set has the highest bit.
+/// A bucket, and a bit for each frequent set that has it. The most frequent set has the highest bit.
 struct Member {
-  uint32_t cell = 0;
+  uint32_t bucket = 0;
   uint64_t sets = 0;
 };
 
-std::vector<const CellSet*> frequent_sets(std::span<const CellSet> queries) {
-  std::vector<std::pair<size_t, const CellSet*>> counted;
-  for (const CellSet& query : queries) {
+std::vector<const BucketSet*> frequent_sets(std::span<const BucketSet> queries) {
+  std::vector<std::pair<size_t, const BucketSet*>> counted;
+  for (const BucketSet& query : queries) {
     // One value needs every bit, whatever its code.
     if (query.size() == 1 && query[0].first == query[0].last) continue;
     const auto same = std::ranges::find_if(counted, [&](const auto& entry) { return *entry.second == query; });
@@ -28,7 +28,7 @@ std::vector<const CellSet*> frequent_sets(std::span<const CellSet> queries) {
     }
   }
   std::ranges::stable_sort(counted, std::greater(), [](const auto& entry) { return entry.first; });
-  std::vector<const CellSet*> sets;
+  std::vector<const BucketSet*> sets;
   for (size_t i = 0; i < std::min(counted.size(), most_sets); ++i) sets.push_back(counted[i].second);
   return sets;
 }
@@ -40,7 +40,7 @@ void assign_block(std::span<Member> members, uint32_t first, uint32_t size, std:
   for (const Member& member : members) differing |= member.sets ^ members.front().sets;
   const uint32_t reserved = first == 0 ? first_value_code : 0;
   if (differing == 0) {
-    for (size_t i = 0; i < members.size(); ++i) codes[members[i].cell] = first + reserved + i;
+    for (size_t i = 0; i < members.size(); ++i) codes[members[i].bucket] = first + reserved + i;
     return;
   }
   const uint64_t set = std::bit_floor(differing);
@@ -58,22 +58,22 @@ void assign_block(std::span<Member> members, uint32_t first, uint32_t size, std:
 
 }  // namespace
 
-uint32_t code_bits(uint32_t cells) {
-  return std::bit_width(cells + first_value_code - 1);
+uint32_t code_bits(uint32_t buckets) {
+  return std::bit_width(buckets + first_value_code - 1);
 }
 
-std::vector<uint32_t> assign_codes(uint32_t cells, std::span<const CellSet> queries) {
-  std::vector<Member> members(cells);
-  for (uint32_t cell = 0; cell < cells; ++cell) members[cell].cell = cell;
+std::vector<uint32_t> assign_codes(uint32_t buckets, std::span<const BucketSet> queries) {
+  std::vector<Member> members(buckets);
+  for (uint32_t bucket = 0; bucket < buckets; ++bucket) members[bucket].bucket = bucket;
   uint64_t bit = uint64_t{1} << 63;
-  for (const CellSet* set : frequent_sets(queries)) {
+  for (const BucketSet* set : frequent_sets(queries)) {
     for (const auto& [first, last] : *set) {
-      for (int64_t cell = first; cell <= last && cell < cells; ++cell) members[cell].sets |= bit;
+      for (int64_t bucket = first; bucket <= last && bucket < buckets; ++bucket) members[bucket].sets |= bit;
     }
     bit >>= 1;
   }
-  std::vector<uint32_t> codes(cells);
-  assign_block(members, 0, 1U << code_bits(cells), codes);
+  std::vector<uint32_t> codes(buckets);
+  assign_block(members, 0, 1U << code_bits(buckets), codes);
   return codes;
 }
 

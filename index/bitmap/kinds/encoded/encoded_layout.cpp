@@ -9,59 +9,60 @@
 namespace coppice::index {
 
 EncodedLayout::EncodedLayout(std::vector<uint32_t> codes)
-    : cells_(static_cast<uint32_t>(codes.size())), bits_(code_bits(cells_)), codes_(std::move(codes)) {
+    : buckets_(static_cast<uint32_t>(codes.size())), bits_(code_bits(buckets_)), codes_(std::move(codes)) {
   codes_.push_back(null_code);
   codes_.push_back(void_code);
 }
 
-void EncodedLayout::build(std::span<const uint32_t> cell_of_row, const BitmapConsumer& consume) const {
-  TrackedVector<uint32_t> groups(cell_of_row.size());
+void EncodedLayout::build(std::span<const uint32_t> bucket_of_row, const BitmapConsumer& consume) const {
+  TrackedVector<uint32_t> groups(bucket_of_row.size());
   for (uint32_t bit = 0; bit < bits_; ++bit) {
-    std::ranges::transform(cell_of_row, groups.begin(),
-                           [&](uint32_t cell) { return ~codes_[std::min(cell, cells_ + 1)] >> bit & 1; });
+    std::ranges::transform(bucket_of_row, groups.begin(),
+                           [&](uint32_t bucket) { return ~codes_[std::min(bucket, buckets_ + 1)] >> bit & 1; });
     partition_rows(groups, 1, consume);
   }
-  std::ranges::transform(cell_of_row, groups.begin(), [&](uint32_t cell) { return cell - (cells_ + 1); });
+  std::ranges::transform(bucket_of_row, groups.begin(), [&](uint32_t bucket) { return bucket - (buckets_ + 1); });
   partition_rows(groups, 1, consume);
 }
 
-RetrievalFunction EncodedLayout::reduced_function(const CellSet& cells, const Figures& figures) const {
+RetrievalFunction EncodedLayout::reduced_function(const BucketSet& buckets, const BitmapStatistics& statistics) const {
   RetrievalFunction function(bits_);
-  for (uint32_t cell = 0; cell <= cells_; ++cell) {
-    const double share = figures.share_of(std::array{ClosedRange{cell, cell}});
-    if (share > 0) function.set(codes_[cell], has_cell(cells, cell), share);
+  for (uint32_t bucket = 0; bucket <= buckets_; ++bucket) {
+    const double share = statistics.share_of(std::array{ClosedRange{bucket, bucket}});
+    if (share > 0) function.set(codes_[bucket], has_bucket(buckets, bucket), share);
   }
   function.drop_needless_bits();
   return function;
 }
 
-Retrieval EncodedLayout::retrieval_of(const RetrievalFunction& function, const CellSet& cells, const Figures& figures,
-                                      std::string_view method) const {
-  Formula formula = function.formula([&](uint32_t bit) { return figures.read(bit); });
+Retrieval EncodedLayout::retrieval_of(const RetrievalFunction& function, const BucketSet& buckets,
+                                      const BitmapStatistics& statistics, std::string_view method) const {
+  Formula formula = function.formula([&](uint32_t bit) { return statistics.read(bit); });
   const bool picks_zeros = formula.holds_for_zeros();
-  const uint32_t outliers = cells_ + 1;
-  const double outlier_share = figures.share_of(std::array{ClosedRange{outliers, outliers}});
-  return {with_separate_cell(std::move(formula), picks_zeros, cells, outliers, figures.read(bits_)),
-          function.share() + (has_cell(cells, outliers) ? outlier_share : 0), method};
+  const uint32_t outliers = buckets_ + 1;
+  const double outlier_share = statistics.share_of(std::array{ClosedRange{outliers, outliers}});
+  return {with_separate_bucket(std::move(formula), picks_zeros, buckets, outliers, statistics.read(bits_)),
+          function.share() + (has_bucket(buckets, outliers) ? outlier_share : 0), method};
 }
 
-Retrieval EncodedLayout::retrieve(const CellSet& cells, const Figures& figures) const {
-  if (cells.size() == 1 && cells[0].first == cells[0].last && cells[0].first <= cells_) {
+Retrieval EncodedLayout::retrieve(const BucketSet& buckets, const BitmapStatistics& statistics) const {
+  if (buckets.size() == 1 && buckets[0].first == buckets[0].last && buckets[0].first <= buckets_) {
     Formula term = Formula::constant(true);
     for (uint32_t bit = 0; bit < bits_; ++bit)
-      term &= (codes_[cells[0].first] >> bit & 1) != 0 ? figures.read(bit) : ~figures.read(bit);
-    return {std::move(term), figures.share_of(cells), "min-term"};
+      term &= (codes_[buckets[0].first] >> bit & 1) != 0 ? statistics.read(bit) : ~statistics.read(bit);
+    return {std::move(term), statistics.share_of(buckets), "min-term"};
   }
-  return retrieval_of(reduced_function(cells, figures), cells, figures, "reduced retrieval function");
+  return retrieval_of(reduced_function(buckets, statistics), buckets, statistics, "reduced retrieval function");
 }
 
-std::vector<Retrieval> EncodedLayout::coarser_filters(const CellSet& cells, const Figures& figures) const {
+std::vector<Retrieval> EncodedLayout::coarser_filters(const BucketSet& buckets,
+                                                      const BitmapStatistics& statistics) const {
   // With fewer, finding the filters takes longer than reading every bitmap.
-  constexpr double least_rows_a_cell = 1000;
-  if (figures.rows() < least_rows_a_cell * cells_) return {};
+  constexpr double least_rows_a_bucket = 1000;
+  if (statistics.rows() < least_rows_a_bucket * buckets_) return {};
   std::vector<Retrieval> filters;
-  for (RetrievalFunction function = reduced_function(cells, figures); function.drop_cheapest_bit();)
-    filters.push_back(retrieval_of(function, cells, figures, "coarse filter on fewer bits"));
+  for (RetrievalFunction function = reduced_function(buckets, statistics); function.drop_cheapest_bit();)
+    filters.push_back(retrieval_of(function, buckets, statistics, "coarse filter on fewer bits"));
   return filters;
 }
 
@@ -69,19 +70,19 @@ std::string EncodedLayout::describe() const {
   return fmt::format("codes of {} bits", bits_);
 }
 
-std::string EncodedLayout::name_of_bitmap(uint32_t bitmap, const CellLabel& /*label*/) const {
+std::string EncodedLayout::name_of_bitmap(uint32_t bitmap, const BucketLabel& /*label*/) const {
   return bitmap == bits_ ? "outliers" : fmt::format("bit{}", bitmap);
 }
 
 void EncodedLayout::write(ByteWriter& out) const {
-  for (uint32_t cell = 0; cell < cells_; ++cell) out.count(codes_[cell]);
+  for (uint32_t bucket = 0; bucket < buckets_; ++bucket) out.count(codes_[bucket]);
 }
 
-std::shared_ptr<const Layout> EncodedLayout::read(ByteReader& in, uint32_t cells) {
+std::shared_ptr<const Layout> EncodedLayout::read(ByteReader& in, uint32_t buckets) {
   std::vector<uint32_t> codes;
-  while (codes.size() < cells) {
+  while (codes.size() < buckets) {
     const uint64_t code = in.count();
-    if (code < first_value_code || code >> code_bits(cells) != 0)
+    if (code < first_value_code || code >> code_bits(buckets) != 0)
       throw Error(sqlstate::data_corrupted, "an index has a code outside its bits");
     codes.push_back(code);
   }

@@ -15,8 +15,9 @@ Side other(Side side) {
 
 class CutSelection {
  public:
-  CutSelection(const Tree& tree, const CellSet& cells, CutKind kind, const std::function<NodeCost(uint32_t)>& cost_of)
-      : tree_(tree), cells_(cells), kind_(kind), cost_of_(cost_of), is_read_(tree.size()) {}
+  CutSelection(const Tree& tree, const BucketSet& buckets, CutKind kind,
+               const std::function<NodeCost(uint32_t)>& cost_of)
+      : tree_(tree), buckets_(buckets), kind_(kind), cost_of_(cost_of), is_read_(tree.size()) {}
 
   Cut run() {
     Cut cut;
@@ -47,7 +48,7 @@ class CutSelection {
 
   Costs solve(uint32_t node) {
     const Tree::Node& span = tree_[node];
-    const Overlap overlap = span.overlap_with(cells_);
+    const Overlap overlap = span.overlap_with(buckets_);
     if (overlap == Overlap::All) return {cover(node), 0};
     if (overlap == Overlap::None) return {0, cover(node)};
     Costs children{};
@@ -72,7 +73,7 @@ class CutSelection {
 
   void collect(uint32_t node, Side side, std::vector<CutTerm>& terms) const {
     const Tree::Node& span = tree_[node];
-    const Overlap overlap = span.overlap_with(cells_);
+    const Overlap overlap = span.overlap_with(buckets_);
     if (overlap == (side == Selected ? Overlap::None : Overlap::All)) return;
     const bool reads = is_read_[node][side];
     if (reads) terms.push_back({node});
@@ -82,7 +83,7 @@ class CutSelection {
   }
 
   const Tree& tree_;
-  const CellSet& cells_;
+  const BucketSet& buckets_;
   CutKind kind_;
   const std::function<NodeCost(uint32_t)>& cost_of_;
   std::vector<std::array<bool, 2>> is_read_;  // whether the node's own bitmap serves each side
@@ -90,8 +91,9 @@ class CutSelection {
 
 }  // namespace
 
-Cut select_cut(const Tree& tree, const CellSet& cells, CutKind kind, const std::function<NodeCost(uint32_t)>& cost_of) {
-  return CutSelection(tree, cells, kind, cost_of).run();
+Cut select_cut(const Tree& tree, const BucketSet& buckets, CutKind kind,
+               const std::function<NodeCost(uint32_t)>& cost_of) {
+  return CutSelection(tree, buckets, kind, cost_of).run();
 }
 
 }  // namespace coppice::index

@@ -32,6 +32,7 @@ struct Cut {
 };
 
 /// `cost_of` is not asked about the root, which is free.
-Cut select_cut(const Tree& tree, const CellSet& cells, CutKind kind, const std::function<NodeCost(uint32_t)>& cost_of);
+Cut select_cut(const Tree& tree, const BucketSet& buckets, CutKind kind,
+               const std::function<NodeCost(uint32_t)>& cost_of);
 
 }  // namespace coppice::index

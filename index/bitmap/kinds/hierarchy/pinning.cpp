@@ -34,9 +34,9 @@ bool is_hierarchy(const Design& design) {
   return design.kind == IndexKind::Hierarchy;
 }
 
-WorkloadCut choose_cut(const Figures& figures, const Workload& workload, double limit) {
-  const Design& design = figures.design();
-  std::vector<CellSet> queries;
+WorkloadCut choose_cut(const BitmapStatistics& statistics, const Workload& workload, double limit) {
+  const Design& design = statistics.design();
+  std::vector<BucketSet> queries;
   for (size_t level = 0; level < design.keys.size(); ++level) {
     for (const ValueSet& set : workload.demand_for(*design.keys[level], queries_considered).sets)
       queries.push_back(design.match(level, set).possible);
@@ -44,7 +44,7 @@ WorkloadCut choose_cut(const Figures& figures, const Workload& workload, double 
   if (queries.empty()) return {};
   const Tree& tree = static_cast<const TreeLayout&>(*design.layout).tree();
   std::vector<double> sizes(tree.size());
-  for (uint32_t node = 1; node < tree.size(); ++node) sizes[node] = figures.bytes(Tree::bitmap_of(node));
+  for (uint32_t node = 1; node < tree.size(); ++node) sizes[node] = statistics.bytes(Tree::bitmap_of(node));
   WorkloadCut cut = WorkloadCuts(tree, std::move(sizes), queries).best_cut(limit);
   std::ranges::sort(cut.nodes);
   return cut;
@@ -58,14 +58,14 @@ std::string describe(const WorkloadCut& cut, const Design& design) {
   return text;
 }
 
-void pin(const Index& index, const std::vector<uint32_t>& parts, Activity& activity) {
+void pin(const Index& index, const std::vector<uint32_t>& parts, QueryContext& context) {
   for (const auto& [segment, stored] : index.files()) {
-    activity.check();
+    context.check();
     stored.file->unpin_all();
     for (const uint32_t part : parts) {
       if (stored.summary->bitmaps[part].ones == 0) continue;
       stored.file->set_pinned(part, true);
-      if (!stored.file->is_cached(part)) stored.load(part, activity);
+      if (!stored.file->is_cached(part)) stored.load(part, context);
     }
   }
 }
@@ -77,7 +77,7 @@ size_t hierarchy_count(const storage::Structure& index) {
 }
 
 void revise_pinned_cuts(const storage::Table& table, const storage::Structure& index, double limit,
-                        Activity& activity) {
+                        QueryContext& context) {
   Pins& pins = pins_of(index);
   const Workload& workload = Workload::of(table);
   const uint64_t recorded = workload.recorded();
@@ -86,15 +86,15 @@ void revise_pinned_cuts(const storage::Table& table, const storage::Structure& i
   const IndexPtr stored = Index::of(index);
   PinnedBitmaps shown;
   std::vector<uint32_t> parts;
-  for (const Figures& figures : stored->figures()) {
-    const WorkloadCut cut = is_hierarchy(figures.design()) ? choose_cut(figures, workload, limit) : WorkloadCut{};
+  for (const BitmapStatistics& statistics : stored->statistics()) {
+    const WorkloadCut cut = is_hierarchy(statistics.design()) ? choose_cut(statistics, workload, limit) : WorkloadCut{};
     if (cut.nodes.empty()) continue;
-    for (const uint32_t node : cut.nodes) parts.push_back(figures.part_of(Tree::bitmap_of(node)));
-    shown.description += (shown.description.empty() ? "" : "; ") + describe(cut, figures.design());
+    for (const uint32_t node : cut.nodes) parts.push_back(statistics.part_of(Tree::bitmap_of(node)));
+    shown.description += (shown.description.empty() ? "" : "; ") + describe(cut, statistics.design());
     shown.bytes += static_cast<uint64_t>(cut.bytes);
   }
   shown.bitmaps = parts.size() * stored->files().size();
-  if (parts != pins.parts || pins.limit == 0) pin(*stored, parts, activity);
+  if (parts != pins.parts || pins.limit == 0) pin(*stored, parts, context);
   pins.parts = std::move(parts);
   pins.recorded = recorded;
   pins.limit = limit;

@@ -20,7 +20,8 @@ size_t hierarchy_count(const storage::Structure& index);
 
 /// Chooses the cut of each hierarchy in `index` anew, to fit `limit` bytes each, where enough queries have come since
 /// the last time. One thread at a time may call it for an index.
-void revise_pinned_cuts(const storage::Table& table, const storage::Structure& index, double limit, Activity& activity);
+void revise_pinned_cuts(const storage::Table& table, const storage::Structure& index, double limit,
+                        QueryContext& context);
 
 PinnedBitmaps pinned_bitmaps(const storage::Structure& index);
 

@@ -14,12 +14,12 @@ constexpr double time_of_uncached_byte = 0.05;
 /// Turns a cut into a formula, and tells from the terms that have rows what kind of cut it is.
 class CutReading {
  public:
-  explicit CutReading(const Figures& figures) : figures_(figures) {}
+  explicit CutReading(const BitmapStatistics& statistics) : statistics_(statistics) {}
 
   Formula union_of(const std::vector<CutTerm>& terms, bool is_outermost) {
     Formula all;
     for (const CutTerm& term : terms) {
-      Formula whole = term.node == 0 ? Formula::constant(true) : figures_.read(Tree::bitmap_of(term.node));
+      Formula whole = term.node == 0 ? Formula::constant(true) : statistics_.read(Tree::bitmap_of(term.node));
       Formula excluded = union_of(term.minus, false);
       if (is_outermost && !whole.is(false)) (excluded.is(false) ? includes_ : excludes_) = true;
       all |= std::move(whole) & ~std::move(excluded);
@@ -30,44 +30,45 @@ class CutReading {
   std::string_view name() const { return !excludes_ ? "inclusive cut" : includes_ ? "hybrid cut" : "exclusive cut"; }
 
  private:
-  const Figures& figures_;
+  const BitmapStatistics& statistics_;
   bool includes_ = false;
   bool excludes_ = false;
 };
 
 }  // namespace
 
-void TreeLayout::build(std::span<const uint32_t> cell_of_row, const BitmapConsumer& consume) const {
-  TrackedVector<uint32_t> group_of_row(cell_of_row.size());
-  const uint32_t cells = tree_.leaf_count();
+void TreeLayout::build(std::span<const uint32_t> bucket_of_row, const BitmapConsumer& consume) const {
+  TrackedVector<uint32_t> group_of_row(bucket_of_row.size());
+  const uint32_t buckets = tree_.leaf_count();
   for (uint32_t begin = 1, end = tree_[0].child_end; begin < end;) {
-    std::vector<uint32_t> group_of_cell(cells + 1, void_cell);
+    std::vector<uint32_t> group_of_bucket(buckets + 1, void_bucket);
     uint32_t next_end = end;
     for (uint32_t node = begin; node < end; ++node) {
-      std::fill(&group_of_cell[tree_[node].first_cell], &group_of_cell[tree_[node].last_cell + 1], node - begin);
+      std::fill(&group_of_bucket[tree_[node].first_bucket], &group_of_bucket[tree_[node].last_bucket + 1],
+                node - begin);
       next_end = std::max(next_end, tree_[node].child_end);
     }
-    for (size_t row = 0; row < cell_of_row.size(); ++row)
-      group_of_row[row] = group_of_cell[std::min(cell_of_row[row], cells)];
+    for (size_t row = 0; row < bucket_of_row.size(); ++row)
+      group_of_row[row] = group_of_bucket[std::min(bucket_of_row[row], buckets)];
     partition_rows(group_of_row, end - begin, consume);
     begin = std::exchange(end, next_end);
   }
 }
 
-Retrieval TreeLayout::retrieve(const CellSet& cells, const Figures& figures) const {
+Retrieval TreeLayout::retrieve(const BucketSet& buckets, const BitmapStatistics& statistics) const {
   Cut cut;
-  if (cut_kind_ != CutKind::Exclusive && cells.size() == 1 && cells[0].first == cells[0].last) {
-    cut.terms.push_back({tree_.leaf_of(cells[0].first)});
+  if (cut_kind_ != CutKind::Exclusive && buckets.size() == 1 && buckets[0].first == buckets[0].last) {
+    cut.terms.push_back({tree_.leaf_of(buckets[0].first)});
   } else {
-    cut = select_cut(tree_, cells, cut_kind_, [&](uint32_t node) {
+    cut = select_cut(tree_, buckets, cut_kind_, [&](uint32_t node) {
       const uint32_t bitmap = Tree::bitmap_of(node);
-      const bool is_cached = figures.is_cached(bitmap);
-      return NodeCost{figures.time(bitmap) + (is_cached ? 0 : time_of_uncached_byte * figures.bytes(bitmap)),
+      const bool is_cached = statistics.is_cached(bitmap);
+      return NodeCost{statistics.time(bitmap) + (is_cached ? 0 : time_of_uncached_byte * statistics.bytes(bitmap)),
                       is_cached};
     });
   }
-  CutReading reading(figures);
-  return {reading.union_of(cut.terms, true), figures.share_of(cells), reading.name()};
+  CutReading reading(statistics);
+  return {reading.union_of(cut.terms, true), statistics.share_of(buckets), reading.name()};
 }
 
 std::string TreeLayout::describe() const {
@@ -75,9 +76,9 @@ std::string TreeLayout::describe() const {
   return inner == 0 ? "a bitmap each" : fmt::format("under {} inner nodes", inner);
 }
 
-std::string TreeLayout::name_of_bitmap(uint32_t bitmap, const CellLabel& label) const {
+std::string TreeLayout::name_of_bitmap(uint32_t bitmap, const BucketLabel& label) const {
   const Tree::Node& node = tree_[bitmap + 1];
-  return label({node.first_cell, node.last_cell});
+  return label({node.first_bucket, node.last_bucket});
 }
 
 void TreeLayout::write(ByteWriter& out) const {
@@ -89,9 +90,9 @@ void TreeLayout::write(ByteWriter& out) const {
   }
 }
 
-std::shared_ptr<const Layout> TreeLayout::read(ByteReader& in, uint32_t cells) {
+std::shared_ptr<const Layout> TreeLayout::read(ByteReader& in, uint32_t buckets) {
   const auto cut_kind = in.fixed<CutKind>();
-  bool is_sound = cut_kind <= CutKind::Leaves && cells <= max_listed_cells;
+  bool is_sound = cut_kind <= CutKind::Leaves && buckets <= max_listed_buckets;
   Tree::Levels levels;
   for (uint64_t count = in.count(); count > 0; --count) {
     std::vector<uint32_t>& level = levels.emplace_back();
@@ -99,7 +100,7 @@ std::shared_ptr<const Layout> TreeLayout::read(ByteReader& in, uint32_t cells) {
     is_sound &= std::ranges::adjacent_find(level, std::greater_equal()) == level.end();
   }
   if (!is_sound) throw Error(sqlstate::data_corrupted, "an index has a malformed hierarchy");
-  return std::make_shared<TreeLayout>(Tree(cells, std::move(levels)), cut_kind);
+  return std::make_shared<TreeLayout>(Tree(buckets, std::move(levels)), cut_kind);
 }
 
 }  // namespace coppice::index

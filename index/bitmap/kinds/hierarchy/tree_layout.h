@@ -13,15 +13,15 @@ class TreeLayout final : public Layout {
  public:
   explicit TreeLayout(Tree tree, CutKind cut_kind = CutKind::Hybrid) : tree_(std::move(tree)), cut_kind_(cut_kind) {}
 
-  static std::shared_ptr<const Layout> read(ByteReader& in, uint32_t cells);
+  static std::shared_ptr<const Layout> read(ByteReader& in, uint32_t buckets);
 
   const Tree& tree() const { return tree_; }
 
   uint32_t bitmap_count() const override { return tree_.size() - 1; }
-  void build(std::span<const uint32_t> cell_of_row, const BitmapConsumer& consume) const override;
-  Retrieval retrieve(const CellSet& cells, const Figures& figures) const override;
+  void build(std::span<const uint32_t> bucket_of_row, const BitmapConsumer& consume) const override;
+  Retrieval retrieve(const BucketSet& buckets, const BitmapStatistics& statistics) const override;
   std::string describe() const override;
-  std::string name_of_bitmap(uint32_t bitmap, const CellLabel& label) const override;
+  std::string name_of_bitmap(uint32_t bitmap, const BucketLabel& label) const override;
   void write(ByteWriter& out) const override;
 
  private:

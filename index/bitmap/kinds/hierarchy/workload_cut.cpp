@@ -12,10 +12,10 @@ constexpr int steps_to_find_price = 20;
 
 }  // namespace
 
-WorkloadCuts::WorkloadCuts(const Tree& tree, std::vector<double> sizes, std::span<const CellSet> queries)
+WorkloadCuts::WorkloadCuts(const Tree& tree, std::vector<double> sizes, std::span<const BucketSet> queries)
     : tree_(tree), sizes_(std::move(sizes)), queries_(queries), bytes_before_(1), gains_(tree.size()) {
-  for (uint32_t cell = 0; cell < tree.leaf_count(); ++cell)
-    bytes_before_.push_back(bytes_before_.back() + sizes_[tree.leaf_of(cell)]);
+  for (uint32_t bucket = 0; bucket < tree.leaf_count(); ++bucket)
+    bytes_before_.push_back(bytes_before_.back() + sizes_[tree.leaf_of(bucket)]);
   for (uint32_t node = 1; node < tree.size(); ++node) {
     gains_[node] = gain_of(node);
     if (gains_[node] > 0) by_gain_.push_back({node, gains_[node]});
@@ -26,9 +26,9 @@ WorkloadCuts::WorkloadCuts(const Tree& tree, std::vector<double> sizes, std::spa
   std::ranges::stable_sort(by_gain_a_byte_, std::greater(), &Candidate::gain);
 }
 
-double WorkloadCuts::selected_bytes(uint32_t node, const CellSet& query) const {
-  const int64_t first = tree_[node].first_cell;
-  const int64_t last = tree_[node].last_cell;
+double WorkloadCuts::selected_bytes(uint32_t node, const BucketSet& query) const {
+  const int64_t first = tree_[node].first_bucket;
+  const int64_t last = tree_[node].last_bucket;
   double bytes = 0;
   for (const ClosedRange& range : overlapping(query, first, last))
     bytes += leaf_bytes(std::max(range.first, first), std::min(range.last, last));
@@ -37,25 +37,25 @@ double WorkloadCuts::selected_bytes(uint32_t node, const CellSet& query) const {
 
 // The bytes that keeping the node saves, against reading leaves alone. The paper ranks by the cost that remains.
 double WorkloadCuts::gain_of(uint32_t node) const {
-  const double all = leaf_bytes(tree_[node].first_cell, tree_[node].last_cell);
+  const double all = leaf_bytes(tree_[node].first_bucket, tree_[node].last_bucket);
   double gain = -sizes_[node];
-  for (const CellSet& query : queries_) gain += std::max(0.0, 2 * selected_bytes(node, query) - all);
+  for (const BucketSet& query : queries_) gain += std::max(0.0, 2 * selected_bytes(node, query) - all);
   return gain;
 }
 
 double WorkloadCuts::cost_with(std::span<const uint32_t> nodes) const {
   double cost = 0;
-  for (const CellSet& query : queries_) cost += selected_bytes(0, query);
+  for (const BucketSet& query : queries_) cost += selected_bytes(0, query);
   for (const uint32_t node : nodes) cost -= gains_[node];
   return cost;
 }
 
 // What the queries read between them where the node is in the cut.
 WorkloadCut WorkloadCuts::read_through(uint32_t node) const {
-  const int64_t first = tree_[node].first_cell;
-  const int64_t last = tree_[node].last_cell;
+  const int64_t first = tree_[node].first_bucket;
+  const int64_t last = tree_[node].last_bucket;
   std::vector<int> change_in_readers(last - first + 2);
-  for (const CellSet& query : queries_) {
+  for (const BucketSet& query : queries_) {
     if (overlapping(query, first, last).empty()) continue;
     const double selected = selected_bytes(node, query);
     const bool excludes = sizes_[node] + leaf_bytes(first, last) - selected < selected;
@@ -67,14 +67,14 @@ WorkloadCut WorkloadCuts::read_through(uint32_t node) const {
     }
   }
   WorkloadCut cut;
-  const auto is_excluding = [&](const CellSet& query) {
+  const auto is_excluding = [&](const BucketSet& query) {
     return sizes_[node] + leaf_bytes(first, last) < 2 * selected_bytes(node, query);
   };
   if (node != 0 && std::ranges::any_of(queries_, is_excluding)) cut.nodes.push_back(node);
   int readers = 0;
-  for (int64_t cell = first; cell <= last; ++cell) {
-    readers += change_in_readers[cell - first];
-    if (readers > 0 && sizes_[tree_.leaf_of(cell)] > 0) cut.nodes.push_back(tree_.leaf_of(cell));
+  for (int64_t bucket = first; bucket <= last; ++bucket) {
+    readers += change_in_readers[bucket - first];
+    if (readers > 0 && sizes_[tree_.leaf_of(bucket)] > 0) cut.nodes.push_back(tree_.leaf_of(bucket));
   }
   for (const uint32_t read : cut.nodes) cut.bytes += sizes_[read];
   return cut;
@@ -106,7 +106,7 @@ WorkloadCut WorkloadCuts::greedy_cut(std::span<const Candidate> order, double li
   for (const Candidate& candidate : order) {
     const Tree::Node& span = tree_[candidate.node];
     const auto is_relative = [&](uint32_t node) {
-      return tree_[node].first_cell <= span.last_cell && span.first_cell <= tree_[node].last_cell;
+      return tree_[node].first_bucket <= span.last_bucket && span.first_bucket <= tree_[node].last_bucket;
     };
     for (size_t i = 0, count = cuts.size(); i < count; ++i) {
       double bytes = cuts[i].bytes + sizes_[candidate.node];

@@ -22,7 +22,7 @@ struct WorkloadCut {
 class WorkloadCuts {
  public:
   /// `sizes` has the bytes of each node. The tree and the queries outlive this object.
-  WorkloadCuts(const Tree& tree, std::vector<double> sizes, std::span<const CellSet> queries);
+  WorkloadCuts(const Tree& tree, std::vector<double> sizes, std::span<const BucketSet> queries);
 
   /// With no limit, every bitmap is read once and then kept, so the result lists the leaves that are needed too.
   WorkloadCut hybrid_cut() const;
@@ -47,7 +47,7 @@ class WorkloadCuts {
   };
 
   double leaf_bytes(int64_t first, int64_t last) const { return bytes_before_[last + 1] - bytes_before_[first]; }
-  double selected_bytes(uint32_t node, const CellSet& query) const;
+  double selected_bytes(uint32_t node, const BucketSet& query) const;
   double gain_of(uint32_t node) const;
   WorkloadCut read_through(uint32_t node) const;
   WorkloadCut hybrid_cut_below(uint32_t node) const;
@@ -57,8 +57,8 @@ class WorkloadCuts {
 
   const Tree& tree_;
   std::vector<double> sizes_;
-  std::span<const CellSet> queries_;
-  std::vector<double> bytes_before_;  // of the leaves, by cell
+  std::span<const BucketSet> queries_;
+  std::vector<double> bytes_before_;  // of the leaves, by bucket
   std::vector<double> gains_;
   std::vector<Candidate> by_gain_;
   std::vector<Candidate> by_gain_a_byte_;

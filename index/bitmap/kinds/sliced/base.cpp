@@ -8,8 +8,8 @@ namespace coppice::index {
 namespace {
 
 // `twos` binary components above the space-optimal rest.
-Base base_with_twos(uint32_t cells, uint32_t components, uint32_t twos) {
-  Base base = space_optimal_base(((std::max(cells, 2U) - 1) >> twos) + 1, components - twos);
+Base base_with_twos(uint32_t buckets, uint32_t components, uint32_t twos) {
+  Base base = space_optimal_base(((std::max(buckets, 2U) - 1) >> twos) + 1, components - twos);
   base.resize(components, 2);
   return base;
 }
@@ -18,7 +18,7 @@ Base base_with_twos(uint32_t cells, uint32_t components, uint32_t twos) {
 
 uint32_t capacity_of(const Base& base) {
   uint64_t capacity = 1;
-  for (const uint32_t component : base) capacity = std::min<uint64_t>(capacity * component, max_sliced_cells);
+  for (const uint32_t component : base) capacity = std::min<uint64_t>(capacity * component, max_sliced_buckets);
   return capacity;
 }
 
@@ -39,19 +39,19 @@ double continuous_time(const Base& base, Encoding encoding) {
   return time + 2.0 / 3 * (1.0 / base.front() - 1);
 }
 
-uint32_t most_components(uint32_t cells) {
-  return std::bit_width(std::max(cells, 2U) - 1);
+uint32_t most_components(uint32_t buckets) {
+  return std::bit_width(std::max(buckets, 2U) - 1);
 }
 
-Base space_optimal_base(uint32_t cells, uint32_t components) {
-  const auto root = static_cast<uint32_t>(std::pow(cells, 1.0 / components));
+Base space_optimal_base(uint32_t buckets, uint32_t components) {
+  const auto root = static_cast<uint32_t>(std::pow(buckets, 1.0 / components));
   Base base(components, std::max(root, 3U) - 1);
-  for (size_t i = 0; capacity_of(base) < cells; i = (i + 1) % components) ++base[i];
+  for (size_t i = 0; capacity_of(base) < buckets; i = (i + 1) % components) ++base[i];
   return base;
 }
 
-Base time_optimal_base(uint32_t cells, uint32_t components) {
-  return base_with_twos(cells, components, components - 1);
+Base time_optimal_base(uint32_t buckets, uint32_t components) {
+  return base_with_twos(buckets, components, components - 1);
 }
 
 double expected_time(const Base& base, Encoding encoding, const SelectionMix& mix) {
@@ -64,18 +64,18 @@ double expected_time(const Base& base, Encoding encoding, const SelectionMix& mi
   return mix.continuous * continuous_time(base, encoding) + (1 - mix.continuous) * discrete;
 }
 
-std::optional<Base> break_even_base(uint32_t cells, Encoding encoding, const SelectionMix& mix, uint64_t max_bitmaps,
+std::optional<Base> break_even_base(uint32_t buckets, Encoding encoding, const SelectionMix& mix, uint64_t max_bitmaps,
                                     std::optional<uint32_t> components) {
   std::optional<Base> best;
   const auto consider = [&](const Base& base) {
     if (space_of(base, encoding) > max_bitmaps) return;
     if (!best || expected_time(base, encoding, mix) < expected_time(*best, encoding, mix)) best = base;
   };
-  for (uint32_t count = components.value_or(1); count <= components.value_or(most_components(cells)); ++count) {
-    for (uint32_t twos = 0; twos < count; ++twos) consider(base_with_twos(cells, count, twos));
+  for (uint32_t count = components.value_or(1); count <= components.value_or(most_components(buckets)); ++count) {
+    for (uint32_t twos = 0; twos < count; ++twos) consider(base_with_twos(buckets, count, twos));
     // Under a limit the fastest base is as uneven as space allows, which can be a small top component of any size.
-    for (uint32_t top = 3; count > 1 && top <= std::min(cells, 64U); ++top) {
-      Base base = space_optimal_base((cells + top - 1) / top, count - 1);
+    for (uint32_t top = 3; count > 1 && top <= std::min(buckets, 64U); ++top) {
+      Base base = space_optimal_base((buckets + top - 1) / top, count - 1);
       base.push_back(top);
       consider(base);
     }

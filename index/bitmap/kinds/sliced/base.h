@@ -13,10 +13,10 @@ using Base = std::vector<uint32_t>;
 /// These numbers are stored in files: add to the end only.
 enum class Encoding : uint8_t { Range, Equality };
 
-/// No index tells more cells apart.
-inline constexpr uint32_t max_sliced_cells = 1U << 30;
+/// No index tells more buckets apart.
+inline constexpr uint32_t max_sliced_buckets = 1U << 30;
 
-/// How many cells the base tells apart, up to max_sliced_cells.
+/// How many buckets the base tells apart, up to max_sliced_buckets.
 uint32_t capacity_of(const Base& base);
 
 /// The bitmaps of one component. With base 2 one bitmap says everything, in either encoding.
@@ -30,11 +30,11 @@ uint64_t space_of(const Base& base, Encoding encoding);
 double continuous_time(const Base& base, Encoding encoding);
 
 /// The components of the binary base, and so the most that are of use.
-uint32_t most_components(uint32_t cells);
+uint32_t most_components(uint32_t buckets);
 
 /// `components` is from 1 to most_components.
-Base space_optimal_base(uint32_t cells, uint32_t components);
-Base time_optimal_base(uint32_t cells, uint32_t components);
+Base space_optimal_base(uint32_t buckets, uint32_t components);
+Base time_optimal_base(uint32_t buckets, uint32_t components);
 
 struct SelectionMix {
   double continuous = 1;  ///< the share of comparisons and ranges; the rest are IN lists
@@ -48,7 +48,7 @@ double expected_time(const Base& base, Encoding encoding, const SelectionMix& mi
 
 /// The base with the least expected_time among those of at most `max_bitmaps`, and of `components` where that is given.
 /// The search takes in the paper's two families and those between them. Nothing where no base is small enough.
-std::optional<Base> break_even_base(uint32_t cells, Encoding encoding, const SelectionMix& mix, uint64_t max_bitmaps,
+std::optional<Base> break_even_base(uint32_t buckets, Encoding encoding, const SelectionMix& mix, uint64_t max_bitmaps,
                                     std::optional<uint32_t> components = std::nullopt);
 
 }  // namespace coppice::index

@@ -7,22 +7,22 @@
 
 namespace coppice::index {
 
-/// Writes each cell's number in a base, and keeps bitmaps for the digits of each component: of the rows whose digit is
-/// at most `j` (range encoding), or is `j` (equality encoding). The last two bitmaps are NULL and the outliers, whose
-/// rows are in no other.
+/// Writes each bucket's number in a base, and keeps bitmaps for the digits of each component: of the rows whose digit
+/// is at most `j` (range encoding), or is `j` (equality encoding). The last two bitmaps are NULL and the outliers,
+/// whose rows are in no other.
 class SlicedLayout final : public Layout {
  public:
-  /// The base has room for `cells`.
-  SlicedLayout(uint32_t cells, const Base& base, Encoding encoding);
+  /// The base has room for `buckets`.
+  SlicedLayout(uint32_t buckets, const Base& base, Encoding encoding);
 
-  static std::shared_ptr<const Layout> read(ByteReader& in, uint32_t cells);
+  static std::shared_ptr<const Layout> read(ByteReader& in, uint32_t buckets);
 
   uint32_t bitmap_count() const override { return null_bitmap_ + 2; }
-  void build(std::span<const uint32_t> cell_of_row, const BitmapConsumer& consume) const override;
-  Retrieval retrieve(const CellSet& cells, const Figures& figures) const override;
-  std::vector<Retrieval> coarser_filters(const CellSet& cells, const Figures& figures) const override;
+  void build(std::span<const uint32_t> bucket_of_row, const BitmapConsumer& consume) const override;
+  Retrieval retrieve(const BucketSet& buckets, const BitmapStatistics& statistics) const override;
+  std::vector<Retrieval> coarser_filters(const BucketSet& buckets, const BitmapStatistics& statistics) const override;
   std::string describe() const override;
-  std::string name_of_bitmap(uint32_t bitmap, const CellLabel& label) const override;
+  std::string name_of_bitmap(uint32_t bitmap, const BucketLabel& label) const override;
   void write(ByteWriter& out) const override;
 
  private:
@@ -30,15 +30,15 @@ class SlicedLayout final : public Layout {
 
   struct Component {
     uint32_t base = 0;
-    uint32_t weight = 0;  // the cells that share a digit and all those above it
+    uint32_t weight = 0;  // the buckets that share a digit and all those above it
     uint32_t first_bitmap = 0;
     bool is_cumulative = false;
   };
 
-  Retrieval retrieve_rounded(const CellSet& cells, uint32_t unit, const Figures& figures) const;
+  Retrieval retrieve_rounded(const BucketSet& buckets, uint32_t unit, const BitmapStatistics& statistics) const;
 
   std::vector<Component> components_;
-  uint32_t cells_;
+  uint32_t buckets_;
   uint32_t null_bitmap_ = 0;
   Encoding encoding_;
 };

@@ -35,6 +35,6 @@ class Axis {
 /// Null where the source has more than `most_values` values, or a group fails on one of them. `source` is a dimension's
 /// key, a column of the fact table, or 0 for groups that have no column.
 std::unique_ptr<const Axis> make_axis(const planner::Star& star, expression::ColumnKey source,
-                                      const expression::Exprs& groups, size_t most_values, Activity& activity);
+                                      const expression::Exprs& groups, size_t most_values, QueryContext& context);
 
 }  // namespace coppice::exec

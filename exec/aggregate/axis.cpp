@@ -1,11 +1,11 @@
-#include "star/axis.h"
+#include "exec/aggregate/axis.h"
 
 #include <algorithm>
 #include <numeric>
 
 #include "algorithms/distinct_rows.h"
 #include "common/runtime/value_errors.h"
-#include "exec/scan/block_filter.h"
+
 #include "exec/scan/row_projection.h"
 #include "star/dimension_conditions.h"
 #include "star/table_dictionary.h"
@@ -52,14 +52,15 @@ class ConstantAxis final : public MappedAxis {
 
 class DimensionAxis final : public MappedAxis {
  public:
-  DimensionAxis(const planner::Star& star, const planner::Dimension& dimension, const Exprs& groups, Activity& activity)
-      : fact_column_(dimension.join.fact_column), lookup_(lookup_of(dimension, activity)) {
-    view_ = lookup_.view(columns_of(groups), activity);
-    const Exprs conditions = narrowing_conditions(star, dimension, activity);
+  DimensionAxis(const planner::Star& star, const planner::Dimension& dimension, const Exprs& groups,
+                QueryContext& context)
+      : fact_column_(dimension.join.fact_column), lookup_(lookup_of(dimension, context)) {
+    view_ = lookup_.view(columns_of(groups), context);
+    const Exprs conditions = narrowing_conditions(star, dimension, context);
     if (!conditions.empty()) {
       std::vector<ColumnId> columns = columns_of(conditions);
       columns.insert(columns.end(), view_->columns.begin(), view_->columns.end());
-      view_ = lookup_.view(std::move(columns), activity);
+      view_ = lookup_.view(std::move(columns), context);
     }
     std::vector<ColumnKey> layout;
     for (const ColumnId column : view_->columns) layout.push_back(storage::star_key(dimension.join, column));
@@ -87,7 +88,8 @@ class DimensionAxis final : public MappedAxis {
   }
 
   /// The conditions that may shorten the axis, and that are on columns of few values, so the view stays small.
-  Exprs narrowing_conditions(const planner::Star& star, const planner::Dimension& dimension, Activity& activity) const {
+  Exprs narrowing_conditions(const planner::Star& star, const planner::Dimension& dimension,
+                             QueryContext& context) const {
     constexpr size_t short_axis = 16;
     constexpr size_t few_values = 1024;
     Exprs conditions;
@@ -95,7 +97,7 @@ class DimensionAxis final : public MappedAxis {
     const auto is_cheap = [&](ColumnId column) {
       return std::ranges::binary_search(view_->columns, column) ||
              (column != dimension.join.dimension_column &&
-              lookup_.view({column}, activity)->combinations.rows <= few_values);
+              lookup_.view({column}, context)->combinations.rows <= few_values);
     };
     for (const ExprPtr& condition : star.conditions) {
       if (deciding_dimension(star, condition) == &dimension && std::ranges::all_of(columns_of({condition}), is_cheap)) {
@@ -229,7 +231,7 @@ ClosedRange range_of(const storage::Table& table, ColumnId column) {
 }
 
 std::unique_ptr<const Axis> make_fact_axis(const planner::Star& star, const storage::Column& column,
-                                           const Exprs& groups, size_t most_values, Activity& activity) {
+                                           const Exprs& groups, size_t most_values, QueryContext& context) {
   if (column.type.physical() == Physical::Int64) {
     const ClosedRange range = range_of(*star.fact, column.id);
     const bool fits = Int128{range.last} - range.first < static_cast<Int128>(most_values);
@@ -237,7 +239,7 @@ std::unique_ptr<const Axis> make_fact_axis(const planner::Star& star, const stor
   }
   // The dictionary reads the whole column once, which a read of a few chosen rows should not pay for.
   if (star.rows) return nullptr;
-  auto dictionary = table_dictionary(*star.fact, column.id, activity);
+  auto dictionary = table_dictionary(*star.fact, column.id, context);
   if (!dictionary->is_small || dictionary->values.size() > most_values) return nullptr;
   return std::make_unique<DictionaryAxis>(star, column.id, std::move(dictionary), groups);
 }
@@ -245,12 +247,12 @@ std::unique_ptr<const Axis> make_fact_axis(const planner::Star& star, const stor
 }  // namespace
 
 std::unique_ptr<const Axis> make_axis(const planner::Star& star, ColumnKey source, const Exprs& groups,
-                                      size_t most_values, Activity& activity) {
+                                      size_t most_values, QueryContext& context) {
   try {
     if (source == 0) return std::make_unique<ConstantAxis>(groups);
     const planner::Dimension* dimension = star.dimension_of(source);
-    if (dimension) return std::make_unique<DimensionAxis>(star, *dimension, groups, activity);
-    return make_fact_axis(star, *star.fact->find_column(storage::column_of(source)), groups, most_values, activity);
+    if (dimension) return std::make_unique<DimensionAxis>(star, *dimension, groups, context);
+    return make_fact_axis(star, *star.fact->find_column(storage::column_of(source)), groups, most_values, context);
   } catch (const Error& error) {
     // The value that failed may be in no row that passes.
     if (!is_caused_by_a_value(error)) throw;
