@@ -8,6 +8,12 @@ if(COPPICE_SANITIZERS MATCHES "fuzzer")
   add_subdirectory(fuzz)
 endif()
 
+# GoogleTest's macros take several times as long to optimise as the tests take to run.
+add_compile_options(-O0)
+add_library(tests_precompiled OBJECT EXCLUDE_FROM_ALL ${PROJECT_BINARY_DIR}/precompiled.cpp)
+target_link_libraries(tests_precompiled PRIVATE GTest::gmock)
+target_precompile_headers(tests_precompiled PRIVATE ${COPPICE_PRECOMPILED} <filesystem> <fstream> <random> <gmock/gmock.h>)
+
 # One program a folder, so that a change to one layer links and runs without those above it.
 add_custom_target(tests)
 foreach(folder IN LISTS COPPICE_FOLDERS ITEMS sql)
@@ -21,11 +27,7 @@ foreach(folder IN LISTS COPPICE_FOLDERS ITEMS sql)
   endif()
   add_executable(${folder}_tests EXCLUDE_FROM_ALL ${sources})
   target_link_libraries(${folder}_tests PRIVATE ${library} GTest::gmock GTest::gtest_main)
-  # GoogleTest's macros take several times as long to optimise as the tests take to run.
-  target_compile_options(${folder}_tests PRIVATE -O0)
-  if(COPPICE_PRECOMPILED)
-    target_precompile_headers(${folder}_tests PRIVATE ${COPPICE_PRECOMPILED} <gmock/gmock.h>)
-  endif()
+  target_precompile_headers(${folder}_tests REUSE_FROM tests_precompiled)
   add_test(NAME ${folder} COMMAND ${folder}_tests --gtest_brief=1 WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
   set_tests_properties(${folder} PROPERTIES TIMEOUT ${seconds_allowed} ENVIRONMENT COPPICE=${PROJECT_BINARY_DIR}/coppice)
   add_dependencies(tests ${folder}_tests)
