@@ -46,7 +46,7 @@ createCube
     'MEASURES' '(' expressions ')' ('WITH' optionList)?
   ;
 star : qualifiedName alias? starJoin* ;
-starJoin : 'JOIN' table=qualifiedName alias? 'ON' left=qualifiedName '=' right=qualifiedName ;
+starJoin : 'JOIN' table=qualifiedName alias? 'ON' expression ;
 dimension : name 'AS' '(' expressions ')' | expression ;
 
 drop

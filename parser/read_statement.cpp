@@ -110,8 +110,7 @@ ast::StructureDefinition read_structure(Grammar::NameContext* name, bool if_not_
   if (if_not_exists && !name) throw Error(sqlstate::syntax_error, "IF NOT EXISTS needs a name").at(position_of(star));
   ast::StructureDefinition result{read_name(name), if_not_exists, read_target(star->qualifiedName(), star->alias())};
   for (Grammar::StarJoinContext* join : star->starJoin()) {
-    result.joins.push_back(
-        {read_target(join->table, join->alias()), read_column(join->left), read_column(join->right)});
+    result.joins.push_back({read_target(join->table, join->alias()), TreeReader().expression(join->expression())});
   }
   result.options = read_options(options);
   return result;

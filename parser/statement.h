@@ -116,8 +116,7 @@ struct Copy {
 
 struct StarJoin {
   Target dimension;
-  Expr left;
-  Expr right;
+  Expr condition;
 };
 
 struct StructureDefinition {

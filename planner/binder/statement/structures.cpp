@@ -26,7 +26,9 @@ NamedColumns star_columns(const storage::Table& table, const ast::Target& target
 storage::StarJoin bind_join(Scope& fact, const storage::Table& table, const ast::StarJoin& join) {
   Scope dimension(fact.binder);
   dimension.columns = star_columns(table, join.dimension, {});
-  for (const auto& [near, far] : {std::pair(&join.left, &join.right), std::pair(&join.right, &join.left)}) {
+  const ast::Exprs& sides = join.condition.operands;
+  if (sides.size() != 2) throw Error(sqlstate::invalid_object_definition, "the join must be one equality");
+  for (const auto& [near, far] : {std::pair(&sides[0], &sides[1]), std::pair(&sides[1], &sides[0])}) {
     const NamedColumn* foreign_key = fact.find_own(*near);
     const NamedColumn* key = dimension.find_own(*far);
     if (!foreign_key || !key) continue;
@@ -38,7 +40,7 @@ storage::StarJoin bind_join(Scope& fact, const storage::Table& table, const ast:
   }
   // A misspelt name is the likelier mistake, and resolving reports it.
   dimension.outer = &fact;
-  for (const ast::Expr* side : {&join.left, &join.right}) bind_expression(dimension, *side, {"ON"});
+  for (const ast::Expr* side : {&sides[0], &sides[1]}) bind_expression(dimension, *side, {"ON"});
   throw Error(sqlstate::invalid_object_definition, "the join must equate a column of {} with one of {}",
               fact.columns[0].table, table.name);
 }
@@ -51,10 +53,11 @@ StructureDefinition bind_definition(Scope& scope, const ast::StructureDefinition
   scope.columns = fact.columns = star_columns(table, written.fact, {});
   for (const ast::StarJoin& join : written.joins) {
     const storage::Table& dimension = stored_table(scope.binder, join.dimension.table);
-    const storage::StarJoin added = at_position(join.left.position, [&] { return bind_join(fact, dimension, join); });
+    const storage::StarJoin added =
+        at_position(join.condition.position, [&] { return bind_join(fact, dimension, join); });
     if (std::ranges::count(bound.joins, added.fact_column, &storage::StarJoin::fact_column) > 0) {
       throw Error(sqlstate::invalid_object_definition, "each column of {} can be in one join at most", table.name)
-          .at(join.left.position);
+          .at(join.condition.position);
     }
     bound.joins.push_back(added);
     scope.binder.charge(dimension.columns.size());
