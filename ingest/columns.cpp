@@ -1,8 +1,8 @@
 #include "ingest/columns.h"
 
 #include <algorithm>
+#include <boost/unordered/unordered_flat_set.hpp>
 #include <numeric>
-#include <unordered_set>
 
 #include "common/text/names.h"
 #include "common/text/text_cursor.h"
@@ -18,14 +18,14 @@ void check_column_count(size_t count) {
 
 std::vector<std::string> usable_names(std::span<const std::string> names) {
   std::vector<std::string> usable;
-  std::unordered_set<std::string> given;
+  boost::unordered_flat_set<std::string> given;
   for (const std::string& name : names) {
     std::string& clean = usable.emplace_back(name);
     std::ranges::replace_if(clean, [](unsigned char letter) { return letter < ' '; }, ' ');
     clean = std::string(TextCursor(clean).rest());
     given.insert(lower_case(clean));
   }
-  std::unordered_set<std::string> taken;
+  boost::unordered_flat_set<std::string> taken;
   for (size_t i = 0; i < usable.size(); ++i) {
     if (!usable[i].empty() && taken.insert(lower_case(usable[i])).second) continue;
     const std::string stem = usable[i].empty() ? fmt::format("column{}", i + 1) : usable[i];

@@ -98,7 +98,7 @@ class Unzstd final : public Decompressor {
 std::unique_ptr<ByteStream> decompressed(Lookahead& source) {
   const std::string_view magic = source.peek(4);
   if (magic.starts_with("\x1f\x8b")) return std::make_unique<Gunzip>(source);
-  // Parallel compressors start with a frame that is to be skipped.
+  // Parallel compressors start the stream with a skippable frame.
   if (magic == "\x28\xb5\x2f\xfd" || magic == "\x50\x2a\x4d\x18") return std::make_unique<Unzstd>(source);
   return nullptr;
 }

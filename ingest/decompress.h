@@ -6,8 +6,8 @@
 
 namespace coppice::ingest {
 
-/// What `source` holds, where it starts as gzip or zstd does. Null for any other stream. Reading throws 22P04 where the
-/// data is damaged or cut short.
+/// Returns a stream that decompresses `source`, or null if `source` does not start with the magic bytes of gzip or
+/// zstd. ParsedValue throws `bad_file_format` if the data is damaged or truncated.
 std::unique_ptr<ByteStream> decompressed(Lookahead& source);
 
 }  // namespace coppice::ingest

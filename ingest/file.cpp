@@ -38,7 +38,7 @@ void check_path(const std::string& path) {
   if (path.find('\0') != std::string::npos) fail(ENOENT, "open " + shown(path));
 }
 
-int open_nameless_file() {
+int open_unlinked_file() {
   const char* chosen = std::getenv("TMPDIR");
   const std::string folder = chosen != nullptr && *chosen != '\0' ? chosen : "/tmp";
   std::string path = folder + "/coppice-load-XXXXXX";
@@ -88,7 +88,7 @@ InputFile InputFile::open_inside(const std::string& directory, const std::string
   if (failure || inside.empty() || *inside.begin() == "..") {
     throw Error(sqlstate::insufficient_privilege, "{} is outside the import folder (--import-dir)", shown(path));
   }
-  // Each step refuses a link, so one that is made after the check above leads nowhere.
+  // Open each component without following links, in case a link was created after the check above.
   int descriptor = ::open(root.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
   int code = errno;
   for (const fs::path& step : inside) {
@@ -123,7 +123,7 @@ void Spool::append(std::string_view bytes) {
     start_ += bytes;
     return;
   }
-  if (descriptor_ < 0) descriptor_ = open_nameless_file();
+  if (descriptor_ < 0) descriptor_ = open_unlinked_file();
   while (!bytes.empty()) {
     const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
     if (written < 0 && errno != EINTR) fail(errno, "spool the load in TMPDIR");

@@ -8,24 +8,25 @@
 
 namespace coppice::ingest {
 
-/// Bytes that any thread may read at any place.
+/// Bytes that any thread may read at any offset.
 class RandomAccess {
  public:
   virtual ~RandomAccess() = default;
 
   virtual uint64_t size() const = 0;
 
-  /// The range lies within size().
+  /// The range must lie within size().
   virtual void read_at(uint64_t offset, char* buffer, size_t count) const = 0;
 };
 
-/// A file or a pipe of the user's, open for reading.
+/// A user's file or pipe, open for reading.
 class InputFile final : public ByteStream, public RandomAccess {
  public:
-  /// Throws 58P01 where there is none, and 42501 where the process may not read it.
+  /// Throws `undefined_file` if the file does not exist, and `insufficient_privilege` if the process may not read it.
   static InputFile open(const std::string& path);
 
-  /// As open, but only a regular file inside `directory`, from which a relative `path` starts. Throws 42501 otherwise.
+  /// Like open, but accepts only a regular file inside `directory`. A relative `path` is resolved against `directory`.
+  /// Throws `insufficient_privilege` for a path outside it.
   static InputFile open_inside(const std::string& directory, const std::string& path);
 
   InputFile(const InputFile&) = delete;
@@ -47,7 +48,8 @@ class InputFile final : public ByteStream, public RandomAccess {
   uint64_t size_ = 0;
 };
 
-/// Keeps bytes to read them again: the first few megabytes in memory, the rest in a nameless file in TMPDIR.
+/// Buffers bytes so that they can be read again. The first few megabytes stay in memory, and the rest go to an unlinked
+/// file in TMPDIR.
 class Spool final : public RandomAccess {
  public:
   Spool() = default;
@@ -55,7 +57,7 @@ class Spool final : public RandomAccess {
   Spool& operator=(const Spool&) = delete;
   ~Spool() override;
 
-  /// Throws 53100 where the disk is full.
+  /// Throws `disk_full` if there is no space.
   void append(std::string_view bytes);
 
   uint64_t size() const override { return size_; }

@@ -43,7 +43,7 @@ std::optional<Format> read_format(std::string_view word) {
   return word == "parquet" ? std::optional(Format::Parquet) : std::nullopt;
 }
 
-/// A name with a comma in it stands in double quotes.
+/// Splits a list at commas. A name that contains a comma is written in double quotes.
 std::vector<std::string> read_names(std::string_view list) {
   std::vector<std::string> names(1);
   bool quoted = false;
@@ -62,7 +62,7 @@ std::vector<std::string> read_names(std::string_view list) {
   return names;
 }
 
-/// Returns false where the option does not take the value.
+/// Returns false if the value is not valid for the option.
 bool set_option(LoadOptions& options, std::string_view name, const std::string& value) {
   const std::string word = lower_case(value);
   if (name == "format") return (options.format = read_format(word)).has_value();

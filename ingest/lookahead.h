@@ -7,15 +7,15 @@
 
 namespace coppice::ingest {
 
-/// A stream whose next bytes can be looked at before they are read.
+/// A stream that lets its reader peek at bytes before consuming them.
 class Lookahead final : public ByteStream {
  public:
   explicit Lookahead(ByteStream& source) : source_(source) {}
 
-  /// The next `size` bytes, or fewer where the stream ends. The view lasts until the next peek or unread.
+  /// Returns the next `size` bytes, or fewer if the stream ends. The view is valid until the next peek or unread.
   std::string_view peek(size_t size);
 
-  /// Drops bytes that peek has shown.
+  /// Consumes bytes that peek has returned.
   void skip(size_t size) { position_ += size; }
 
   /// Puts bytes back in front of the stream.

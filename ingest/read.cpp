@@ -15,7 +15,7 @@ namespace {
 
 using namespace std::string_view_literals;
 
-/// Read as text, these would give a puzzling error or a table of noise.
+/// Rejects well-known formats that, if read as text, would give a puzzling error or a table of noise.
 void refuse_known_foreign_format(std::string_view start) {
   constexpr auto formats = std::to_array<std::pair<std::string_view, std::string_view>>({
       {"PK\3\4", "a zip archive or an Excel workbook; unpack it, or save it as CSV"},
@@ -38,7 +38,7 @@ void refuse_known_foreign_format(std::string_view start) {
 }
 
 bool starts_as_parquet(std::string_view start) {
-  // A Thrift field follows the magic, which tells it from a header such as PAR1,PAR2.
+  // In Parquet a Thrift field follows the magic bytes. That distinguishes it from a CSV header such as PAR1,PAR2.
   return (start.starts_with("PAR1") && start.size() > 4 && (start[4] & 0xe0) == 0 && start[4] > '\r') ||
          start.starts_with("PAR1\0"sv) || (start.starts_with("PARE") && start.find('\0') != std::string_view::npos);
 }
@@ -53,7 +53,7 @@ void spool_and_read_parquet(ByteStream& bytes, const ReadJob& job) {
   read_parquet(spool, job);
 }
 
-/// As CSV it would be refused for its quotes, which would hide the cause.
+/// JSON with leading comments would be read as CSV and rejected for its quotes, which would hide the real cause.
 void refuse_commented_json(std::string_view start, uint64_t line) {
   std::string_view rest = start;
   while (rest.starts_with("//") || rest.starts_with("/*") || rest.starts_with('#')) {

@@ -13,7 +13,7 @@
 
 namespace coppice::ingest {
 
-/// Takes a file's rows in their order, on the thread that reads.
+/// Receives a file's rows in file order, on the thread that called the reader.
 class RowSink {
  public:
   virtual ~RowSink() = default;
@@ -23,11 +23,12 @@ class RowSink {
   virtual void append(const Batch& rows) = 0;
 };
 
-/// What every reader is given.
+/// The arguments that the readers of all formats share.
 struct ReadJob {
   const LoadOptions& options;
 
-  /// The columns to fill, with their defaults where the file lacks one. Where there are none, the file decides them.
+  /// The columns to fill. One that the file lacks gets its default. If this is empty, the columns are inferred from the
+  /// file.
   std::span<const storage::Column> table;
 
   RowSink& sink;
@@ -35,7 +36,8 @@ struct ReadJob {
   QueryContext& context;
 };
 
-/// Reads a file of any format, compressed or not. `whole` may offer the same bytes, to save Parquet a copy.
+/// Reads a file in any supported format, compressed or not. `whole` may be null. Otherwise it gives random access to
+/// the same bytes, so that a Parquet file need not be spooled.
 void read_rows(ByteStream& bytes, const RandomAccess* whole, const ReadJob& job);
 
 }  // namespace coppice::ingest

@@ -10,7 +10,7 @@
 
 namespace coppice::ingest {
 
-/// What a reader tells the user beside the rows: its guesses, and the rows that it left out.
+/// Collects what a reader tells the user besides the rows: what it guessed, and which rows it skipped.
 class Report {
  public:
   explicit Report(bool skips_bad_rows) : skips_bad_rows_(skips_bad_rows) {}
@@ -20,8 +20,8 @@ class Report {
     notes_.push_back(fmt::format(message, std::forward<Args>(args)...));
   }
 
-  /// Throws the Error that `describe()` returns, or under on_error=skip counts one row as left out. Only the first few
-  /// rows are described.
+  /// Throws the Error that `describe()` returns or, with on_error=skip, counts the row as skipped. Only the first few
+  /// skipped rows are described.
   template <typename Describe>
   void reject_row(Describe describe) {
     if (!skips_bad_rows_) throw describe();
@@ -41,13 +41,13 @@ class Report {
   std::vector<std::string> skipped_;
 };
 
-/// A file's bytes for a message: in double quotes, cut short, and with escapes for all that is not printable UTF-8.
+/// Formats bytes of a file for a message: double-quoted, truncated, and with all but printable UTF-8 escaped.
 std::string shown(std::string_view bytes);
 
-/// `column "a"` or `columns "a", "b"`, cut short where they are many.
+/// Returns `column "a"` or `columns "a", "b"`. A long list is truncated.
 std::string shown_columns(std::span<const std::string> names);
 
-/// `1 row`, `2 rows`.
+/// Returns the count with its noun, as in `1 row` and `2 rows`.
 std::string counted(uint64_t count, std::string_view noun);
 
 }  // namespace coppice::ingest

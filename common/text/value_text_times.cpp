@@ -1,18 +1,14 @@
 // The readers of dates, timestamps and intervals that common/text/value_text.h declares.
 #include <array>
 
+#include "common/text/date_fields.h"
 #include "common/text/names.h"
 #include "common/text/text_cursor.h"
 #include "common/text/value_text.h"
-#include "common/types/calendar.h"
 #include "common/types/interval.h"
 
 namespace coppice::inline common {
 namespace {
-
-constexpr int64_t second = 1'000'000;
-constexpr int64_t minute = 60 * second;
-constexpr int64_t hour = 60 * minute;
 
 std::optional<int64_t> take_date(TextCursor& cursor) {
   const size_t size_before = cursor.rest().size();
@@ -21,47 +17,13 @@ std::optional<int64_t> take_date(TextCursor& cursor) {
   const auto month = cursor.take_number(2);
   if (!month || !cursor.take('-')) return std::nullopt;
   const auto day = cursor.take_number(2);
-  if (!day || !is_valid_date(*year, *month, *day)) return std::nullopt;
-  return days_from_civil({static_cast<int32_t>(*year), static_cast<int32_t>(*month), static_cast<int32_t>(*day)});
-}
-
-/// The digits after a point, as a whole number of `places` digits, rounded.
-int64_t take_fraction(TextCursor& cursor, size_t places) {
-  const std::string_view digits = cursor.take('.') ? cursor.take_digits() : std::string_view();
-  int64_t fraction = 0;
-  for (size_t i = 0; i < places; ++i) fraction = fraction * 10 + (i < digits.size() ? digits[i] - '0' : 0);
-  return fraction + (digits.size() > places && digits[places] >= '5');
-}
-
-/// `MM[:SS[.fraction]]` in microseconds.
-std::optional<int64_t> take_minutes(TextCursor& cursor) {
-  const auto minutes = cursor.take_number(2);
-  if (!minutes || *minutes > 59) return std::nullopt;
-  if (!cursor.take(':')) return *minutes * minute;
-  const auto seconds = cursor.take_number(2);
-  if (!seconds || *seconds > 60) return std::nullopt;
-  return *minutes * minute + *seconds * second + take_fraction(cursor, 6);
+  return day ? day_from_fields(*year, *month, *day) : std::nullopt;
 }
 
 std::optional<int64_t> take_time_of_day(TextCursor& cursor) {
-  const auto hours = cursor.take_number(2);
-  const auto rest = hours && cursor.take(':') ? take_minutes(cursor) : std::nullopt;
-  if (!rest || *hours * hour + *rest > microseconds_per_day) return std::nullopt;
-  return *hours * hour + *rest;
-}
-
-/// How far ahead of UTC the zone is. No zone is UTC.
-std::optional<int64_t> take_zone(TextCursor& cursor) {
-  const std::string_view name = cursor.take_letters();
-  if (!name.empty()) {
-    return same_name(name, "z") || same_name(name, "utc") || same_name(name, "gmt") ? std::optional(0) : std::nullopt;
-  }
-  const bool behind = cursor.take('-');
-  if (!behind && !cursor.take('+')) return 0;
-  const auto hours = cursor.take_number(2);
-  const auto rest = cursor.take(':') || cursor.at_digit() ? take_minutes(cursor) : 0;
-  if (!hours || *hours > 15 || !rest) return std::nullopt;
-  return (behind ? -1 : 1) * (*hours * hour + *rest);
+  ClockFields clock;
+  const auto time = take_clock(cursor, TimeSyntax::Sql, clock) ? clock.since_midnight() : std::nullopt;
+  return time <= microseconds_per_day ? time : std::nullopt;
 }
 
 struct IntervalUnit {
@@ -73,9 +35,9 @@ std::optional<Interval> interval_unit(std::string_view word) {
   static constexpr auto units = std::to_array<IntervalUnit>({
       {" microsecond microseconds us usec usecs ", {0, 0, 1}},
       {" millisecond milliseconds ms msec msecs ", {0, 0, 1000}},
-      {" second seconds s sec secs ", {0, 0, second}},
-      {" minute minutes m min mins ", {0, 0, minute}},
-      {" hour hours h hr hrs ", {0, 0, hour}},
+      {" second seconds s sec secs ", {0, 0, microseconds_per_second}},
+      {" minute minutes m min mins ", {0, 0, microseconds_per_minute}},
+      {" hour hours h hr hrs ", {0, 0, microseconds_per_hour}},
       {" day days d ", {0, 1, 0}},
       {" week weeks w ", {0, 7, 0}},
       {" month months mon mons ", {1, 0, 0}},
@@ -131,16 +93,17 @@ class IntervalSum {
   Int128 microseconds_ = 0;
 };
 
-/// An unsigned number, in billionths.
+/// Takes an unsigned number and returns it in billionths.
 std::optional<Int128> take_quantity(TextCursor& cursor) {
   const auto whole = cursor.take_number(18);
   const bool has_fraction =
       cursor.rest().size() > 1 && cursor.rest()[0] == '.' && TextCursor::is_digit(cursor.rest()[1]);
   if ((!whole && !has_fraction) || cursor.at_digit()) return std::nullopt;
-  return Int128{whole.value_or(0)} * IntervalSum::billion + take_fraction(cursor, 9);
+  const int64_t fraction = cursor.take('.') ? scaled_fraction(cursor.take_digits(), 9) : 0;
+  return Int128{whole.value_or(0)} * IntervalSum::billion + fraction;
 }
 
-/// One of `3 days`, `-04:05:06`, `1-6` (years and months), or a number with no unit.
+/// Takes one part: `3 days`, `-04:05:06`, `1-6` (years and months), or a number with no unit.
 bool take_interval_part(TextCursor& cursor, IntervalSum& sum) {
   const int sign = cursor.take_sign() ? -1 : 1;
   cursor.skip_spaces();
@@ -148,8 +111,9 @@ bool take_interval_part(TextCursor& cursor, IntervalSum& sum) {
   if (!quantity) return false;
   const bool is_whole = *quantity % IntervalSum::billion == 0;
   if (is_whole && cursor.take(':')) {
-    const auto rest = take_minutes(cursor);
-    sum.add_microseconds(sign * (*quantity / IntervalSum::billion * hour + rest.value_or(0)));
+    ClockFields clock;
+    const auto rest = take_minutes(cursor, TimeSyntax::Sql, clock) ? clock.since_midnight() : std::nullopt;
+    sum.add_microseconds(sign * (*quantity / IntervalSum::billion * microseconds_per_hour + rest.value_or(0)));
     return rest.has_value();
   }
   if (is_whole && cursor.take('-')) {
@@ -166,7 +130,7 @@ bool take_interval_part(TextCursor& cursor, IntervalSum& sum) {
   return unit.has_value();
 }
 
-/// What follows the P of `P1Y2M3DT4H5M6S`.
+/// Takes what follows the P of `P1Y2M3DT4H5M6S`.
 std::optional<Int128> take_iso_interval(TextCursor& cursor) {
   IntervalSum sum;
   bool in_time = false;
@@ -201,14 +165,13 @@ std::optional<int64_t> parse_timestamp(std::string_view text) {
   cursor.skip_spaces();
   const auto time = needs_time || cursor.at_digit() ? take_time_of_day(cursor) : 0;
   cursor.skip_spaces();
-  const auto zone = take_zone(cursor);
+  const auto zone = cursor.at_end() ? 0 : take_zone(cursor, TimeSyntax::Sql);
   if (!time || !zone || !cursor.at_end()) return std::nullopt;
-  const int64_t timestamp = *date * microseconds_per_day + *time - *zone;
-  return timestamp >= first_timestamp && timestamp <= last_timestamp ? std::optional(timestamp) : std::nullopt;
+  return timestamp_from_day(*date, *time - *zone);
 }
 
 std::optional<Int128> parse_interval(std::string_view text) {
-  // A bound on the parts is what keeps their sum within 128 bits.
+  // Limiting the length limits the number of parts, which keeps their sum within 128 bits.
   constexpr size_t longest_interval_text = 256;
   TextCursor cursor(text);
   if (cursor.rest().size() > longest_interval_text) return std::nullopt;

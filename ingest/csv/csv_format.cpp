@@ -19,32 +19,33 @@ std::string flaw_message(CsvScanner::Flaw flaw) {
 
 class CsvFormat final : public TextFormat {
  public:
-  /// `standard` says what has `width` fields. With `keeps_null_rows`, a row of only delimiters is a row.
-  CsvFormat(Dialect dialect, size_t width, std::string standard, bool keeps_null_rows)
-      : dialect_(dialect), width_(width), standard_(std::move(standard)), keeps_null_rows_(keeps_null_rows) {}
+  /// `width_source` names what sets the expected `width`, such as "the header", for messages. With `keeps_null_rows`, a
+  /// line of only delimiters is loaded as a row of NULLs instead of being skipped.
+  CsvFormat(Dialect dialect, size_t width, std::string width_source, bool keeps_null_rows)
+      : dialect_(dialect), width_(width), width_source_(std::move(width_source)), keeps_null_rows_(keeps_null_rows) {}
 
   size_t whole_rows(std::string_view text, bool is_last) override {
     return is_last ? text.size() : whole_csv_rows(text, dialect_);
   }
 
-  CellGrid split(const Chunk& chunk) const override {
-    CellGrid grid{.width = width_};
-    // A row takes a line and a byte for each field, and one more is scanned before it is judged.
+  FieldGrid split(const Chunk& chunk) const override {
+    FieldGrid grid{.width = width_};
+    // Each row takes at least one line and one byte per field. One more row is scanned before it can be rejected.
     const size_t most_rows = std::min<size_t>(count_line_ends(chunk.text()), chunk.text().size() / width_) + 2;
-    grid.cells = allocate_shared_bytes(most_rows * width_ * sizeof(Cell));
+    grid.fields = allocate_shared_bytes(most_rows * width_ * sizeof(Field));
     grid.row_offsets.reserve(most_rows);
     const bool is_valid_text = is_utf8(chunk.text());
     CsvScanner scanner(chunk, dialect_);
     while (!scanner.at_end()) {
       const auto offset = static_cast<uint32_t>(scanner.position());
-      const std::span cells(reinterpret_cast<Cell*>(grid.cells.get()) + grid.rows() * width_, width_);
-      const CsvScanner::Row row = scanner.next_row(cells);
-      const bool is_whole = row.fields == width_ && row.flaw == CsvScanner::Flaw::None;
+      const std::span fields(reinterpret_cast<Field*>(grid.fields.get()) + grid.rows() * width_, width_);
+      const CsvScanner::Row row = scanner.next_row(fields);
+      const bool is_whole = row.field_count == width_ && row.flaw == CsvScanner::Flaw::None;
       if (!(is_whole && keeps_null_rows_) && is_empty_row(chunk.text().substr(offset, scanner.position() - offset))) {
         ++grid.empty_rows;
       } else if (!is_whole) {
         grid.problems.push_back(shape_problem(offset, row));
-      } else if (is_valid_text || check_text(scanner, cells, offset, grid)) {
+      } else if (is_valid_text || check_text(scanner, fields, offset, grid)) {
         grid.row_offsets.push_back(offset);
       }
     }
@@ -53,7 +54,7 @@ class CsvFormat final : public TextFormat {
   }
 
  private:
-  /// Old programs end a file with control-Z. Spreadsheets that quote everything also quote the cells of an empty row.
+  /// Old programs end a file with control-Z. Spreadsheets that quote everything also quote the fields of an empty row.
   bool is_empty_row(std::string_view line) const {
     for (size_t i = 0; i < line.size(); ++i) {
       const char letter = line[i];
@@ -73,13 +74,13 @@ class CsvFormat final : public TextFormat {
       return {offset, column, sqlstate::bad_file_format, flaw_message(row.flaw)};
     }
     return {offset, std::nullopt, sqlstate::bad_file_format,
-            fmt::format("{}, but {} has {}{}", counted(row.fields, "field"), standard_, width_,
+            fmt::format("{}, but {} has {}{}", counted(row.field_count, "field"), width_source_, width_,
                         width_ == 1 ? "; if each line is one value, set delimiter to none" : "")};
   }
 
-  static bool check_text(const CsvScanner& scanner, std::span<const Cell> cells, uint32_t offset, CellGrid& grid) {
-    for (size_t column = 0; column < cells.size(); ++column) {
-      const std::string_view text = scanner.text(cells[column]);
+  static bool check_text(const CsvScanner& scanner, std::span<const Field> fields, uint32_t offset, FieldGrid& grid) {
+    for (size_t column = 0; column < fields.size(); ++column) {
+      const std::string_view text = scanner.text(fields[column]);
       if (is_utf8(text)) continue;
       grid.problems.push_back({offset, column, sqlstate::invalid_encoding, encoding_problem(text)});
       return false;
@@ -89,7 +90,7 @@ class CsvFormat final : public TextFormat {
 
   Dialect dialect_;
   size_t width_;
-  std::string standard_;
+  std::string width_source_;
   bool keeps_null_rows_;
 };
 
@@ -103,7 +104,7 @@ std::optional<char> take_delimiter_line(Lookahead& text) {
   return start[4];
 }
 
-/// Looks further where rows are so long that the usual sample holds too few.
+/// Samples the start of the file. The sample grows if rows are so long that it holds too few of them.
 Sample sample_start(Lookahead& text, std::optional<char> delimiter, const ReadJob& job) {
   for (size_t size = 64 << 10;; size *= 4) {
     const std::string_view start = text.peek(size);
@@ -131,8 +132,8 @@ void check_header(const SampleRow& header, uint64_t line) {
                 "line {}: a quote in the header is not closed or not doubled; see the option quote", line)
         .at({line, 0});
   }
-  const auto name = std::ranges::find_if_not(header.cells, is_utf8);
-  if (name == header.cells.end()) return;
+  const auto name = std::ranges::find_if_not(header.fields, is_utf8);
+  if (name == header.fields.end()) return;
   throw Error(sqlstate::invalid_encoding, "line {}: {}", line, encoding_problem(*name)).at({line, 0});
 }
 
@@ -174,8 +175,8 @@ TextLayout open_csv(Lookahead& text, uint64_t first_line, const ReadJob& job) {
   }
 
   layout.has_header = start.is_header;
-  layout.names = start.is_header ? top.cells : std::vector<std::string>(top.width());
-  std::string standard = start.is_header ? "the header" : "the first row";
+  layout.names = start.is_header ? top.fields : std::vector<std::string>(top.width());
+  std::string width_source = start.is_header ? "the header" : "the first row";
   if (start.is_header) {
     check_header(top, top_line);
     const auto has_width = [&](size_t width) {
@@ -183,19 +184,19 @@ TextLayout open_csv(Lookahead& text, uint64_t first_line, const ReadJob& job) {
              std::ranges::all_of(rows.subspan(1), [&](const SampleRow& row) { return row.width() == width; });
     };
     if (has_width(top.width() + 1) &&
-        std::ranges::all_of(rows.subspan(1), [](const SampleRow& row) { return row.cells.back().empty(); })) {
+        std::ranges::all_of(rows.subspan(1), [](const SampleRow& row) { return row.fields.back().empty(); })) {
       layout.names.emplace_back();
-      standard = "a row that ends in the delimiter";
-    } else if (top.cells.back().empty() && has_width(top.width() - 1)) {
+      width_source = "a row that ends in the delimiter";
+    } else if (top.fields.back().empty() && has_width(top.width() - 1)) {
       layout.names.pop_back();
     }
   } else if (job.options.columns.empty() && !job.table.empty() && top.width() != job.table.size() &&
-             !(top.width() == job.table.size() + 1 && top.cells.back().empty())) {
-    // The first row is then as bad as any other of that width, and is reported or skipped like one.
+             !(top.width() == job.table.size() + 1 && top.fields.back().empty())) {
+    // The first row has the wrong width too, so it is reported or skipped like any other bad row.
     layout.names.resize(job.table.size());
-    standard = "the table";
+    width_source = "the table";
   }
-  layout.format = std::make_unique<CsvFormat>(sample.dialect, layout.names.size(), standard, !job.table.empty());
+  layout.format = std::make_unique<CsvFormat>(sample.dialect, layout.names.size(), width_source, !job.table.empty());
   const size_t data_begin = start.is_header ? top.end : start.row > 0 ? top.begin : 0;
   layout.first_line += count_line_ends(seen.substr(0, data_begin));
   text.skip(data_begin);

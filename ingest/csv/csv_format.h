@@ -6,7 +6,8 @@
 
 namespace coppice::ingest {
 
-/// Finds the dialect and the header, and leaves `text`, which is at line `first_line`, at the first row of data.
+/// Detects the dialect and the header, and advances `text` to the first row of data. `first_line` is the number of the
+/// line that `text` is at.
 TextLayout open_csv(Lookahead& text, uint64_t first_line, const ReadJob& job);
 
 }  // namespace coppice::ingest

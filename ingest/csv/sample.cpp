@@ -13,24 +13,24 @@ Sample::Sample(const Chunk& start, bool is_whole, Dialect chosen) : dialect(chos
   const size_t end = is_whole ? text.size() : whole_csv_rows(text, dialect);
   CsvScanner scanner(start, dialect);
   // The option columns can pick from a file that is wider than a table.
-  std::vector<Cell> cells(std::min(text.size() + 1, 16 * storage::max_table_columns));
+  std::vector<Field> fields(std::min(text.size() + 1, 16 * storage::max_table_columns));
   std::map<size_t, size_t> rows_of_width;
   bool after_gap = false;
   while (scanner.position() < end && rows.size() < most_rows) {
     SampleRow row{.begin = scanner.position()};
-    const CsvScanner::Row scanned = scanner.next_row(cells);
+    const CsvScanner::Row scanned = scanner.next_row(fields);
     row.end = scanner.position();
     row.is_flawed = scanned.flaw != CsvScanner::Flaw::None;
     row.is_comment = text[row.begin] == '#';
 
-    for (size_t i = 0; i < std::min(scanned.fields, cells.size()); ++i) {
-      const bool is_quoted = cells[i].kind() == CellKind::Quoted;
-      const bool is_filled = !row.cells.emplace_back(trimmed(scanner.text(cells[i]))).empty();
+    for (size_t i = 0; i < std::min(scanned.field_count, fields.size()); ++i) {
+      const bool is_quoted = fields[i].kind() == FieldKind::Quoted;
+      const bool is_filled = !row.fields.emplace_back(trimmed(scanner.text(fields[i]))).empty();
       row.filled += is_filled;
       row.quoted += is_quoted;
       if (i == 0 || !is_filled) continue;
-      // A cell starts after its quote, unless that is never closed.
-      const std::string_view before = text.substr(0, cells[i].begin);
+      // A field starts after its opening quote, unless the quote is never closed.
+      const std::string_view before = text.substr(0, fields[i].begin);
       const bool is_padded = is_quoted ? before.ends_with(std::string{' ', dialect.quote}) : text[before.size()] == ' ';
       row.padded += is_padded;
       row.unpadded += !is_padded && !is_quoted;

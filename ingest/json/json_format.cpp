@@ -16,7 +16,8 @@ size_t skip_spaces(std::string_view text, size_t at) {
   return at;
 }
 
-/// The position after the value that starts at `at`, going by brackets and quotes alone. Nowhere if `text` ends first.
+/// Returns the position after the value that starts at `at`, judging only by brackets and quotes. Returns `nowhere` if
+/// `text` ends first.
 size_t end_of_value(std::string_view text, size_t at) {
   size_t depth = 0;
   for (const size_t begin = at; at < text.size(); ++at) {
@@ -44,7 +45,7 @@ size_t end_of_value(std::string_view text, size_t at) {
   return nowhere;
 }
 
-/// An object on each line. A broken one spoils no other.
+/// One object per line. A malformed line does not affect the others.
 class JsonLines final : public TextFormat {
  public:
   explicit JsonLines(const ReadJob& job) : job_(job) {}
@@ -53,7 +54,7 @@ class JsonLines final : public TextFormat {
     return is_last ? text.size() : after_last_line_end(text);
   }
 
-  CellGrid split(const Chunk& chunk) const override {
+  FieldGrid split(const Chunk& chunk) const override {
     ObjectReader objects(chunk, job_);
     for (std::string_view rest = chunk.text(); !rest.empty();) {
       std::string_view lines = rest.substr(0, rest.find('\n'));
@@ -86,7 +87,7 @@ class JsonSequence final : public TextFormat {
       if (at == nowhere) break;
       whole = at;
     }
-    // A file that was cut short must not pass as whole, even where bad rows are skipped.
+    // A truncated file must fail, even if bad rows are skipped.
     if (is_last && in_array_ && !is_closed_) {
       refuse(text, after_separators(text, whole), "the array never closes; the file may be cut short");
     }
@@ -95,7 +96,7 @@ class JsonSequence final : public TextFormat {
     return whole;
   }
 
-  CellGrid split(const Chunk& chunk) const override {
+  FieldGrid split(const Chunk& chunk) const override {
     ObjectReader objects(chunk, job_);
     const std::string_view text = chunk.text();
     for (size_t at = 0; (at = after_separators(text, at)) < text.size() && !(in_array_ && text[at] == ']');) {
@@ -123,7 +124,7 @@ class JsonSequence final : public TextFormat {
   bool is_closed_ = false;
 };
 
-/// Whether the first line is one object or, where it is broken, the second starts another.
+/// Returns whether the first line is exactly one object or, if it is malformed, whether the second line starts another.
 bool has_an_object_a_line(std::string_view text) {
   const std::string_view line = TextCursor(text.substr(0, text.find_first_of("\r\n"))).rest();
   const size_t end = end_of_value(line, 0);

@@ -8,7 +8,8 @@ namespace coppice::ingest {
 
 bool starts_as_json(std::string_view start);
 
-/// Finds whether `text`, which is at line `first_line`, holds lines of objects or an array of them.
+/// Detects whether `text` holds one object per line, an array of objects or a sequence of them, and advances it to the
+/// first object. `first_line` is the number of the line that `text` is at.
 TextLayout open_json(Lookahead& text, uint64_t first_line, const ReadJob& job);
 
 }  // namespace coppice::ingest

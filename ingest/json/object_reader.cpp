@@ -3,7 +3,7 @@
 #include <simdjson.h>
 
 #include <algorithm>
-#include <unordered_map>
+#include <boost/unordered/unordered_flat_map.hpp>
 
 #include "common/text/names.h"
 #include "common/text/text_cursor.h"
@@ -61,8 +61,8 @@ class ObjectReader::State {
     entries_.resize(entries_before);
   }
 
-  CellGrid finish() {
-    // A key that only a bad row had makes no column.
+  FieldGrid finish() {
+    // A key that occurs only in bad rows does not become a column.
     std::vector<size_t> position(keys_.size(), 0);
     for (const Entry& entry : entries_) position[entry.key] = 1;
     for (size_t i = 0; i < keys_.size(); ++i) {
@@ -71,10 +71,10 @@ class ObjectReader::State {
       if (keys_[i].is_nested) grid_.nested_keys.push_back(keys_[i].name);
     }
     grid_.width = grid_.keys.size();
-    grid_.cells = allocate_shared_bytes(grid_.rows() * grid_.width * sizeof(Cell));
-    auto* cells = reinterpret_cast<Cell*>(grid_.cells.get());
-    std::fill_n(cells, grid_.rows() * grid_.width, Cell::of(0, 0, CellKind::Absent));
-    for (const Entry& entry : entries_) cells[entry.row * grid_.width + position[entry.key]] = entry.cell;
+    grid_.fields = allocate_shared_bytes(grid_.rows() * grid_.width * sizeof(Field));
+    auto* fields = reinterpret_cast<Field*>(grid_.fields.get());
+    std::fill_n(fields, grid_.rows() * grid_.width, Field::of(0, 0, FieldKind::Absent));
+    for (const Entry& entry : entries_) fields[entry.row * grid_.width + position[entry.key]] = entry.field;
     return std::move(grid_);
   }
 
@@ -90,34 +90,34 @@ class ObjectReader::State {
   struct Entry {
     uint32_t row;
     uint32_t key;
-    Cell cell;
+    Field field;
   };
 
   void read_object(std::string_view record) {
     json::document document = parser_.iterate(record.data(), record.size(), record.size() + allocation_padding);
     size_t next_key = 0;
-    for (json::field field : document.get_object()) {
-      const size_t index = is_key(field.key().raw(), next_key) ? next_key : find_key(field.unescaped_key());
+    for (json::field member : document.get_object()) {
+      const size_t index = is_key(member.key().raw(), next_key) ? next_key : find_key(member.unescaped_key());
       next_key = index + 1;
       Key& key = keys_[index];
       if (!key.is_wanted) continue;
       if (std::exchange(key.last_object, objects_) == objects_) {
         throw Error(sqlstate::bad_file_format, "the object has the key {} twice", shown(key.name));
       }
-      const std::string_view token = field.value().raw_json_token();
+      const std::string_view token = member.value().raw_json_token();
       int64_t number = 0;
-      const Cell cell =
-          read_plain_integer(token, number) ? cell_of(token, CellKind::Bare) : read_cell(field.value(), key);
+      const Field field =
+          read_plain_integer(token, number) ? field_of(token, FieldKind::Bare) : read_field(member.value(), key);
       Entry& entry = entries_.emplace_back();
       entry.row = grid_.rows();
       entry.key = index;
-      entry.cell = cell;
+      entry.field = field;
     }
     if (document.current_location().error() != simdjson::OUT_OF_BOUNDS)
       throw simdjson::simdjson_error(simdjson::TAPE_ERROR);
   }
 
-  /// Objects mostly repeat one order of keys, so the next is first compared as it stands in the text.
+  /// Objects usually repeat the same order of keys, so the expected key is first compared with the raw text.
   bool is_key(const char* spelled, size_t index) const {
     if (index == keys_.size() || keys_[index].needs_escapes) return false;
     const std::string& name = keys_[index].name;
@@ -136,49 +136,50 @@ class ObjectReader::State {
     return by_name_[std::move(folded)] = keys_.size() - 1;
   }
 
-  Cell read_cell(json::value value, Key& key) {
+  Field read_field(json::value value, Key& key) {
     const std::string_view token = TextCursor(value.raw_json_token()).rest();
 
     if (token.starts_with('"')) {
       const std::string_view text = value.get_string();
       text.copy(copy_of(token), text.size());
-      return cell_of(token.substr(0, text.size()), CellKind::Quoted);
+      return field_of(token.substr(0, text.size()), FieldKind::Quoted);
     }
     if (token == "{" || token == "[") {
       key.is_nested = true;
       return store_nested(token == "{" ? json::object(value.get_object()).raw_json()
                                        : json::array(value.get_array()).raw_json());
     }
-    if (token == "null") return Cell::of(0, 0, CellKind::Null);
+    if (token == "null") return Field::of(0, 0, FieldKind::Null);
     if (token != "true" && token != "false" && !is_number(token)) {
       throw Error(sqlstate::bad_file_format, "the key {} has {}, which is not a JSON value", shown(key.name),
                   shown(token));
     }
-    return cell_of(token, CellKind::Bare);
+    return field_of(token, FieldKind::Bare);
   }
 
-  /// The grid's bytes are a copy of the chunk, in which a value may be written over its own spelling.
+  /// The grid's bytes are a copy of the chunk, so a decoded value can overwrite its own source text there.
   char* copy_of(std::string_view token) const {
     return reinterpret_cast<char*>(grid_.bytes.get()) + (token.data() - text_.data());
   }
 
-  Cell cell_of(std::string_view token, CellKind kind) const {
-    return Cell::of(token.data() - text_.data(), token.size(), kind);
+  Field field_of(std::string_view token, FieldKind kind) const {
+    return Field::of(token.data() - text_.data(), token.size(), kind);
   }
 
-  /// Without its spaces, so that the file's indentation does not change the value.
-  Cell store_nested(std::string_view text) {
+  /// Stores an object or an array minified, so that the file's indentation does not change the value.
+  Field store_nested(std::string_view text) {
     check_nested(text);
-    // The library may write a little past the end, where other values stand.
+    // simdjson may write a little past the end, which would overwrite other values if it were done in place.
     std::string packed(text.size() + simdjson::SIMDJSON_PADDING, '\0');
     size_t size = 0;
     if (const auto error = simdjson::minify(text.data(), text.size(), packed.data(), size))
       throw simdjson::simdjson_error(error);
     packed.copy(copy_of(text), size);
-    return cell_of(text.substr(0, size), CellKind::Quoted);
+    return field_of(text.substr(0, size), FieldKind::Quoted);
   }
 
-  /// The first parser has only matched brackets. Integers of more than 64 bits are valid, though this one refuses them.
+  /// The on-demand parser has only matched brackets, so validate with the DOM parser. It rejects integers of more than
+  /// 64 bits, which are valid JSON, so that error is ignored.
   void check_nested(std::string_view text) {
     const simdjson::error_code error = nested_parser_.parse(text.data(), text.size(), false).error();
     if (error == simdjson::DEPTH_ERROR) {
@@ -192,12 +193,12 @@ class ObjectReader::State {
   std::vector<std::string> table_names_;
   json::parser parser_;
   simdjson::dom::parser nested_parser_;
-  CellGrid grid_;
+  FieldGrid grid_;
 
   size_t objects_ = 0;
   size_t wanted_keys_ = 0;
   std::vector<Key> keys_;
-  std::unordered_map<std::string, size_t> by_name_;
+  boost::unordered_flat_map<std::string, size_t> by_name_;
   TrackedVector<Entry> entries_;
 };
 
@@ -208,7 +209,7 @@ void ObjectReader::add(std::string_view record) {
   state_->add(record);
 }
 
-CellGrid ObjectReader::finish() {
+FieldGrid ObjectReader::finish() {
   return state_->finish();
 }
 

@@ -8,16 +8,17 @@
 
 namespace coppice::ingest {
 
-/// Gathers the JSON objects of one chunk into a grid that has a column for each key.
+/// Collects the JSON objects of one chunk into a grid with one column per key.
 class ObjectReader {
  public:
   ObjectReader(const Chunk& chunk, const ReadJob& job);
   ~ObjectReader();
 
-  /// Adds a row for `record`, which lies in the chunk, or a problem where it is not one object.
+  /// Adds a row for `record`, which must point into the chunk. If it is not a single valid object, adds a RowProblem
+  /// instead.
   void add(std::string_view record);
 
-  CellGrid finish();
+  FieldGrid finish();
 
  private:
   class State;

@@ -11,7 +11,7 @@
 namespace coppice::ingest::parquet {
 namespace {
 
-/// Numbers that need no initial value.
+/// An uninitialised array of 32-bit numbers.
 class Scratch {
  public:
   explicit Scratch(size_t count) : memory_(allocate_shared_bytes(count * sizeof(uint32_t))), count_(count) {}
@@ -22,7 +22,7 @@ class Scratch {
   size_t count_;
 };
 
-/// A flat column's level is 1 where a row has a value.
+/// Decodes the definition levels. In a flat column, the level is 1 if the row has a value and 0 if it is NULL.
 void take_levels(const PageHeader& header, std::string_view& data, std::span<uint32_t> levels) {
   if (header.kind == PageKind::DataV2) {
     decode_runs(take_bytes(data, header.definition_bytes), 1, levels);
@@ -59,31 +59,31 @@ Vector ChunkReader::read(size_t count) {
 void ChunkReader::read_page() {
   const PageHeader header = read_page_header(file_, next_page_);
   const uint64_t offset = next_page_ + header.header_bytes;
-  next_page_ = offset + header.packed_bytes;
+  next_page_ = offset + header.compressed_bytes;
   if (header.kind == PageKind::Dictionary) {
-    if (dictionary_) refuse_damaged("a column has fewer values than its row group has rows");
+    if (dictionary_) throw_damaged("a column has fewer values than its row group has rows");
     const Page page = load_page(header, offset);
     dictionary_ = decode(Encoding::Plain, page, page.bytes, header.values);
   } else if (header.kind == PageKind::Data || header.kind == PageKind::DataV2) {
-    if (header.values > rows_to_decode_) refuse_damaged("a column has more values than its row group has rows");
+    if (header.values > rows_to_decode_) throw_damaged("a column has more values than its row group has rows");
     rows_to_decode_ -= header.values;
     unread_ = decode_data(header, load_page(header, offset));
   }
 }
 
 ChunkReader::Page ChunkReader::load_page(const PageHeader& header, uint64_t offset) const {
-  const std::shared_ptr<std::byte> memory = allocate_shared_bytes(header.packed_bytes);
-  file_.read_at(offset, reinterpret_cast<char*>(memory.get()), header.packed_bytes);
-  std::string_view packed(reinterpret_cast<const char*>(memory.get()), header.packed_bytes);
+  const std::shared_ptr<std::byte> memory = allocate_shared_bytes(header.compressed_bytes);
+  file_.read_at(offset, reinterpret_cast<char*>(memory.get()), header.compressed_bytes);
+  std::string_view packed(reinterpret_cast<const char*>(memory.get()), header.compressed_bytes);
   if (header.checksum && header.checksum != crc32_z(0, reinterpret_cast<const Bytef*>(packed.data()), packed.size())) {
-    refuse_damaged("a page's checksum is wrong");
+    throw_damaged("a page's checksum is wrong");
   }
   if (codec_ == Codec::None || !header.is_compressed) return {memory, packed};
 
   const std::string_view levels = take_bytes(packed, header.repetition_bytes + header.definition_bytes);
-  if (levels.size() > header.unpacked_bytes) refuse_damaged("a page is shorter than its levels");
-  const std::shared_ptr<std::byte> unpacked = allocate_shared_bytes(header.unpacked_bytes);
-  const std::span out(reinterpret_cast<char*>(unpacked.get()), header.unpacked_bytes);
+  if (levels.size() > header.uncompressed_bytes) throw_damaged("a page is shorter than its levels");
+  const std::shared_ptr<std::byte> unpacked = allocate_shared_bytes(header.uncompressed_bytes);
+  const std::span out(reinterpret_cast<char*>(unpacked.get()), header.uncompressed_bytes);
   unpack(codec_, packed, out.subspan(levels.copy(out.data(), levels.size())));
   return {unpacked, {out.data(), out.size()}};
 }
@@ -115,13 +115,13 @@ Vector ChunkReader::decode(Encoding encoding, const Page& page, std::string_view
     decode_runs(data, bits, codes.numbers());
     uint32_t highest = 0;
     for (const uint32_t code : codes.numbers()) highest = std::max(highest, code);
-    if (!dictionary_ || highest >= dictionary_->size()) refuse_damaged("a code is not in its dictionary");
+    if (!dictionary_ || highest >= dictionary_->size()) throw_damaged("a code is not in its dictionary");
     return dictionary_->gather(codes.numbers());
   }
   const StoredValues stored = decode_values(column_, encoding, data, count);
   stored.memory->keep_alive(page.memory);
   Vector values = to_vector(column_, type_, stored);
-  may_have_misfits_ = may_have_misfits_ || !all_fit_type(values);
+  may_have_invalid_values_ = may_have_invalid_values_ || !all_fit_type(values);
   return values;
 }
 

@@ -7,16 +7,16 @@
 
 namespace coppice::ingest::parquet {
 
-/// Reads one column of one row group, holding a page at a time.
+/// Reads one column of one row group. It holds one page in memory at a time.
 class ChunkReader {
  public:
   ChunkReader(const RandomAccess& file, const ColumnSchema& column, const ColumnChunk& chunk, uint64_t rows);
 
-  /// The next `count` values, of type_of(column).
+  /// Returns the next `count` values. Their type is type_of(column).
   Vector read(size_t count);
 
-  /// False as long as every value read is sure to pass fits_type.
-  bool may_have_misfits() const { return may_have_misfits_; }
+  /// Returns false if every value read so far is known to pass fits_type.
+  bool may_have_invalid_values() const { return may_have_invalid_values_; }
 
  private:
   /// A page's bytes, decompressed.
@@ -38,7 +38,7 @@ class ChunkReader {
   uint64_t rows_to_decode_;
   std::optional<Vector> dictionary_;
   Vector unread_;
-  bool may_have_misfits_ = false;
+  bool may_have_invalid_values_ = false;
 };
 
 }  // namespace coppice::ingest::parquet

@@ -82,7 +82,7 @@ bool try_unpack(Codec codec, std::string_view packed, std::span<char> out) {
 }  // namespace
 
 void unpack(Codec codec, std::string_view packed, std::span<char> out) {
-  if (!out.empty() && !try_unpack(codec, packed, out)) refuse_damaged("a page cannot be decompressed");
+  if (!out.empty() && !try_unpack(codec, packed, out)) throw_damaged("a page cannot be decompressed");
 }
 
 }  // namespace coppice::ingest::parquet

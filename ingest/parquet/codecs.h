@@ -7,7 +7,7 @@
 
 namespace coppice::ingest::parquet {
 
-/// Fills `out` exactly, or throws.
+/// Decompresses `packed` into `out`. Throws `bad_file_format` unless the result has exactly the size of `out`.
 void unpack(Codec codec, std::string_view packed, std::span<char> out);
 
 }  // namespace coppice::ingest::parquet

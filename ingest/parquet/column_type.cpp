@@ -4,14 +4,13 @@
 #include <cmath>
 #include <limits>
 
+#include "common/text/date_fields.h"
 #include "common/text/value_text.h"
 #include "common/types/calendar.h"
 #include "ingest/report.h"
 
 namespace coppice::ingest::parquet {
 namespace {
-
-constexpr int64_t second = 1'000'000;
 
 [[noreturn]] void refuse(const ColumnSchema& column, std::string_view what) {
   throw Error(sqlstate::feature_not_supported, "column {} {}; list the others in the option columns to load them",
@@ -35,7 +34,7 @@ void widen(const StoredValues& stored, To* out) {
 
 template <typename To>
 void widen_integers(const ColumnSchema& column, const StoredValues& stored, To* out) {
-  if (column.stored == Stored::Int64) {
+  if (column.physical_type == PhysicalType::Int64) {
     return column.is_signed ? widen<int64_t>(stored, out) : widen<uint64_t>(stored, out);
   }
   return column.is_signed ? widen<int32_t>(stored, out) : widen<uint32_t>(stored, out);
@@ -46,14 +45,14 @@ int64_t saturated(Int128 number) {
 }
 
 void ticks_to_microseconds(int64_t ticks_per_second, std::span<int64_t> values) {
-  if (ticks_per_second < second) {
+  if (ticks_per_second < microseconds_per_second) {
     for (int64_t& value : values) value = saturated(Int128{value} * 1000);
-  } else if (ticks_per_second > second) {
+  } else if (ticks_per_second > microseconds_per_second) {
     for (int64_t& value : values) value = floor_divide(value, 1000);
   }
 }
 
-/// Nanoseconds of the day, then the Julian day.
+/// An INT96 holds the nanoseconds of the day, followed by the Julian day.
 int64_t int96_timestamp(const char* bytes) {
   constexpr int64_t julian_day_of_1970 = 2'440'588;
   return saturated(Int128{load<int32_t>(bytes + 8) - julian_day_of_1970} * microseconds_per_day +
@@ -89,20 +88,21 @@ std::string uuid_text(std::string_view bytes) {
 }
 
 std::string time_text(int64_t microseconds) {
-  std::string text = fmt::format("{:02}:{:02}:{:02}.{:06}", microseconds / (3600 * second),
-                                 microseconds / (60 * second) % 60, microseconds / second % 60, microseconds % second);
+  std::string text = fmt::format("{:02}:{:02}:{:02}.{:06}", microseconds / microseconds_per_hour,
+                                 microseconds / microseconds_per_minute % 60,
+                                 microseconds / microseconds_per_second % 60, microseconds % microseconds_per_second);
   text.erase(text.find_last_not_of('0') + 1);
   if (text.back() == '.') text.pop_back();
   return text;
 }
 
 void fill_text(const ColumnSchema& column, const StoredValues& stored, std::string_view* out) {
-  if (column.stored == Stored::Int32 || column.stored == Stored::Int64) {
+  if (column.physical_type == PhysicalType::Int32 || column.physical_type == PhysicalType::Int64) {
     TrackedVector<int64_t> times(stored.count);
     widen_integers(column, stored, times.data());
     ticks_to_microseconds(column.ticks_per_second, times);
     for (const int64_t time : times) *out++ = stored.memory->add(time_text(time));
-  } else if (column.meaning == Meaning::Uuid) {
+  } else if (column.logical_type == LogicalType::Uuid) {
     for (const std::string_view bytes : stored.bytes) *out++ = stored.memory->add(uuid_text(bytes));
   } else {
     std::ranges::copy(stored.bytes, out);
@@ -110,9 +110,9 @@ void fill_text(const ColumnSchema& column, const StoredValues& stored, std::stri
 }
 
 void fill_narrow(const ColumnSchema& column, Type type, const StoredValues& stored, int64_t* out) {
-  if (column.stored == Stored::Int96) {
+  if (column.physical_type == PhysicalType::Int96) {
     for (size_t i = 0; i < stored.count; ++i) out[i] = int96_timestamp(stored.numbers + i * stored.stride);
-  } else if (column.stored >= Stored::Bytes) {
+  } else if (column.physical_type >= PhysicalType::Bytes) {
     for (const std::string_view bytes : stored.bytes) *out++ = saturated(big_endian_number(bytes));
   } else {
     widen_integers(column, stored, out);
@@ -120,7 +120,7 @@ void fill_narrow(const ColumnSchema& column, Type type, const StoredValues& stor
   }
 }
 
-/// For a type of the Int64 form.
+/// Returns the lowest and the highest value of a type that is stored as Int64.
 std::pair<int64_t, int64_t> range_of(Type type) {
   switch (type.id) {
     case TypeId::Boolean:
@@ -141,11 +141,11 @@ std::pair<int64_t, int64_t> range_of(Type type) {
 }
 
 Type integer_type(const ColumnSchema& column) {
-  if (column.meaning == Meaning::Date) return TypeId::Date;
-  if (column.meaning == Meaning::Timestamp) return TypeId::Timestamp;
-  if (column.meaning == Meaning::Time) return TypeId::Varchar;
-  if (column.stored == Stored::Int64) return column.is_signed ? TypeId::BigInt : TypeId::HugeInt;
-  const int64_t bits = column.meaning == Meaning::Integer ? column.bits : 32;
+  if (column.logical_type == LogicalType::Date) return TypeId::Date;
+  if (column.logical_type == LogicalType::Timestamp) return TypeId::Timestamp;
+  if (column.logical_type == LogicalType::Time) return TypeId::Varchar;
+  if (column.physical_type == PhysicalType::Int64) return column.is_signed ? TypeId::BigInt : TypeId::HugeInt;
+  const int64_t bits = column.logical_type == LogicalType::Integer ? column.bits : 32;
   if (bits < 16 || (bits == 16 && column.is_signed)) return TypeId::SmallInt;
   return bits == 16 || column.is_signed ? TypeId::Integer : TypeId::BigInt;
 }
@@ -154,31 +154,32 @@ Type integer_type(const ColumnSchema& column) {
 
 Type type_of(const ColumnSchema& column) {
   if (column.is_nested) refuse(column, "is nested, and only flat columns can be loaded");
-  if (column.meaning == Meaning::Interval) refuse(column, "holds intervals, which a table cannot");
-  if (column.stored == Stored::FixedBytes && (column.fixed_length <= 0 || column.fixed_length > INT32_MAX)) {
-    refuse_damaged("a column has an impossible length");
+  if (column.logical_type == LogicalType::Interval) refuse(column, "holds intervals, which a table cannot");
+  if (column.physical_type == PhysicalType::FixedBytes &&
+      (column.fixed_length <= 0 || column.fixed_length > INT32_MAX)) {
+    throw_damaged("a column has an impossible length");
   }
-  switch (column.stored) {
-    case Stored::Boolean:
+  switch (column.physical_type) {
+    case PhysicalType::Boolean:
       return TypeId::Boolean;
-    case Stored::Int96:
+    case PhysicalType::Int96:
       return TypeId::Timestamp;
-    case Stored::Float:
-    case Stored::Double:
+    case PhysicalType::Float:
+    case PhysicalType::Double:
       return TypeId::Double;
-    case Stored::Int32:
-    case Stored::Int64:
-    case Stored::Bytes:
-    case Stored::FixedBytes:
-      if (column.meaning == Meaning::Decimal) {
+    case PhysicalType::Int32:
+    case PhysicalType::Int64:
+    case PhysicalType::Bytes:
+    case PhysicalType::FixedBytes:
+      if (column.logical_type == LogicalType::Decimal) {
         if (column.precision > max_decimal_digits) refuse(column, "has decimals of more than 38 digits");
         if (column.precision < 1 || column.scale < 0 || column.scale > column.precision) {
-          refuse_damaged("a decimal has an impossible scale");
+          throw_damaged("a decimal has an impossible scale");
         }
         return Type::decimal(static_cast<int>(column.precision), static_cast<int>(column.scale));
       }
-      if (column.stored < Stored::Bytes) return integer_type(column);
-      return column.meaning == Meaning::HalfFloat ? TypeId::Double : TypeId::Varchar;
+      if (column.physical_type < PhysicalType::Bytes) return integer_type(column);
+      return column.logical_type == LogicalType::HalfFloat ? TypeId::Double : TypeId::Varchar;
   }
   refuse(column, "has a type that is not known");
 }
@@ -190,12 +191,12 @@ Vector to_vector(const ColumnSchema& column, Type type, const StoredValues& stor
       fill_narrow(column, type, stored, values.mutable_data<int64_t>());
       break;
     case Physical::Int128:
-      if (column.stored < Stored::Bytes) widen_integers(column, stored, values.mutable_data<Int128>());
+      if (column.physical_type < PhysicalType::Bytes) widen_integers(column, stored, values.mutable_data<Int128>());
       std::ranges::transform(stored.bytes, values.mutable_data<Int128>(), big_endian_number);
       break;
     case Physical::Double:
-      if (column.stored == Stored::Float) widen<float>(stored, values.mutable_data<double>());
-      if (column.stored == Stored::Double) widen<double>(stored, values.mutable_data<double>());
+      if (column.physical_type == PhysicalType::Float) widen<float>(stored, values.mutable_data<double>());
+      if (column.physical_type == PhysicalType::Double) widen<double>(stored, values.mutable_data<double>());
       std::ranges::transform(stored.bytes, values.mutable_data<double>(), half_float);
       break;
     case Physical::Text:
@@ -223,7 +224,7 @@ bool all_fit_type(const Vector& values) {
   if (type.id == TypeId::BigInt || type.id == TypeId::HugeInt || type.id == TypeId::Double) return true;
   if (type.physical() == Physical::Int64) {
     const auto [low, high] = range_of(type);
-    // The sign bit gathers every difference that is negative, which keeps the loop free of branches.
+    // A value out of range makes one difference negative, which sets the sign bit. The loop needs no branch.
     uint64_t outside = 0;
     for (const uint64_t value : std::span(values.data<uint64_t>(), values.size()))
       outside |= (value - low) | (high - value);

@@ -6,19 +6,19 @@
 #include "ingest/parquet/encodings.h"
 #include "ingest/parquet/metadata.h"
 
-// From Parquet's types and values to ours.
+// Converts Parquet's types and values to Coppice's.
 namespace coppice::ingest::parquet {
 
-/// Throws 0A000, naming the column, where none fits.
+/// Returns the type that the column is read as. Throws `feature_not_supported`, naming the column, if there is none.
 Type type_of(const ColumnSchema& column);
 
-/// `type` is type_of(column). A value that the type cannot hold comes out as one that `fits_type` refuses.
+/// `type` must be type_of(column). A value outside the type's range is converted to one that fits_type rejects.
 Vector to_vector(const ColumnSchema& column, Type type, const StoredValues& stored);
 
-/// Whether the value, which is not NULL, is in its type's range, and for text whether it is UTF-8.
+/// Returns whether the value is in its type's range or, for text, is valid UTF-8. The value must not be NULL.
 bool fits_type(const Vector& values, size_t row);
 
-/// The same for all the values, where none is NULL.
+/// Returns whether every value passes fits_type. No value may be NULL.
 bool all_fit_type(const Vector& values);
 
 }  // namespace coppice::ingest::parquet

@@ -16,7 +16,7 @@ uint64_t take_varint(std::string_view& data) {
     number |= uint64_t{byte & 0x7fU} << shift;
     if (byte < 0x80) return number;
   }
-  refuse_damaged("a number is too long");
+  throw_damaged("a number is too long");
 }
 
 uint64_t take_zigzag(std::string_view& data) {
@@ -24,7 +24,7 @@ uint64_t take_zigzag(std::string_view& data) {
   return number >> 1 ^ (0 - (number & 1));
 }
 
-/// `Word` holds `bits` and seven more.
+/// `Word` must have at least `bits + 7` bits.
 template <typename Word, typename Out>
 void unpack_bits(std::string_view data, unsigned bits, std::span<Out> out) {
   const Word mask = (Word{1} << bits) - 1;
@@ -49,7 +49,7 @@ void take_deltas(std::string_view& data, std::span<uint64_t> out) {
   const uint64_t total = take_varint(data);
   if (miniblocks == 0 || block_size > INT32_MAX || block_size < miniblocks || block_size / miniblocks % 8 != 0 ||
       total < out.size()) {
-    refuse_damaged("a page of deltas has an impossible header");
+    throw_damaged("a page of deltas has an impossible header");
   }
   const size_t miniblock_size = block_size / miniblocks;
   uint64_t value = take_zigzag(data);
@@ -59,7 +59,7 @@ void take_deltas(std::string_view& data, std::span<uint64_t> out) {
     for (const char width : take_bytes(data, miniblocks)) {
       if (out.empty()) break;
       const unsigned bits = static_cast<uint8_t>(width);
-      if (bits > 64) refuse_damaged("a delta is wider than 64 bits");
+      if (bits > 64) throw_damaged("a delta is wider than 64 bits");
       const std::span part = out.first(std::min(miniblock_size, out.size()));
       // The padding of the last miniblock may be missing.
       const size_t needed = (part.size() * bits + 7) / 8;
@@ -91,7 +91,7 @@ void decode_delta_bytes(std::string_view data, StoredValues& values) {
   std::string_view previous;
   for (size_t i = 0; i < values.count; ++i) {
     const size_t shared = static_cast<uint32_t>(prefixes[i]);
-    if (shared > previous.size()) refuse_damaged("a prefix is longer than the value before it");
+    if (shared > previous.size()) throw_damaged("a prefix is longer than the value before it");
     const std::string_view suffix = values.bytes[i];
     if (shared > 0) {
       char* whole = values.memory->allocate(shared + suffix.size());
@@ -114,9 +114,9 @@ void decode_booleans(Encoding encoding, std::string_view data, StoredValues& val
 }
 
 void decode_fixed_width(const ColumnSchema& column, Encoding encoding, std::string_view data, StoredValues& values) {
-  size_t width = column.stored == Stored::Int32 || column.stored == Stored::Float ? 4 : 8;
-  if (column.stored == Stored::Int96) width = 12;
-  if (column.stored == Stored::FixedBytes) width = column.fixed_length;
+  size_t width = column.physical_type == PhysicalType::Int32 || column.physical_type == PhysicalType::Float ? 4 : 8;
+  if (column.physical_type == PhysicalType::Int96) width = 12;
+  if (column.physical_type == PhysicalType::FixedBytes) width = column.fixed_length;
   values.numbers = take_bytes(data, values.count * width).data();
   values.stride = width;
   if (encoding == Encoding::ByteStreamSplit) {
@@ -127,7 +127,7 @@ void decode_fixed_width(const ColumnSchema& column, Encoding encoding, std::stri
     }
     values.numbers = joined.data();
   }
-  if (column.stored != Stored::FixedBytes) return;
+  if (column.physical_type != PhysicalType::FixedBytes) return;
   values.bytes.reserve(values.count);
   for (size_t i = 0; i < values.count; ++i) values.bytes.emplace_back(values.numbers + i * width, width);
 }
@@ -135,7 +135,7 @@ void decode_fixed_width(const ColumnSchema& column, Encoding encoding, std::stri
 }  // namespace
 
 std::string_view take_bytes(std::string_view& data, uint64_t size) {
-  if (size > data.size()) refuse_damaged("a page ends before its values do");
+  if (size > data.size()) throw_damaged("a page ends before its values do");
   const std::string_view taken = data.substr(0, size);
   data.remove_prefix(size);
   return taken;
@@ -148,7 +148,7 @@ std::string_view take_counted_bytes(std::string_view& data) {
 }
 
 void decode_runs(std::string_view data, unsigned bits, std::span<uint32_t> out) {
-  if (bits > 32) refuse_damaged("a code is wider than 32 bits");
+  if (bits > 32) throw_damaged("a code is wider than 32 bits");
   while (!out.empty()) {
     const uint64_t header = take_varint(data);
     const uint64_t length = std::min<uint64_t>(header >> 1, out.size());
@@ -169,17 +169,17 @@ StoredValues decode_values(const ColumnSchema& column, Encoding encoding, std::s
   StoredValues values{.count = count};
   if (count == 0) return values;
   const bool is_plain = encoding == Encoding::Plain;
-  const bool is_bytes = column.stored == Stored::Bytes || column.stored == Stored::FixedBytes;
-  if (column.stored == Stored::Boolean && (is_plain || encoding == Encoding::Runs)) {
+  const bool is_bytes = column.physical_type == PhysicalType::Bytes || column.physical_type == PhysicalType::FixedBytes;
+  if (column.physical_type == PhysicalType::Boolean && (is_plain || encoding == Encoding::Runs)) {
     decode_booleans(encoding, data, values);
-  } else if (column.stored == Stored::Bytes && is_plain) {
+  } else if (column.physical_type == PhysicalType::Bytes && is_plain) {
     values.bytes.reserve(std::min(count, data.size()));
     for (size_t i = 0; i < count; ++i) values.bytes.push_back(take_counted_bytes(data));
-  } else if (is_plain || (encoding == Encoding::ByteStreamSplit && column.stored != Stored::Bytes &&
-                          column.stored != Stored::Boolean)) {
+  } else if (is_plain || (encoding == Encoding::ByteStreamSplit && column.physical_type != PhysicalType::Bytes &&
+                          column.physical_type != PhysicalType::Boolean)) {
     decode_fixed_width(column, encoding, data, values);
   } else if (encoding == Encoding::DeltaIntegers &&
-             (column.stored == Stored::Int32 || column.stored == Stored::Int64)) {
+             (column.physical_type == PhysicalType::Int32 || column.physical_type == PhysicalType::Int64)) {
     const std::span out = allocate<uint64_t>(values, count);
     take_deltas(data, out);
     values.numbers = reinterpret_cast<const char*>(out.data());

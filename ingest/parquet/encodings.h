@@ -9,10 +9,11 @@
 #include "common/vectors/text_arena.h"
 #include "ingest/parquet/metadata.h"
 
-// Every input here lies in a tracked allocation, so it may be read a little past its end.
+// Decodes Parquet's value encodings. Every input must lie in a tracked allocation, because the decoders read a little
+// past its end, into the padding.
 namespace coppice::ingest::parquet {
 
-/// The values of a page as they are stored, whatever their encoding.
+/// The decoded values of a page, still in Parquet's physical type.
 struct StoredValues {
   size_t count = 0;
 
@@ -20,20 +21,20 @@ struct StoredValues {
   const char* numbers = nullptr;
   size_t stride = 0;
 
-  TrackedVector<std::string_view> bytes;  ///< byte arrays, of any or of fixed length
+  TrackedVector<std::string_view> bytes;  ///< for byte arrays, of variable or fixed length
   std::shared_ptr<TextArena> memory = std::make_shared<TextArena>();
 };
 
-/// For any encoding but the dictionary's. The result may point into `data`.
+/// Decodes `count` values in any encoding except a dictionary's. The result may point into `data`.
 StoredValues decode_values(const ColumnSchema& column, Encoding encoding, std::string_view data, size_t count);
 
-/// The hybrid of runs and bit-packing, in which levels, dictionary codes and some booleans come.
+/// Decodes the RLE/bit-packing hybrid, which Parquet uses for levels, dictionary codes and some booleans.
 void decode_runs(std::string_view data, unsigned bits, std::span<uint32_t> out);
 
-/// Takes `size` bytes off the front of `data`.
+/// Removes `size` bytes from the front of `data` and returns them. Throws `bad_file_format` if there are too few.
 std::string_view take_bytes(std::string_view& data, uint64_t size);
 
-/// Takes a 32-bit length and that many bytes.
+/// Removes a 32-bit length and that many bytes from the front of `data`, and returns the bytes.
 std::string_view take_counted_bytes(std::string_view& data);
 
 }  // namespace coppice::ingest::parquet

@@ -12,13 +12,13 @@
 namespace coppice::ingest::parquet {
 namespace {
 
-/// Whether the same bits mean the same value in both types, as far as `to` reaches.
+/// Returns whether the same bits mean the same value in both types, within the range of `to`.
 bool has_same_form(Type from, Type to) {
   const auto is_exact = [](Type type) { return type.is_integer() || type.id == TypeId::Decimal; };
   return from == to || (is_exact(from) && is_exact(to) && from.scale == to.scale && from.physical() == to.physical());
 }
 
-BadValue misfit(const Vector& values, size_t row) {
+BadValue invalid_value(const Vector& values, size_t row) {
   const Type type = values.type();
   if (type.id == TypeId::Varchar) {
     return {row, sqlstate::invalid_encoding,
@@ -31,11 +31,11 @@ BadValue misfit(const Vector& values, size_t row) {
 
 }  // namespace
 
-Vector fit_column(const Vector& values, bool may_have_misfits, const storage::Column& column,
+Vector fit_column(const Vector& values, bool may_have_invalid_values, const storage::Column& column,
                   std::vector<BadValue>& bad) {
   const Type type = column.type;
   const bool breaks_not_null = column.not_null && values.nulls() != nullptr;
-  if (!may_have_misfits && !breaks_not_null && has_same_form(values.type(), type)) {
+  if (!may_have_invalid_values && !breaks_not_null && has_same_form(values.type(), type)) {
     Vector same = values.retyped(type);
     if (type == values.type() || all_fit_type(same)) return same;
   }
@@ -51,8 +51,8 @@ Vector fit_column(const Vector& values, bool may_have_misfits, const storage::Co
       refuse({row, sqlstate::not_null_violation, "the value is NULL, but the column is NOT NULL"});
     } else if (values.is_null(row)) {
       fitted.append_null();
-    } else if (may_have_misfits && !fits_type(values, row)) {
-      refuse(misfit(values, row));
+    } else if (may_have_invalid_values && !fits_type(values, row)) {
+      refuse(invalid_value(values, row));
     } else if (values.type() == type) {
       fitted.append_row(values, row);
     } else {
@@ -61,11 +61,11 @@ Vector fit_column(const Vector& values, bool may_have_misfits, const storage::Co
                                         : std::string_view(buffer.data(), write_value_text(values, row, buffer.data()));
       if (type.id == TypeId::Varchar) {
         fitted.append(text);
-      } else if (const Reading reading = read_value(text, type, spelling); reading.value) {
+      } else if (const ParsedValue reading = read_value(text, type, spelling); reading.value) {
         fitted.append_value(*reading.value);
       } else {
-        Refusal refusal = refusal_of(text, type, spelling);
-        refuse({row, refusal.state, std::move(refusal.message)});
+        ValueError error = value_error(text, type, spelling);
+        refuse({row, error.state, std::move(error.message)});
       }
     }
   }

@@ -15,9 +15,9 @@ struct BadValue {
   std::string message;
 };
 
-/// A file's values as a table's column holds them. Those that it cannot hold are added to `bad`, in order. A value is
-/// converted as its text would be, so only a DECIMAL or a DOUBLE is ever rounded.
-Vector fit_column(const Vector& values, bool may_have_misfits, const storage::Column& column,
+/// Converts a file's values to the type of a table's column. Values that the column cannot hold are appended to `bad`,
+/// in row order. A value is converted as its text would be, so only a DECIMAL or a DOUBLE is ever rounded.
+Vector fit_column(const Vector& values, bool may_have_invalid_values, const storage::Column& column,
                   std::vector<BadValue>& bad);
 
 }  // namespace coppice::ingest::parquet

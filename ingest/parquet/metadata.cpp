@@ -57,7 +57,7 @@ class ThriftReader {
 
   uint64_t count() {
     const int64_t number = integer();
-    if (number < 0) refuse_damaged("a size is negative");
+    if (number < 0) throw_damaged("a size is negative");
     return number;
   }
 
@@ -68,7 +68,7 @@ class ThriftReader {
   using Protocol = protocol::TCompactProtocolT<TMemoryBuffer>;
 
   void expect(protocol::TType type) {
-    if (std::exchange(unread_, protocol::T_STOP) != type) refuse_damaged("a field of its metadata has the wrong type");
+    if (std::exchange(unread_, protocol::T_STOP) != type) throw_damaged("a field of its metadata has the wrong type");
   }
 
   template <typename T>
@@ -86,27 +86,27 @@ class ThriftReader {
 };
 
 void apply_converted_type(int64_t code, ColumnSchema& column) {
-  if (code == 5) column.meaning = Meaning::Decimal;
-  if (code == 6) column.meaning = Meaning::Date;
+  if (code == 5) column.logical_type = LogicalType::Decimal;
+  if (code == 6) column.logical_type = LogicalType::Date;
   if (code >= 7 && code <= 10) {
-    column.meaning = code <= 8 ? Meaning::Time : Meaning::Timestamp;
+    column.logical_type = code <= 8 ? LogicalType::Time : LogicalType::Timestamp;
     column.ticks_per_second = code % 2 == 1 ? 1000 : 1'000'000;
   }
   if (code >= 11 && code <= 18) {
-    column.meaning = Meaning::Integer;
+    column.logical_type = LogicalType::Integer;
     column.is_signed = code >= 15;
     column.bits = 8 << (code - 11) % 4;
   }
-  if (code == 21) column.meaning = Meaning::Interval;
+  if (code == 21) column.logical_type = LogicalType::Interval;
 }
 
 void read_logical_type(ThriftReader& in, ColumnSchema& column) {
   in.fields([&](int kind) {
     if (kind == 5) {
-      column.meaning = Meaning::Decimal;
+      column.logical_type = LogicalType::Decimal;
       in.fields([&](int id) { (id == 1 ? column.scale : column.precision) = in.integer(); });
     } else if (kind == 7 || kind == 8) {
-      column.meaning = kind == 7 ? Meaning::Time : Meaning::Timestamp;
+      column.logical_type = kind == 7 ? LogicalType::Time : LogicalType::Timestamp;
       in.fields([&](int id) {
         if (id == 2)
           in.fields([&](int unit) {
@@ -114,15 +114,15 @@ void read_logical_type(ThriftReader& in, ColumnSchema& column) {
           });
       });
     } else if (kind == 10) {
-      column.meaning = Meaning::Integer;
+      column.logical_type = LogicalType::Integer;
       in.fields([&](int id) {
         if (id == 1) column.bits = in.integer();
         if (id == 2) column.is_signed = in.boolean();
       });
     }
-    if (kind == 6) column.meaning = Meaning::Date;
-    if (kind == 14) column.meaning = Meaning::Uuid;
-    if (kind == 15) column.meaning = Meaning::HalfFloat;
+    if (kind == 6) column.logical_type = LogicalType::Date;
+    if (kind == 14) column.logical_type = LogicalType::Uuid;
+    if (kind == 15) column.logical_type = LogicalType::HalfFloat;
   });
 }
 
@@ -136,7 +136,7 @@ size_t read_schema(ThriftReader& in, std::vector<ColumnSchema>& columns) {
     uint64_t children = 0;
     bool has_type = false;
     in.fields([&](int id) {
-      if (id == 1) column.stored = static_cast<Stored>(in.integer());
+      if (id == 1) column.physical_type = static_cast<PhysicalType>(in.integer());
       if (id == 2) column.fixed_length = in.integer();
       if (id == 3) {
         const int64_t repetition = in.integer();
@@ -176,12 +176,12 @@ ColumnChunk read_chunk(ThriftReader& in) {
     if (part != 3) return;
     in.fields([&](int id) {
       if (id == 4) chunk.codec = static_cast<Codec>(in.integer());
-      if (id == 6) chunk.unpacked_bytes = in.count();
+      if (id == 6) chunk.uncompressed_bytes = in.count();
       if (id == 9) chunk.first_page = in.count();
       if (id == 11) dictionary_page = in.count();
     });
   });
-  // Some writers give zero for a page that is not there.
+  // Some writers give an offset of zero for a page that does not exist.
   if (dictionary_page > 0 && (dictionary_page < chunk.first_page || chunk.first_page == 0))
     chunk.first_page = dictionary_page;
   return chunk;
@@ -203,7 +203,7 @@ Footer parse_footer(ThriftReader in) {
   });
   std::erase_if(footer.row_groups, [](const RowGroup& group) { return group.rows == 0; });
   for (const RowGroup& group : footer.row_groups) {
-    if (group.chunks.size() != leaves) refuse_damaged("a row group does not match the schema");
+    if (group.chunks.size() != leaves) throw_damaged("a row group does not match the schema");
   }
   return footer;
 }
@@ -212,8 +212,8 @@ PageHeader parse_page_header(ThriftReader in) {
   PageHeader page;
   in.fields([&](int part) {
     if (part == 1) page.kind = static_cast<PageKind>(in.integer());
-    if (part == 2) page.unpacked_bytes = in.count();
-    if (part == 3) page.packed_bytes = in.count();
+    if (part == 2) page.uncompressed_bytes = in.count();
+    if (part == 3) page.compressed_bytes = in.count();
     if (part == 4) page.checksum = static_cast<uint32_t>(in.integer());
     if (part != 5 && part != 7 && part != 8) return;
     in.fields([&](int id) {
@@ -237,7 +237,7 @@ TrackedVector<char> read_bytes(const RandomAccess& file, uint64_t offset, size_t
 
 }  // namespace
 
-void refuse_damaged(std::string_view reason) {
+void throw_damaged(std::string_view reason) {
   throw Error(sqlstate::bad_file_format, "the Parquet file is damaged: {}", reason);
 }
 
@@ -252,28 +252,29 @@ Footer read_footer(const RandomAccess& file) {
   uint32_t size = 0;
   std::memcpy(&size, tail.data(), sizeof size);
   if (size == 0 || size > file.size() - 12 || size > largest_structure)
-    refuse_damaged("its footer has an impossible length");
+    throw_damaged("its footer has an impossible length");
   TrackedVector<char> bytes = read_bytes(file, file.size() - tail.size() - size, size);
   try {
     return parse_footer(ThriftReader(bytes));
   } catch (const apache::thrift::TException&) {
-    refuse_damaged("its footer cannot be read");
+    throw_damaged("its footer cannot be read");
   }
 }
 
 PageHeader read_page_header(const RandomAccess& file, uint64_t offset) {
-  if (offset >= file.size()) refuse_damaged("a page lies outside the file");
-  // Nothing gives a header's length, and statistics can make it long.
+  if (offset >= file.size()) throw_damaged("a page lies outside the file");
+  // A header's length is not stored and statistics can make it long, so retry with ever larger reads.
   for (size_t size = 512;; size *= 16) {
     TrackedVector<char> bytes = read_bytes(file, offset, std::min<uint64_t>(size, file.size() - offset));
     try {
       const PageHeader page = parse_page_header(ThriftReader(bytes));
-      if (page.packed_bytes > file.size() - offset - page.header_bytes) refuse_damaged("a page lies outside the file");
-      if (std::max({page.values, page.unpacked_bytes, page.packed_bytes}) > INT32_MAX)
-        refuse_damaged("a page is too large");
+      if (page.compressed_bytes > file.size() - offset - page.header_bytes)
+        throw_damaged("a page lies outside the file");
+      if (std::max({page.values, page.uncompressed_bytes, page.compressed_bytes}) > INT32_MAX)
+        throw_damaged("a page is too large");
       return page;
     } catch (const apache::thrift::TException&) {
-      if (bytes.size() < size || size * 16 > largest_structure) refuse_damaged("a page header cannot be read");
+      if (bytes.size() < size || size * 16 > largest_structure) throw_damaged("a page header cannot be read");
     }
   }
 }

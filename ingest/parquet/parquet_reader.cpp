@@ -16,8 +16,8 @@ namespace {
 
 using parquet::ChunkReader;
 
-/// Some rows of one row group. Its columns, and those of the stretches beside it, are read in parallel.
-struct Stretch {
+/// A row range of one row group. All columns of all the slices of a wave are read in parallel.
+struct RowGroupSlice {
   std::shared_ptr<std::vector<std::optional<ChunkReader>>> readers;
   Batch batch;
   std::vector<std::vector<parquet::BadValue>> bad;
@@ -31,12 +31,12 @@ class ParquetReader {
   void run() {
     plan_columns();
     job_.sink.begin(columns_);
-    for (std::vector<Stretch> wave; wave = next_wave(), !wave.empty();) {
+    for (std::vector<RowGroupSlice> wave; wave = next_wave(), !wave.empty();) {
       parallel_for(wave.size() * columns_.size(), [&](size_t, size_t task) {
         job_.context.check();
         read_column(wave[task / columns_.size()], task % columns_.size());
       });
-      for (Stretch& stretch : wave) hand_on(std::move(stretch));
+      for (RowGroupSlice& slice : wave) send_to_sink(std::move(slice));
     }
   }
 
@@ -44,7 +44,7 @@ class ParquetReader {
   void plan_columns() {
     std::vector<std::string> given;
     for (const parquet::ColumnSchema& column : footer_.columns) {
-      if (!is_utf8(column.name)) parquet::refuse_damaged("a column's name is not UTF-8");
+      if (!is_utf8(column.name)) parquet::throw_damaged("a column's name is not UTF-8");
       given.push_back(column.name);
     }
     if (given.empty()) throw Error(sqlstate::bad_file_format, "the Parquet file has no columns");
@@ -58,7 +58,7 @@ class ParquetReader {
       columns_.push_back({.name = names[i], .type = parquet::type_of(column)});
       sources_.emplace_back(i);
       if (column.ticks_per_second > 1'000'000) in_nanoseconds.push_back(names[i]);
-      if (column.meaning == parquet::Meaning::Time) times_of_day.push_back(names[i]);
+      if (column.logical_type == parquet::LogicalType::Time) times_of_day.push_back(names[i]);
     }
     if (!in_nanoseconds.empty())
       job_.report.note("{}: nanoseconds are cut to microseconds", shown_columns(in_nanoseconds));
@@ -68,30 +68,31 @@ class ParquetReader {
     sources_ = match_columns(names, chosen, true, job_.table, job_.report);
   }
 
-  /// Roughly, once decoded.
+  /// Estimates the size of one decoded row.
   size_t row_bytes(const parquet::RowGroup& group) const {
     size_t bytes = 0;
     for (size_t i = 0; i < columns_.size(); ++i) {
       bytes += columns_[i].type.width();
       if (sources_[i])
-        bytes +=
-            std::min<uint64_t>(group.chunks[footer_.columns[*sources_[i]].leaf].unpacked_bytes / group.rows, 1 << 30);
+        bytes += std::min<uint64_t>(group.chunks[footer_.columns[*sources_[i]].leaf].uncompressed_bytes / group.rows,
+                                    1 << 30);
     }
     return bytes;
   }
 
-  std::vector<Stretch> next_wave() {
-    constexpr size_t most_stretches = 64;
-    std::vector<Stretch> wave;
+  std::vector<RowGroupSlice> next_wave() {
+    constexpr size_t most_slices = 64;
+    std::vector<RowGroupSlice> wave;
     size_t budget = std::min(worker_count() * (12 << 20), memory_limit() / 16);
-    while (group_ < footer_.row_groups.size() && wave.size() < most_stretches) {
+    while (group_ < footer_.row_groups.size() && wave.size() < most_slices) {
       const parquet::RowGroup& group = footer_.row_groups[group_];
       const size_t bytes = row_bytes(group);
       const uint64_t rows_left = group.rows - rows_taken_;
       if (!wave.empty() && rows_left > budget / bytes) break;
       const size_t rows = std::clamp<uint64_t>(budget / bytes, 1, rows_left);
       if (rows_taken_ == 0) open_row_group(group);
-      wave.push_back({readers_, {std::vector<Vector>(columns_.size()), rows}, decltype(Stretch::bad)(columns_.size())});
+      wave.push_back(
+          {readers_, {std::vector<Vector>(columns_.size()), rows}, decltype(RowGroupSlice::bad)(columns_.size())});
       budget -= std::min(budget, rows * bytes);
       rows_taken_ += rows;
       if (rows < rows_left) break;
@@ -110,25 +111,25 @@ class ParquetReader {
     }
   }
 
-  void read_column(Stretch& stretch, size_t column) const {
-    std::optional<ChunkReader>& reader = (*stretch.readers)[column];
-    Vector& values = stretch.batch.columns[column];
+  void read_column(RowGroupSlice& slice, size_t column) const {
+    std::optional<ChunkReader>& reader = (*slice.readers)[column];
+    Vector& values = slice.batch.columns[column];
     if (!reader) {
-      values = default_values(columns_[column], stretch.batch.rows);
+      values = default_values(columns_[column], slice.batch.rows);
       return;
     }
     try {
-      values = reader->read(stretch.batch.rows);
+      values = reader->read(slice.batch.rows);
     } catch (const Error& error) {
       throw Error(error.state(), "column {}: {}", shown(columns_[column].name), error.what());
     }
-    values = parquet::fit_column(values, reader->may_have_misfits(), columns_[column], stretch.bad[column]);
+    values = parquet::fit_column(values, reader->may_have_invalid_values(), columns_[column], slice.bad[column]);
   }
 
-  void hand_on(Stretch stretch) {
+  void send_to_sink(RowGroupSlice slice) {
     std::map<size_t, std::pair<size_t, const parquet::BadValue*>> bad_rows;
     for (size_t column = 0; column < columns_.size(); ++column) {
-      for (const parquet::BadValue& bad : stretch.bad[column]) bad_rows.try_emplace(bad.row, column, &bad);
+      for (const parquet::BadValue& bad : slice.bad[column]) bad_rows.try_emplace(bad.row, column, &bad);
     }
     for (const auto& entry : bad_rows) {
       job_.report.reject_row([&] {
@@ -137,13 +138,13 @@ class ParquetReader {
                      bad->message);
       });
     }
-    rows_done_ += stretch.batch.rows;
-    if (bad_rows.empty()) return job_.sink.append(stretch.batch);
+    rows_done_ += slice.batch.rows;
+    if (bad_rows.empty()) return job_.sink.append(slice.batch);
     std::vector<uint32_t> kept;
-    for (uint32_t row = 0; row < stretch.batch.rows; ++row) {
+    for (uint32_t row = 0; row < slice.batch.rows; ++row) {
       if (!bad_rows.contains(row)) kept.push_back(row);
     }
-    if (!kept.empty()) job_.sink.append(stretch.batch.gather(kept));
+    if (!kept.empty()) job_.sink.append(slice.batch.gather(kept));
   }
 
   const RandomAccess& file_;
@@ -152,9 +153,9 @@ class ParquetReader {
   std::vector<storage::Column> columns_;
   std::vector<std::optional<size_t>> sources_;  ///< positions in the footer's columns
   size_t group_ = 0;
-  uint64_t rows_taken_ = 0;  ///< of that row group
+  uint64_t rows_taken_ = 0;  ///< the rows already read from the current row group
   uint64_t rows_done_ = 0;
-  decltype(Stretch::readers) readers_;
+  decltype(RowGroupSlice::readers) readers_;
 };
 
 }  // namespace

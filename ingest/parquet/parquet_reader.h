@@ -4,7 +4,8 @@
 
 namespace coppice::ingest {
 
-/// Reads the flat columns of a Parquet file. Throws 0A000 for a wanted column that is nested, and 22P04 for damage.
+/// Reads the flat columns of a Parquet file. Throws `feature_not_supported` if a requested column is nested, and
+/// `bad_file_format` if the file is damaged.
 void read_parquet(const RandomAccess& file, const ReadJob& job);
 
 }  // namespace coppice::ingest

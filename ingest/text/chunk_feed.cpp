@@ -9,10 +9,10 @@
 namespace coppice::ingest {
 namespace {
 
-/// A chunk, its cells and its columns together should fit a core's own cache.
+/// A chunk, its fields and its columns together should fit in a core's private cache.
 constexpr size_t chunk_bytes = 256 << 10;
 
-/// As columns, text can take sixteen times its bytes.
+/// Text can grow to sixteen times its size when it is converted to columns.
 size_t wave_bytes() {
   return std::max(chunk_bytes, std::min(worker_count() * 12 * chunk_bytes, memory_limit() / 128));
 }

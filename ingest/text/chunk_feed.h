@@ -15,21 +15,23 @@ namespace coppice::ingest {
 
 inline constexpr size_t longest_row_bytes = 64 << 20;
 
-/// Cuts a stream into chunks, and hands them out in waves that keep every worker busy.
+/// Splits a stream into chunks and hands them out in waves. A wave is a group of chunks large enough to keep every
+/// worker busy.
 class ChunkFeed {
  public:
   ChunkFeed(ByteStream& text, TextFormat& format, uint64_t first_line, QueryContext& context);
 
-  /// The chunks that come next; none at the end. Throws 54000 for a row of more than longest_row_bytes.
+  /// Returns the current wave, which is empty at the end of the stream. Throws `program_limit_exceeded` for a row
+  /// longer than longest_row_bytes.
   const std::vector<Chunk>& wave();
 
   /// Calls `work(index)` for each chunk of the wave in parallel, while this thread reads the next wave.
   void work_on_wave(const std::function<void(size_t)>& work);
 
-  /// Moves past the wave. With `keep`, it is spooled for rewind.
+  /// Moves to the next wave. If `keep` is set, the current wave is spooled so that rewind can replay it.
   void advance(bool keep);
 
-  /// At the end, starts again with the chunks that were kept.
+  /// Starts again from the first chunk that was kept. Call it only at the end of the stream.
   void rewind() { replaying_ = true; }
 
  private:

@@ -4,15 +4,15 @@
 
 #include <cmath>
 
+#include "common/text/date_fields.h"
 #include "common/text/names.h"
-#include "common/types/calendar.h"
 #include "common/vectors/text_arena.h"
 #include "ingest/text/parsed_number.h"
 
 namespace coppice::ingest {
 namespace {
 
-/// Reads 1234.56 where it needs no rounding.
+/// The fast path for decimals such as 1234.56 that need no rounding.
 bool read_plain_decimal(std::string_view text, int scale, int64_t limit, char mark, int64_t& unscaled) {
   const bool negative = text.starts_with('-');
   text.remove_prefix(negative);
@@ -35,20 +35,21 @@ bool read_plain_decimal(std::string_view text, int scale, int64_t limit, char ma
   return number < limit;
 }
 
-/// Reads 2026-01-31 from the start of `text`.
+/// The fast path for a date such as 2026-01-31 at the start of `text`.
 bool read_plain_date(std::string_view text, int64_t& days) {
   uint64_t year = 0;
   uint64_t month = 0;
   uint64_t day = 0;
   if (text[4] != '-' || text[7] != '-' || !read_few_digits(&text[0], 4, year) || !read_few_digits(&text[5], 2, month) ||
-      !read_few_digits(&text[8], 2, day) || !is_valid_date(year, month, day)) {
+      !read_few_digits(&text[8], 2, day)) {
     return false;
   }
-  days = days_from_civil({static_cast<int32_t>(year), static_cast<int32_t>(month), static_cast<int32_t>(day)});
-  return true;
+  const auto date = day_from_fields(static_cast<int64_t>(year), static_cast<int64_t>(month), static_cast<int64_t>(day));
+  days = date.value_or(0);
+  return date.has_value();
 }
 
-/// Reads 2026-01-31 08:00:00.
+/// The fast path for a timestamp such as 2026-01-31 08:00:00.
 bool read_plain_timestamp(std::string_view text, int64_t& microseconds) {
   int64_t days = 0;
   uint64_t hours = 0;
@@ -59,13 +60,14 @@ bool read_plain_timestamp(std::string_view text, int64_t& microseconds) {
       !read_few_digits(&text[14], 2, minutes) || !read_few_digits(&text[17], 2, seconds)) {
     return false;
   }
-  microseconds = days * microseconds_per_day + static_cast<int64_t>((hours * 60 + minutes) * 60 + seconds) * 1'000'000;
+  microseconds = days * microseconds_per_day +
+                 static_cast<int64_t>((hours * 60 + minutes) * 60 + seconds) * microseconds_per_second;
   return hours < 24 && minutes < 60 && seconds < 60;
 }
 
 class Converter {
  public:
-  Converter(CellGrid& grid, size_t column, const ColumnPlan& plan, const CellRules& rules, bool all_problems)
+  Converter(FieldGrid& grid, size_t column, const ColumnPlan& plan, const FieldRules& rules, bool all_problems)
       : grid_(grid), column_(column), plan_(plan), rules_(rules), type_(plan.column.type), all_problems_(all_problems) {
     result_.values = Vector(type_, grid.rows());
   }
@@ -85,7 +87,8 @@ class Converter {
       });
     } else if (type_.id == TypeId::Decimal) {
       const auto limit = static_cast<int64_t>(power_of_ten(type_.precision));
-      // While the mark is open, only integers may take the short way, and a digit is never met as a mark.
+      // While the mark is undecided, only integers may take the fast path. '0' is always read as a digit, so it matches
+      // no mark.
       const char mark = plan_.spelling.decimal_mark.value_or('0');
       convert<int64_t>([scale = type_.scale, limit, mark](std::string_view text, int64_t& number) {
         return read_plain_decimal(text, scale, limit, mark, number);
@@ -103,17 +106,17 @@ class Converter {
   }
 
  private:
-  /// `read_plain(text, value)` is the short way for the usual spelling. It may decline any text.
+  /// `read_plain(text, value)` is the fast path for the usual spelling. It may return false for any text.
   template <typename T, typename ReadPlain>
   void convert(ReadPlain read_plain) {
     T* values = result_.values.mutable_data<T>();
-    const Cell* cell = reinterpret_cast<const Cell*>(grid_.cells.get()) + column_;
+    const Field* field = reinterpret_cast<const Field*>(grid_.fields.get()) + column_;
     const char* bytes = reinterpret_cast<const char*>(grid_.bytes.get());
     const size_t width = grid_.width;
     const size_t rows = grid_.rows();
     const bool has_null_text = rules_.null_text.has_value();
-    for (size_t row = 0; row < rows; ++row, cell += width) {
-      const std::string_view text(bytes + cell->begin, cell->size());
+    for (size_t row = 0; row < rows; ++row, field += width) {
+      const std::string_view text(bytes + field->begin, field->size());
       if (read_plain(text, values[row]) && !(has_null_text && rules_.means_null(text))) continue;
       values[row] = read_slowly(row).as<T>();
       if (stopped_) return;
@@ -135,15 +138,15 @@ class Converter {
     auto* values = result_.values.mutable_data<std::string_view>();
     const auto owner = std::make_shared<TextArena>();
     const std::string_view null_text = rules_.null_text ? std::string_view(*rules_.null_text) : std::string_view();
-    // A few columns of wide rows must not keep whole chunks in memory.
+    // Copy the text if rows are wide or few, so that a few small values do not keep a whole chunk in memory.
     const bool copies = grid_.rows() == 0 || grid_.row_offsets.back() / grid_.rows() > 512 || grid_.rows() < 64;
     if (!copies) owner->keep_alive(grid_.bytes);
     for (size_t row = 0; row < grid_.rows() && !stopped_; ++row) {
-      const Cell cell = grid_.at(row, column_);
-      const bool is_bare = cell.kind() == CellKind::Bare;
-      const std::string_view text = is_bare && rules_.trim ? trimmed(grid_.text(cell)) : grid_.text(cell);
+      const Field field = grid_.at(row, column_);
+      const bool is_bare = field.kind() == FieldKind::Bare;
+      const std::string_view text = is_bare && rules_.trim ? trimmed(grid_.text(field)) : grid_.text(field);
       const bool may_be_null = is_bare || (rules_.is_json && rules_.null_text);
-      if (cell.kind() >= CellKind::Null || (may_be_null && text == null_text)) {
+      if (field.kind() >= FieldKind::Null || (may_be_null && text == null_text)) {
         values[row] = owner->add(missing(row).as<std::string_view>());
       } else {
         values[row] = copies ? owner->add(text) : text;
@@ -157,16 +160,16 @@ class Converter {
     const std::string_view text = trimmed(grid_.text(grid_.at(row, column_)));
     if (text.empty()) return missing(row);
     if (!rules_.means_null(text)) {
-      Reading reading = read_value(text, type_, plan_.spelling);
+      ParsedValue reading = read_value(text, type_, plan_.spelling);
       if (reading.value) return std::move(*reading.value);
       if (reading.is_undecided) {
         stopped_ = result_.is_undecided = true;
         return {};
       }
-      // Where a type has no NaN, the word can only mean a missing value.
+      // In a type that has no NaN, the word can only mean a missing value.
       if (rules_.null_text || !same_name(text, "nan")) {
-        Refusal refusal = refusal_of(text, type_, plan_.spelling);
-        return refuse(row, refusal.state, std::move(refusal.message));
+        ValueError error = value_error(text, type_, plan_.spelling);
+        return refuse(row, error.state, std::move(error.message));
       }
     }
     if (!rules_.null_text && result_.null_words.count++ == 0) result_.null_words.first = text;
@@ -175,7 +178,7 @@ class Converter {
 
   Value missing(size_t row) {
     const Value& fallback = plan_.column.default_value;
-    if (!fallback.is_null() && grid_.at(row, column_).kind() == CellKind::Absent) return fallback;
+    if (!fallback.is_null() && grid_.at(row, column_).kind() == FieldKind::Absent) return fallback;
     if (plan_.column.not_null) {
       return refuse(row, sqlstate::not_null_violation, "the value is missing, but the column is NOT NULL");
     }
@@ -189,10 +192,10 @@ class Converter {
     return {};
   }
 
-  CellGrid& grid_;
+  FieldGrid& grid_;
   size_t column_;
   const ColumnPlan& plan_;
-  const CellRules& rules_;
+  const FieldRules& rules_;
   Type type_;
   bool all_problems_;
   bool stopped_ = false;
@@ -201,7 +204,7 @@ class Converter {
 
 }  // namespace
 
-ConvertedColumn convert_column(CellGrid& grid, size_t column, const ColumnPlan& plan, const CellRules& rules,
+ConvertedColumn convert_column(FieldGrid& grid, size_t column, const ColumnPlan& plan, const FieldRules& rules,
                                bool all_problems) {
   return Converter(grid, column, plan, rules, all_problems).run();
 }

@@ -9,7 +9,7 @@
 
 namespace coppice::ingest {
 
-/// Words such as NA that were read as NULL.
+/// How many words such as NA were read as NULL, and the first of them.
 struct NullWords {
   uint64_t count = 0;
   std::string first;
@@ -18,16 +18,17 @@ struct NullWords {
 struct ConvertedColumn {
   Vector values;
   NullWords null_words;
-  bool keeps_spaces = false;  ///< around some text that is not quoted
-  bool is_undecided = false;  ///< a value needs a spelling that is still open, so the rest means nothing
+  bool keeps_spaces = false;  ///< whether some unquoted text has spaces around it
+  /// Whether a value needs a spelling that is still undecided, which makes the other members invalid.
+  bool is_undecided = false;
 };
 
-/// Turns a column of cells into the plan's type. A cell that does not fit is added to `grid.problems`; unless
-/// `all_problems`, the first ends the work.
-ConvertedColumn convert_column(CellGrid& grid, size_t column, const ColumnPlan& plan, const CellRules& rules,
+/// Converts one column of the grid to the plan's type. A field that does not fit is added to `grid.problems`.
+/// Conversion stops at the first such field unless `all_problems` is set.
+ConvertedColumn convert_column(FieldGrid& grid, size_t column, const ColumnPlan& plan, const FieldRules& rules,
                                bool all_problems);
 
-/// The column's default, `rows` times.
+/// Returns the column's default value, repeated `rows` times.
 Vector default_values(const storage::Column& column, size_t rows);
 
 }  // namespace coppice::ingest

@@ -33,7 +33,7 @@ class Decoder {
     ucnv_setToUCallBack(converter_.getAlias(), UCNV_TO_U_CALLBACK_STOP, nullptr, nullptr, nullptr, &status);
   }
 
-  /// An empty `input` ends the text.
+  /// Pass an empty `input` at the end of the text.
   std::string decode(std::string_view input) {
     std::u16string units(2 * input.size() + 16, u'\0');
     std::string text;
@@ -75,8 +75,8 @@ bool is_mostly_utf8(std::string_view text) {
   return balance >= 0;
 }
 
-/// The fields that hold a byte beyond ASCII. The numbers and codes around them would only mislead the detector.
-std::string telling_fields(std::string_view text) {
+/// Returns the fields that contain a non-ASCII byte. The numbers and codes around them would mislead the detector.
+std::string non_ascii_fields(std::string_view text) {
   constexpr std::string_view separators = ",;\t\"\r\n";
   std::string fields;
   for (size_t at = ascii_prefix(text); at < text.size() && fields.size() < 8000; at = ascii_prefix(text)) {
@@ -88,7 +88,7 @@ std::string telling_fields(std::string_view text) {
   return fields;
 }
 
-/// Whether the bytes beyond ASCII are scattered, as accents are. In other scripts they come in runs.
+/// Returns whether the non-ASCII bytes are scattered, as accented letters are. In other scripts they come in runs.
 bool looks_latin(std::string_view text) {
   constexpr std::string_view seldom_in_latin_text = "\x81\x82\x83\x86\x87\x88\x89\x90\x98";
   size_t high = 0;
@@ -103,7 +103,7 @@ bool looks_latin(std::string_view text) {
   return odd * 5 <= high;
 }
 
-/// Nothing where the text is too short to tell.
+/// Returns nullopt if the text is too short to tell.
 std::optional<std::string> guess_code_page(const std::string& fields) {
   UErrorCode status = U_ZERO_ERROR;
   const icu::LocalUCharsetDetectorPointer detector(ucsdet_open(&status));
@@ -121,14 +121,14 @@ std::optional<std::string> guess_code_page(const std::string& fields) {
     const bool turkish = name == "ISO-8859-9" || name == "windows-1254";
     if (latin != (western || central || turkish)) continue;
     if (western) break;
-    // The detector names the ISO page wherever the bytes allow it, but saved files are nearly always in Windows' own.
+    // The detector prefers the ISO code page if the bytes allow it, but real files nearly always use Windows' variant.
     if (latin) return central ? "windows-1250" : "windows-1254";
     return name == "EUC-KR" ? "windows-949" : name;
   }
   return latin ? std::optional("windows-1252") : std::nullopt;
 }
 
-/// Without a mark, UTF-16 shows in the zero half of each delimiter, digit and line end.
+/// Without a byte-order mark, UTF-16 is recognised by the zero byte in each delimiter, digit and line end.
 std::optional<std::string> unmarked_utf16(std::string_view start) {
   std::array<size_t, 2> zeros{};
   for (size_t i = 0; i < start.size(); ++i) zeros[i % 2] += start[i] == '\0';
@@ -175,7 +175,7 @@ class Utf8Stream final : public ByteStream {
   void decide(std::string_view text) {
     undecided_ = false;
     if (is_mostly_utf8(text)) return;
-    const std::string fields = telling_fields(text);
+    const std::string fields = non_ascii_fields(text);
     const std::optional<std::string> code_page = guess_code_page(fields);
     if (!code_page) return;
     decoder_.emplace(*code_page);

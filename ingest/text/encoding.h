@@ -10,18 +10,18 @@
 
 namespace coppice::ingest {
 
-/// The text of `source` as UTF-8, without a byte-order mark. With no `encoding` and no mark, the first bytes beyond
-/// ASCII decide, however late they come. What cannot be decoded is passed on as invalid UTF-8, so that the reader of
-/// rows can name its line.
+/// Returns a stream of `source` converted to UTF-8, without a byte-order mark. If there is neither a mark nor an
+/// `encoding`, the encoding is detected at the first non-ASCII bytes, however late they come. Bytes that cannot be
+/// decoded are passed on as invalid UTF-8, so that the row reader can report their line.
 std::unique_ptr<ByteStream> as_utf8(Lookahead& source, const std::optional<std::string>& encoding, Report& report);
 
-/// The length of the UTF-8 character that `bytes` start with, or 0 where they start with none.
+/// Returns the length of the UTF-8 character at the start of `bytes`, or 0 if there is no valid one.
 size_t utf8_character_length(std::string_view bytes);
 
-/// As is_valid_utf8, and faster over long stretches of ASCII.
+/// Like is_valid_utf8, but faster on text with a long ASCII prefix.
 bool is_utf8(std::string_view bytes);
 
-/// The message for a value that is_utf8 refuses.
+/// Returns the error message for a value that is_utf8 rejects.
 std::string encoding_problem(std::string_view value);
 
 }  // namespace coppice::ingest

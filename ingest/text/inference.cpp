@@ -12,13 +12,13 @@ bool is_time(Type type) {
   return type.id == TypeId::Date || type.id == TypeId::Timestamp;
 }
 
-/// The mark under which more of the values are numbers.
+/// Returns the decimal mark with which more values parse as numbers, or nullopt for a tie.
 std::optional<char> proven_mark(const ColumnProfile& profile) {
   if (profile.numbers[0].count == profile.numbers[1].count) return std::nullopt;
   return profile.numbers[0].count > profile.numbers[1].count ? '.' : ',';
 }
 
-/// The order under which more of the values are dates than under any other.
+/// Returns the order in which the most values parse as dates, or nullopt for a tie.
 std::optional<DateOrder> proven_order(const ColumnProfile& profile) {
   const auto* best = std::ranges::max_element(profile.dates);
   if (std::ranges::count(profile.dates, *best) > 1) return std::nullopt;
@@ -34,12 +34,12 @@ uint64_t dates_of(const ColumnPlan& plan) {
   return plan.spelling.date_order ? dates[static_cast<size_t>(*plan.spelling.date_order)] : std::ranges::max(dates);
 }
 
-/// BOOLEAN, DATE, TIMESTAMP or VARCHAR, and DOUBLE for any number.
-Type kind_of(const ColumnPlan& plan, const CellRules& rules) {
+/// Returns BOOLEAN, DATE, TIMESTAMP or VARCHAR, or DOUBLE for any kind of number.
+Type kind_of(const ColumnPlan& plan, const FieldRules& rules) {
   const ColumnProfile& profile = plan.profile;
   if (profile.values == 0) return TypeId::Varchar;
   if (dates_of(plan) == profile.values) return profile.has_time ? TypeId::Timestamp : TypeId::Date;
-  // A writer of JSON who puts every value in quotes means text.
+  // If a JSON file quotes every value of a column, the values are meant as text.
   if (rules.is_json && profile.bare_values == 0) return TypeId::Varchar;
   if (profile.booleans == profile.values) return TypeId::Boolean;
   const NumberProfile& numbers = numbers_of(plan);
@@ -48,12 +48,12 @@ Type kind_of(const ColumnPlan& plan, const CellRules& rules) {
   return numbers.count == profile.values && !profile.code && !only_lookalikes ? TypeId::Double : TypeId::Varchar;
 }
 
-/// The type that keeps every digit of every integer.
+/// Chooses a type that keeps every digit of every integer.
 Type number_type(const NumberProfile& numbers) {
   const bool is_exact = !numbers.has_exponent && numbers.words == 0;
   if (is_exact && !numbers.has_mark) {
-    if (numbers.passes_128_bits) return TypeId::Varchar;
-    return numbers.passes_64_bits ? TypeId::HugeInt : TypeId::BigInt;
+    if (numbers.exceeds_128_bits) return TypeId::Varchar;
+    return numbers.exceeds_64_bits ? TypeId::HugeInt : TypeId::BigInt;
   }
   if (numbers.whole_digits <= exact_double_digits) return TypeId::Double;
   if (is_exact && numbers.whole_digits + numbers.fraction_digits <= max_decimal_digits) {
@@ -62,8 +62,8 @@ Type number_type(const NumberProfile& numbers) {
   return numbers.integer_digits > exact_double_digits ? TypeId::Varchar : TypeId::Double;
 }
 
-/// Says why a column is text, where most of its values suggest another type.
-void note_unexpected_text(const ColumnPlan& plan, const CellRules& rules, Report& report) {
+/// Explains why a column became text although most of its values suggest another type.
+void note_unexpected_text(const ColumnPlan& plan, const FieldRules& rules, Report& report) {
   const ColumnProfile& profile = plan.profile;
   const std::string name = shown(plan.column.name);
   const uint64_t typed = std::max({numbers_of(plan).count, dates_of(plan), profile.booleans});
@@ -76,7 +76,7 @@ void note_unexpected_text(const ColumnPlan& plan, const CellRules& rules, Report
   }
 }
 
-/// What all the columns that prove anything agree on.
+/// Returns the value that `proof` gives for every column where it gives one, or nullopt if two columns disagree.
 template <typename T>
 std::optional<T> agreed(std::span<const ColumnPlan> plans,
                         const std::function<std::optional<T>(const ColumnPlan&)>& proof) {
@@ -89,29 +89,29 @@ std::optional<T> agreed(std::span<const ColumnPlan> plans,
   return common;
 }
 
-[[noreturn]] void refuse_two_ways(const ColumnPlan& plan, const Example& example, std::string_view question) {
+[[noreturn]] void throw_ambiguous(const ColumnPlan& plan, const Example& example, std::string_view question) {
   throw Error(sqlstate::bad_file_format, "line {}, column {}: {} reads two ways, and no other value settles it; {}",
               example.line, shown(plan.column.name), shown(example.text), question)
       .at({example.line, plan.source ? *plan.source + 1 : 0});
 }
 
 char decimal_mark_of(const ColumnPlan& plan, std::optional<char> of_file, char delimiter) {
-  const std::optional<Example>& example = plan.profile.two_way_number;
+  const std::optional<Example>& example = plan.profile.ambiguous_number;
   if (!example) return '.';
   if (of_file) return *of_file;
-  // Those who write decimal commas separate fields with semicolons, and hardly ever with commas.
+  // Files with decimal commas usually separate fields with semicolons, and hardly ever with commas.
   if (delimiter == ',' || (delimiter != ';' && !plan.profile.numbers[1].has_mark)) return '.';
-  refuse_two_ways(plan, *example, "set decimal to point or comma");
+  throw_ambiguous(plan, *example, "set decimal to point or comma");
 }
 
 std::optional<DateOrder> date_order_of(const ColumnPlan& plan, std::optional<DateOrder> of_file) {
   const ColumnProfile& profile = plan.profile;
   const auto* best = std::ranges::max_element(profile.dates);
   const auto fits = [&](DateOrder order) { return profile.dates[static_cast<size_t>(order)] == *best; };
-  if (!profile.two_way_date) return static_cast<DateOrder>(best - profile.dates.begin());
+  if (!profile.ambiguous_date) return static_cast<DateOrder>(best - profile.dates.begin());
   if (of_file && fits(*of_file)) return of_file;
   if (!profile.has_undotted_date && fits(DateOrder::DayFirst)) return DateOrder::DayFirst;
-  refuse_two_ways(plan, *profile.two_way_date, "set date_format to dmy, mdy or ymd");
+  throw_ambiguous(plan, *profile.ambiguous_date, "set date_format to dmy, mdy or ymd");
 }
 
 }  // namespace
@@ -122,7 +122,7 @@ void settle_proven_spelling(ColumnPlan& plan) {
   if (is_time(plan.column.type) && !spelling.date_order) spelling.date_order = proven_order(plan.profile);
 }
 
-void settle_columns(std::span<ColumnPlan> plans, const CellRules& rules, char delimiter, Report& report) {
+void settle_columns(std::span<ColumnPlan> plans, const FieldRules& rules, char delimiter, Report& report) {
   const bool is_new_table = !plans.empty() && plans[0].column.type.id == TypeId::Null;
   for (ColumnPlan& plan : plans) {
     if (is_new_table) plan.column.type = kind_of(plan, rules);
@@ -158,7 +158,7 @@ void note_spellings(std::span<const ColumnPlan> plans, const Spelling& given, Re
   };
   const auto has_order = [&](const ColumnPlan& plan, DateOrder order) {
     const auto& dates = plan.profile.dates;
-    const bool matters = plan.profile.two_way_date || dates[0] != dates[1] || dates[0] != dates[2];
+    const bool matters = plan.profile.ambiguous_date || dates[0] != dates[1] || dates[0] != dates[2];
     return !given.date_order && matters && plan.spelling.date_order == order;
   };
   note("the comma is read as the decimal mark",

@@ -35,7 +35,8 @@ size_t ParsedNumber::take_digits(std::string_view& text) {
   return count;
 }
 
-/// The groups after the first. They have three digits, or in India two before the last.
+/// Takes the digit groups after the first. Each has three digits, except that Indian grouping has two in all but the
+/// last.
 bool ParsedNumber::take_groups(std::string_view& text, char decimal_mark) {
   const std::string_view separator = group_separator_at(text, decimal_mark);
   if (separator.empty()) return true;
@@ -68,7 +69,7 @@ bool ParsedNumber::read(std::string_view text, char decimal_mark) {
 
   const bool starts_with_zero = text.starts_with('0');
   whole_digits = take_digits(text);
-  is_code = false;
+  is_identifier = false;
   if (whole_digits == 0 && !is_accounting &&
       (same_name(text, "nan") || same_name(text, "inf") || same_name(text, "infinity"))) {
     size_ += text.copy(buffer_.data() + size_, text.size());
@@ -84,7 +85,7 @@ bool ParsedNumber::read(std::string_view text, char decimal_mark) {
   }
   if (whole_digits + fraction_digits == 0) return false;
   constexpr size_t fewest_telephone_digits = 8;
-  is_code =
+  is_identifier =
       (starts_with_zero && whole_digits > 1) || (has_plus && !has_mark && whole_digits >= fewest_telephone_digits);
   if (text.empty()) return true;
   if (is_grouped || (text[0] != 'e' && text[0] != 'E') || !TextCursor::is_digit(text.back())) return false;

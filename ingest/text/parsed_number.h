@@ -7,10 +7,10 @@
 
 namespace coppice::ingest {
 
-/// A number as people write it, spelled again as SQL does.
+/// Parses a number as people write it, with grouping or an accounting sign, and normalises it to SQL's spelling.
 class ParsedNumber {
  public:
-  /// Returns false where `text`, which has no spaces around it, is no number with that decimal mark.
+  /// Returns false if `text` is not a number with that decimal mark. `text` must be trimmed.
   bool read(std::string_view text, char decimal_mark);
 
   std::string_view sql() const { return {buffer_.data(), size_}; }
@@ -23,7 +23,7 @@ class ParsedNumber {
   bool is_word = false;        ///< NaN or infinity
   bool is_grouped = false;     ///< 1,234,567
   bool is_accounting = false;  ///< (12) or 12-
-  bool is_code = false;        ///< 00501 or +4930123456, which would lose something as numbers
+  bool is_identifier = false;  ///< 00501 or +4930123456, which would lose a zero or a plus as numbers
 
  private:
   size_t take_digits(std::string_view& text);
@@ -33,13 +33,13 @@ class ParsedNumber {
   size_t size_ = 0;
 };
 
-/// `text` without the spaces around it, no-break ones too.
+/// Returns `text` without the spaces around it, including no-break spaces.
 std::string_view trimmed(std::string_view text);
 
-/// Whether `text` is NA or one of its kin.
+/// Returns whether `text` is a common word for a missing value, such as NA.
 bool is_null_word(std::string_view text);
 
-/// Reads 1 to 8 digits at once. The 8 bytes from `text` on must be readable.
+/// Parses 1 to 8 digits at once. The 8 bytes that start at `text` must be readable.
 inline bool read_few_digits(const char* text, size_t size, uint64_t& number) {
   uint64_t word = 0;
   std::memcpy(&word, text, sizeof word);
@@ -51,7 +51,7 @@ inline bool read_few_digits(const char* text, size_t size, uint64_t& number) {
   return true;
 }
 
-/// Reads up to 16 digits with a minus or no sign, which is how most numbers come. `text` is padded as a chunk is.
+/// The fast path for integers: parses up to 16 digits with an optional minus. `text` must be padded like a chunk.
 inline bool read_plain_integer(std::string_view text, int64_t& number) {
   const bool negative = *text.data() == '-';
   const char* digits = text.data() + negative;

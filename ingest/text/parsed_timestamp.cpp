@@ -1,33 +1,12 @@
 #include "ingest/text/parsed_timestamp.h"
 
 #include <algorithm>
-#include <span>
 
-#include "common/text/names.h"
+#include "common/text/date_fields.h"
 #include "common/text/text_cursor.h"
-#include "common/types/calendar.h"
 
 namespace coppice::ingest {
 namespace {
-
-constexpr int64_t second = 1'000'000;
-constexpr auto month_names =
-    std::to_array<std::string_view>({"january", "february", "march", "april", "may", "june", "july", "august",
-                                     "september", "october", "november", "december"});
-constexpr auto weekday_names =
-    std::to_array<std::string_view>({"monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"});
-
-/// Takes one of `names`, whole or cut to three letters or more, and returns its number from 1, or 0.
-int64_t take_name(TextCursor& cursor, std::span<const std::string_view> names) {
-  TextCursor ahead = cursor;
-  const std::string_view word = ahead.take_letters();
-  for (size_t i = 0; word.size() >= 3 && i < names.size(); ++i) {
-    if (!same_name(word, names[i].substr(0, word.size()))) continue;
-    cursor = ahead;
-    return static_cast<int64_t>(i) + 1;
-  }
-  return 0;
-}
 
 /// One of the three parts of a date. A month's name has no digits.
 struct Part {
@@ -44,11 +23,11 @@ std::optional<Part> take_part(TextCursor& cursor) {
     if (ending == "st" || ending == "nd" || ending == "rd" || ending == "th") cursor.skip(2);
     return part;
   }
-  const int64_t month = take_name(cursor, month_names);
+  const int64_t month = take_abbreviated_name(cursor, month_names);
   return month == 0 ? std::nullopt : std::optional(Part{month, 0});
 }
 
-/// Returns the first character of what stands between two parts, or 0.
+/// Takes the separator between two parts and returns its first character, or 0 if there is none.
 char take_separator(TextCursor& cursor) {
   if (cursor.at_end()) return 0;
   const char first = cursor.rest()[0];
@@ -63,19 +42,14 @@ int64_t full_year(Part year) {
   return year.digits > 2 ? year.number : year.number + (year.number < 69 ? 2000 : 1900);
 }
 
-std::optional<int64_t> day_of(int64_t year, int64_t month, int64_t day) {
-  if (!is_valid_date(year, month, day)) return std::nullopt;
-  return days_from_civil({static_cast<int32_t>(year), static_cast<int32_t>(month), static_cast<int32_t>(day)});
-}
-
 std::optional<int64_t> day_of(Part year, Part month, Part day) {
   if ((year.digits != 2 && year.digits != 4) || month.digits > 2 || day.digits == 0 || day.digits > 2)
     return std::nullopt;
-  return day_of(full_year(year), month.number, day.number);
+  return day_from_fields(full_year(year), month.number, day.number);
 }
 
-bool take_date(TextCursor& cursor, ParsedTimestamp& moment) {
-  if (!cursor.at_digit() && take_name(cursor, weekday_names) != 0) take_separator(cursor);
+bool take_date(TextCursor& cursor, ParsedTimestamp& parsed) {
+  if (!cursor.at_digit() && take_abbreviated_name(cursor, day_names) != 0) take_separator(cursor);
   const auto first = take_part(cursor);
   if (!first) return false;
   const char separator = take_separator(cursor);
@@ -87,37 +61,20 @@ bool take_date(TextCursor& cursor, ParsedTimestamp& moment) {
   const bool has_name = first->digits == 0 || middle->digits == 0;
   if (!has_name && (separator != second_separator || separator == ' ' || separator == ',' || separator == 0))
     return false;
-  moment.separator = has_name ? '\0' : separator;
-  moment.starts_with_year = first->digits == 4;
-  moment.has_short_year = !moment.starts_with_year && last->digits == 2;
-  if (moment.starts_with_year) {
-    moment.days.fill(day_of(*first, *middle, *last));
+  parsed.separator = has_name ? '\0' : separator;
+  parsed.starts_with_year = first->digits == 4;
+  parsed.has_short_year = !parsed.starts_with_year && last->digits == 2;
+  if (parsed.starts_with_year) {
+    parsed.days.fill(day_of(*first, *middle, *last));
   } else if (has_name) {
-    moment.days.fill(first->digits == 0 ? day_of(*last, *first, *middle) : day_of(*last, *middle, *first));
+    parsed.days.fill(first->digits == 0 ? day_of(*last, *first, *middle) : day_of(*last, *middle, *first));
   } else {
-    // 1.2.10 is a version.
-    if (separator == '.' && moment.has_short_year && (first->digits < 2 || middle->digits < 2)) return false;
-    moment.days = {day_of(*last, *middle, *first), day_of(*last, *first, *middle), day_of(*first, *middle, *last)};
+    // Text such as 1.2.10 is more likely a version number than a date.
+    if (separator == '.' && parsed.has_short_year && (first->digits < 2 || middle->digits < 2)) return false;
+    parsed.days = {day_of(*last, *middle, *first), day_of(*last, *first, *middle), day_of(*first, *middle, *last)};
   }
-  return moment.days[0] || moment.days[1] || moment.days[2];
+  return parsed.days[0] || parsed.days[1] || parsed.days[2];
 }
-
-struct Clock {
-  int64_t hours = 0;
-  int64_t minutes = 0;
-  int64_t seconds = 0;
-  int64_t microseconds = 0;
-  int64_t zone_minutes = 0;
-  std::optional<bool> afternoon;
-
-  /// In UTC.
-  std::optional<int64_t> since_midnight() const {
-    if (hours > (afternoon ? 12 : 24) || minutes > 59 || seconds > 60) return std::nullopt;
-    if (hours == 24 && minutes + seconds + microseconds > 0) return std::nullopt;
-    const int64_t hour = afternoon ? hours % 12 + (*afternoon ? 12 : 0) : hours;
-    return ((hour * 60 + minutes - zone_minutes) * 60 + seconds) * second + microseconds;
-  }
-};
 
 bool take_into(TextCursor& cursor, int most_digits, int64_t& number) {
   const auto taken = cursor.take_number(most_digits);
@@ -125,62 +82,38 @@ bool take_into(TextCursor& cursor, int most_digits, int64_t& number) {
   return taken.has_value();
 }
 
-bool take_fraction(TextCursor& cursor, Clock& clock) {
-  const std::string_view digits = cursor.take_digits();
-  for (size_t i = 0; i < 6; ++i)
-    clock.microseconds = clock.microseconds * 10 + (i < digits.size() ? digits[i] - '0' : 0);
-  clock.microseconds += digits.size() > 6 && digits[6] >= '5';
-  return !digits.empty();
-}
-
-bool take_half_of_day(TextCursor& cursor, Clock& clock) {
+bool take_am_or_pm(TextCursor& cursor, ClockFields& clock) {
   for (const std::string_view word : {"am", "pm", "a.m.", "p.m."}) {
-    if (cursor.at_end() || !same_name(cursor.rest().substr(0, word.size()), word)) continue;
-    cursor.skip(word.size());
-    clock.afternoon = word[0] == 'p';
+    if (!take_ignoring_case(cursor, word)) continue;
+    clock.is_pm = word[0] == 'p';
     return true;
   }
   return false;
 }
 
-/// Names other than UTC's are not read: CST alone is three zones.
-bool take_zone(TextCursor& cursor, Clock& clock) {
-  const std::string_view name = cursor.take_letters();
-  if (!name.empty() && !same_name(name, "z") && !same_name(name, "utc") && !same_name(name, "gmt")) return false;
-  const bool behind = cursor.take('-');
-  if (!behind && !cursor.take('+')) return !name.empty();
-  int64_t hours = 0;
-  int64_t minutes = 0;
-  if (!take_into(cursor, 2, hours) || ((cursor.take(':') || cursor.at_digit()) && !take_into(cursor, 2, minutes)))
-    return false;
-  clock.zone_minutes = (behind ? -1 : 1) * (hours * 60 + minutes);
-  return hours <= 15 && minutes <= 59;
-}
-
-bool take_time(TextCursor& cursor, ParsedTimestamp& moment) {
+/// Takes all that follows a date: a separator, a clock, an optional AM or PM, and an optional zone.
+bool take_time(TextCursor& cursor, ParsedTimestamp& parsed) {
   if (!cursor.take('T') && !cursor.take('t') && take_separator(cursor) == 0) return false;
-  Clock clock;
-  if (!take_into(cursor, 2, clock.hours) || !cursor.take(':') || !take_into(cursor, 2, clock.minutes)) return false;
-  if (cursor.take(':')) {
-    if (!take_into(cursor, 2, clock.seconds)) return false;
-    if ((cursor.take('.') || cursor.take(',')) && !take_fraction(cursor, clock)) return false;
-  }
+  ClockFields clock;
+  if (!take_clock(cursor, TimeSyntax::File, clock)) return false;
   constexpr std::string_view narrow_space = "\u202f";
   if (cursor.rest().starts_with(narrow_space)) cursor.skip(narrow_space.size());
   cursor.skip_spaces();
-  if (!cursor.at_end() && take_half_of_day(cursor, clock)) cursor.skip_spaces();
-  moment.has_time = true;
-  moment.has_zone = !cursor.at_end();
-  if (moment.has_zone && !take_zone(cursor, clock)) return false;
+  if (!cursor.at_end() && take_am_or_pm(cursor, clock)) cursor.skip_spaces();
+  parsed.has_time = true;
+  parsed.has_zone = !cursor.at_end();
+  const auto zone = parsed.has_zone ? take_zone(cursor, TimeSyntax::File) : 0;
   const auto time = clock.since_midnight();
-  moment.microseconds = time.value_or(0);
-  return time && cursor.at_end();
+  if (!time || !zone) return false;
+  parsed.microseconds = *time - *zone;
+  return cursor.at_end();
 }
 
 std::optional<ParsedTimestamp> read_by_pattern(std::string_view text, std::string_view pattern) {
   TextCursor cursor(text);
-  ParsedTimestamp moment;
-  Clock clock;
+  ParsedTimestamp parsed;
+  ClockFields clock;
+  std::optional<int64_t> zone = 0;
   Part year;
   int64_t month = 1;
   int64_t day = 1;
@@ -197,26 +130,29 @@ std::optional<ParsedTimestamp> read_by_pattern(std::string_view text, std::strin
         return take_into(cursor, 2, month);
       case 'b':
       case 'B':
-        return (month = take_name(cursor, month_names)) != 0;
+        return (month = take_abbreviated_name(cursor, month_names)) != 0;
       case 'a':
       case 'A':
-        return take_name(cursor, weekday_names) != 0;
+        return take_abbreviated_name(cursor, day_names) != 0;
       case 'd':
       case 'e':
         return take_into(cursor, 2, day);
       case 'H':
       case 'I':
-        return moment.has_time = take_into(cursor, 2, clock.hours);
+        return parsed.has_time = take_into(cursor, 2, clock.hours);
       case 'M':
         return take_into(cursor, 2, clock.minutes);
       case 'S':
         return take_into(cursor, 2, clock.seconds);
       case 'f':
-        return take_fraction(cursor, clock);
+        if (!cursor.at_digit()) return false;
+        clock.microseconds = scaled_fraction(cursor.take_digits(), 6);
+        return true;
       case 'p':
-        return take_half_of_day(cursor, clock);
+        return take_am_or_pm(cursor, clock);
       case 'z':
-        return moment.has_zone = take_zone(cursor, clock);
+        zone = take_zone(cursor, TimeSyntax::File);
+        return parsed.has_zone = zone.has_value();
       default:
         return cursor.take(field);
     }
@@ -226,11 +162,11 @@ std::optional<ParsedTimestamp> read_by_pattern(std::string_view text, std::strin
     if (pattern[i] == ' ') cursor.skip_spaces();
   }
   const auto time = clock.since_midnight();
-  moment.days.fill(day_of(full_year(year), month, day));
-  if (!time || !moment.days[0] || (!cursor.at_end() && (moment.has_time || !take_time(cursor, moment))))
+  parsed.days.fill(day_from_fields(full_year(year), month, day));
+  if (!time || !parsed.days[0] || (!cursor.at_end() && (parsed.has_time || !take_time(cursor, parsed))))
     return std::nullopt;
-  moment.microseconds += *time;
-  return moment;
+  parsed.microseconds += *time - zone.value_or(0);
+  return parsed;
 }
 
 }  // namespace
@@ -243,20 +179,18 @@ std::optional<DateOrder> date_order_named(std::string_view name) {
 
 std::optional<int64_t> ParsedTimestamp::timestamp(DateOrder order) const {
   const std::optional<int64_t>& day = days[static_cast<size_t>(order)];
-  if (!day) return std::nullopt;
-  const int64_t time = *day * microseconds_per_day + microseconds;
-  return time >= first_timestamp && time <= last_timestamp ? std::optional(time) : std::nullopt;
+  return day ? timestamp_from_day(*day, microseconds) : std::nullopt;
 }
 
-std::optional<ParsedTimestamp> read_moment(std::string_view text, std::string_view pattern) {
+std::optional<ParsedTimestamp> read_timestamp(std::string_view text, std::string_view pattern) {
   if (!pattern.empty()) {
-    if (const auto moment = read_by_pattern(text, pattern)) return moment;
+    if (const auto parsed = read_by_pattern(text, pattern)) return parsed;
   }
   TextCursor cursor(text);
-  ParsedTimestamp moment;
-  if (!take_date(cursor, moment) || (!cursor.at_end() && !take_time(cursor, moment))) return std::nullopt;
-  if (!pattern.empty() && (!moment.starts_with_year || moment.separator != '-')) return std::nullopt;
-  return moment;
+  ParsedTimestamp parsed;
+  if (!take_date(cursor, parsed) || (!cursor.at_end() && !take_time(cursor, parsed))) return std::nullopt;
+  if (!pattern.empty() && (!parsed.starts_with_year || parsed.separator != '-')) return std::nullopt;
+  return parsed;
 }
 
 bool is_date_pattern(std::string_view pattern) {

@@ -23,49 +23,49 @@ void add_numbers(NumberProfile& sum, const NumberProfile& more) {
   sum.has_mark |= more.has_mark;
   sum.has_exponent |= more.has_exponent;
   sum.is_grouped |= more.is_grouped;
-  sum.passes_64_bits |= more.passes_64_bits;
-  sum.passes_128_bits |= more.passes_128_bits;
+  sum.exceeds_64_bits |= more.exceeds_64_bits;
+  sum.exceeds_128_bits |= more.exceeds_128_bits;
 }
 
-NumberProfile profile_of(const ParsedNumber& numeral) {
-  const bool is_long = numeral.is_integer() && numeral.whole_digits > max_narrow_decimal_digits;
-  const std::optional<Int128> integer = is_long ? parse_integer(numeral.sql()) : 0;
+NumberProfile profile_of(const ParsedNumber& parsed) {
+  const bool is_long = parsed.is_integer() && parsed.whole_digits > max_narrow_decimal_digits;
+  const std::optional<Int128> integer = is_long ? parse_integer(parsed.sql()) : 0;
   return {.count = 1,
-          .words = numeral.is_word,
-          .accounting = numeral.is_accounting,
-          .whole_digits = numeral.whole_digits,
-          .fraction_digits = numeral.fraction_digits,
-          .integer_digits = numeral.is_integer() ? numeral.whole_digits : 0,
-          .has_mark = numeral.has_mark,
-          .has_exponent = numeral.has_exponent,
-          .is_grouped = numeral.is_grouped,
-          .passes_64_bits = !integer || *integer != static_cast<int64_t>(*integer),
-          .passes_128_bits = !integer};
+          .words = parsed.is_word,
+          .accounting = parsed.is_accounting,
+          .whole_digits = parsed.whole_digits,
+          .fraction_digits = parsed.fraction_digits,
+          .integer_digits = parsed.is_integer() ? parsed.whole_digits : 0,
+          .has_mark = parsed.has_mark,
+          .has_exponent = parsed.has_exponent,
+          .is_grouped = parsed.is_grouped,
+          .exceeds_64_bits = !integer || *integer != static_cast<int64_t>(*integer),
+          .exceeds_128_bits = !integer};
 }
 
 class Profiler {
  public:
-  Profiler(const Chunk& chunk, const CellGrid& grid, const CellRules& rules, const Spelling& given, bool type_is_open)
+  Profiler(const Chunk& chunk, const FieldGrid& grid, const FieldRules& rules, const Spelling& given, bool type_is_open)
       : chunk_(chunk), grid_(grid), rules_(rules), given_(given), type_is_open_(type_is_open) {}
 
   ColumnProfile run(size_t column) {
     constexpr size_t enough_text_values = 8;
-    const bool may_hurry = !rules_.null_text && given_.date_pattern.empty();
+    const bool has_fast_path = !rules_.null_text && given_.date_pattern.empty();
     NumberProfile plain;
     size_t text_values = 0;
     for (size_t row = 0; row < grid_.rows() && (text_values < enough_text_values || !type_is_open_); ++row) {
-      const Cell cell = grid_.at(row, column);
-      const std::string_view text = grid_.text(cell);
-      if (int64_t number = 0; may_hurry && read_plain_integer(text, number)) {
+      const Field field = grid_.at(row, column);
+      const std::string_view text = grid_.text(field);
+      if (int64_t number = 0; has_fast_path && read_plain_integer(text, number)) {
         const size_t digits = text.size() - (text[0] == '-');
         if (digits == 1 || text[text.size() - digits] != '0') {
           ++plain.count;
           plain.whole_digits = std::max(plain.whole_digits, digits);
-          profile_.bare_values += cell.kind() == CellKind::Bare;
+          profile_.bare_values += field.kind() == FieldKind::Bare;
           continue;
         }
       }
-      text_values += !add_cell(row, cell);
+      text_values += !add_field(row, field);
     }
     plain.integer_digits = plain.whole_digits;
     for (NumberProfile& numbers : profile_.numbers) add_numbers(numbers, plain);
@@ -75,13 +75,13 @@ class Profiler {
   }
 
  private:
-  /// Returns false where the value can only be text.
-  bool add_cell(size_t row, Cell cell) {
-    const std::string_view text = trimmed(grid_.text(cell));
+  /// Returns false if the value can only be text.
+  bool add_field(size_t row, Field field) {
+    const std::string_view text = trimmed(grid_.text(field));
     profile_.is_empty = profile_.is_empty && text.empty();
     if (rules_.means_null(text)) return true;
     ++profile_.values;
-    profile_.bare_values += cell.kind() == CellKind::Bare;
+    profile_.bare_values += field.kind() == FieldKind::Bare;
     // With a pattern such as %Y%m%d, a value is both a date and a number.
     const bool is_number = add_number(row, text);
     if (is_number && given_.date_pattern.empty()) return true;
@@ -95,42 +95,43 @@ class Profiler {
   }
 
   bool add_number(size_t row, std::string_view text) {
-    ParsedNumber numeral;
-    const bool with_point = numeral.read(text, '.');
-    if (with_point) add_numeral(0, row, text, numeral);
-    if (with_point && numeral.has_mark && numeral.fraction_digits != 3) return true;
-    if (!numeral.read(text, ',')) return with_point;
-    add_numeral(1, row, text, numeral);
-    if (with_point && text.find_first_of(".,") != std::string_view::npos) remember(profile_.two_way_number, row, text);
+    ParsedNumber parsed;
+    const bool with_point = parsed.read(text, '.');
+    if (with_point) add_parsed_number(0, row, text, parsed);
+    if (with_point && parsed.has_mark && parsed.fraction_digits != 3) return true;
+    if (!parsed.read(text, ',')) return with_point;
+    add_parsed_number(1, row, text, parsed);
+    if (with_point && text.find_first_of(".,") != std::string_view::npos)
+      remember(profile_.ambiguous_number, row, text);
     return true;
   }
 
-  void add_numeral(size_t mark, size_t row, std::string_view text, const ParsedNumber& numeral) {
-    add_numbers(profile_.numbers[mark], profile_of(numeral));
-    if (numeral.is_code) remember(profile_.code, row, text);
+  void add_parsed_number(size_t mark, size_t row, std::string_view text, const ParsedNumber& parsed) {
+    add_numbers(profile_.numbers[mark], profile_of(parsed));
+    if (parsed.is_identifier) remember(profile_.code, row, text);
   }
 
   bool add_date(size_t row, std::string_view text) {
-    std::optional<ParsedTimestamp> moment = read_moment(text, given_.date_pattern);
-    if (!moment) return false;
+    std::optional<ParsedTimestamp> parsed = read_timestamp(text, given_.date_pattern);
+    if (!parsed) return false;
     const bool is_asked_for = given_.date_order || !given_.date_pattern.empty() || !type_is_open_;
-    if (rules_.is_json && !is_asked_for && (!moment->starts_with_year || moment->separator != '-')) return false;
-    auto& days = moment->days;
-    // Unasked, a short year is looked for in front only between dashes.
-    if (moment->has_short_year && (moment->separator == '/' || moment->separator == '.') && !given_.date_order) {
+    if (rules_.is_json && !is_asked_for && (!parsed->starts_with_year || parsed->separator != '-')) return false;
+    auto& days = parsed->days;
+    // Unless an option asks for it, a two-digit year is accepted in first place only in a date with dashes.
+    if (parsed->has_short_year && (parsed->separator == '/' || parsed->separator == '.') && !given_.date_order) {
       days[2].reset();
     }
     std::optional<int64_t> first;
     for (size_t order = 0; order < days.size(); ++order) {
-      if (!moment->timestamp(static_cast<DateOrder>(order))) continue;
+      if (!parsed->timestamp(static_cast<DateOrder>(order))) continue;
       ++profile_.dates[order];
-      if (first && first != days[order]) remember(profile_.two_way_date, row, text);
+      if (first && first != days[order]) remember(profile_.ambiguous_date, row, text);
       first = days[order];
     }
-    profile_.has_time |= moment->has_time;
-    profile_.has_zone |= moment->has_zone;
-    profile_.has_short_year |= moment->has_short_year;
-    profile_.has_undotted_date |= moment->separator != '.' || moment->has_short_year;
+    profile_.has_time |= parsed->has_time;
+    profile_.has_zone |= parsed->has_zone;
+    profile_.has_short_year |= parsed->has_short_year;
+    profile_.has_undotted_date |= parsed->separator != '.' || parsed->has_short_year;
     return first.has_value();
   }
 
@@ -139,8 +140,8 @@ class Profiler {
   }
 
   const Chunk& chunk_;
-  const CellGrid& grid_;
-  const CellRules& rules_;
+  const FieldGrid& grid_;
+  const FieldRules& rules_;
   const Spelling& given_;
   bool type_is_open_;
   ColumnProfile profile_;
@@ -160,19 +161,19 @@ void ColumnProfile::add(const ColumnProfile& later) {
   has_short_year |= later.has_short_year;
   has_undotted_date |= later.has_undotted_date;
   for (const auto example :
-       {&ColumnProfile::text, &ColumnProfile::code, &ColumnProfile::two_way_number, &ColumnProfile::two_way_date}) {
+       {&ColumnProfile::text, &ColumnProfile::code, &ColumnProfile::ambiguous_number, &ColumnProfile::ambiguous_date}) {
     if (!(this->*example)) this->*example = later.*example;
   }
 }
 
-ColumnProfile profile_column(const Chunk& chunk, const CellGrid& grid, size_t column, const CellRules& rules,
+ColumnProfile profile_column(const Chunk& chunk, const FieldGrid& grid, size_t column, const FieldRules& rules,
                              const Spelling& given, bool type_is_open) {
   return Profiler(chunk, grid, rules, given, type_is_open).run(column);
 }
 
 bool looks_like_value(std::string_view text) {
-  ParsedNumber numeral;
-  return numeral.read(text, '.') || numeral.read(text, ',') || read_moment(text, {}) || is_boolean_word(text);
+  ParsedNumber parsed;
+  return parsed.read(text, '.') || parsed.read(text, ',') || read_timestamp(text, {}) || is_boolean_word(text);
 }
 
 }  // namespace coppice::ingest

@@ -10,36 +10,36 @@
 
 namespace coppice::ingest {
 
-/// How one column writes its values. What is empty has not been decided yet.
+/// How one column writes its numbers and dates. An empty member has not been decided yet.
 struct Spelling {
   std::optional<char> decimal_mark;
   std::optional<DateOrder> date_order;
   std::string date_pattern;
 };
 
-/// What holds for every cell of a file.
-struct CellRules {
+/// The rules that apply to every field of a file.
+struct FieldRules {
   std::optional<std::string> null_text;
   bool trim = false;
   bool is_json = false;
 
-  /// Whether `text`, trimmed, means NULL in a column that is not text.
+  /// Returns whether `text`, which must be trimmed, means NULL in a column that is not text.
   bool means_null(std::string_view text) const;
 };
 
-struct Reading {
+struct ParsedValue {
   std::optional<Value> value;
-  bool is_undecided = false;  ///< it has no value until the spelling is decided
+  bool is_undecided = false;  ///< whether the value depends on a spelling that is not decided yet
 };
 
-/// Reads trimmed text as `type`, which is not VARCHAR. Only a DECIMAL or a DOUBLE is ever rounded.
-Reading read_value(std::string_view text, Type type, const Spelling& spelling);
+/// Parses trimmed text as `type`, which must not be VARCHAR. Only a DECIMAL or a DOUBLE is ever rounded.
+ParsedValue read_value(std::string_view text, Type type, const Spelling& spelling);
 
-/// Why read_value gave no value, and the option that would mend it.
-struct Refusal {
+/// Why read_value returned no value. The message names the option that would fix it, if there is one.
+struct ValueError {
   SqlState state;
   std::string message;
 };
-Refusal refusal_of(std::string_view text, Type type, const Spelling& spelling);
+ValueError value_error(std::string_view text, Type type, const Spelling& spelling);
 
 }  // namespace coppice::ingest

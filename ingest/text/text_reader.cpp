@@ -1,8 +1,8 @@
 #include "ingest/text/text_reader.h"
 
 #include <algorithm>
+#include <boost/unordered/unordered_flat_map.hpp>
 #include <set>
-#include <unordered_map>
 
 #include "common/text/names.h"
 #include "ingest/columns.h"
@@ -15,28 +15,29 @@ namespace {
 
 /// The profiles of a chunk's columns.
 struct Surveyed {
-  CellGrid grid;
+  FieldGrid grid;
   std::vector<ColumnProfile> profiles;
 };
 
 struct Converted {
-  CellGrid grid;
+  FieldGrid grid;
   Batch rows;
   std::vector<NullWords> null_words;
   std::vector<std::string> spaced_columns;
   bool is_undecided = false;
 };
 
-/// Keeps only what the thread that reports needs, so that the next chunk finds its memory in the cache.
-void release_cells(CellGrid& grid) {
-  grid.cells.reset();
+/// Frees all but what is needed to report problems, so that the next chunk reuses memory that is still in the CPU
+/// cache.
+void release_fields(FieldGrid& grid) {
+  grid.fields.reset();
   grid.bytes.reset();
   std::ranges::stable_sort(grid.problems, {}, &RowProblem::offset);
   const auto repeats = std::ranges::unique(grid.problems, {}, &RowProblem::offset);
   grid.problems.erase(repeats.begin(), repeats.end());
 }
 
-Batch without_bad_rows(const Batch& rows, const CellGrid& grid) {
+Batch without_bad_rows(const Batch& rows, const FieldGrid& grid) {
   std::vector<uint32_t> kept;
   for (uint32_t row = 0; row < grid.rows(); ++row) {
     if (!std::ranges::binary_search(grid.problems, grid.row_offsets[row], {}, &RowProblem::offset)) kept.push_back(row);
@@ -110,7 +111,7 @@ class TextReader {
     for (const size_t i : chosen) plans_.emplace_back(std::move(all[i])).column.name = names[i];
   }
 
-  /// Spreadsheets leave such columns around a table, and a row that ends in the delimiter makes one.
+  /// Spreadsheets leave such columns around a table, and a trailing delimiter also creates one.
   void drop_unnamed_empty_columns() {
     std::vector<size_t> kept;
     for (ColumnPlan& plan : std::exchange(plans_, {})) {
@@ -150,9 +151,9 @@ class TextReader {
     for (ColumnPlan& plan : plans_) settle_proven_spelling(plan);
   }
 
-  /// For each plan, the column of `grid` that fills it.
-  std::vector<std::optional<size_t>> sources_in(const CellGrid& grid) const {
-    std::unordered_map<std::string, size_t> by_key;
+  /// Returns, for each plan, the column of `grid` that fills it.
+  std::vector<std::optional<size_t>> sources_in(const FieldGrid& grid) const {
+    boost::unordered_flat_map<std::string, size_t> by_key;
     const auto folded = [&](const std::string& key) { return is_new_table_ ? key : lower_case(trimmed(key)); };
     for (size_t i = 0; i < grid.keys.size(); ++i) by_key.emplace(folded(grid.keys[i]), i);
     std::vector<std::optional<size_t>> sources;
@@ -175,7 +176,7 @@ class TextReader {
       if (wanted[column])
         result.profiles[column] = profile_column(chunk, result.grid, column, rules_, given_, is_new_table_);
     }
-    release_cells(result.grid);
+    release_fields(result.grid);
     return result;
   }
 
@@ -208,7 +209,7 @@ class TextReader {
 
   Converted convert(const Chunk& chunk) const {
     Converted result{layout_.format->split(chunk)};
-    CellGrid& grid = result.grid;
+    FieldGrid& grid = result.grid;
     result.rows.rows = grid.rows();
     result.null_words.resize(plans_.size());
     const auto sources = sources_in(grid);
@@ -224,14 +225,14 @@ class TextReader {
       if (column.keeps_spaces) result.spaced_columns.push_back(plans_[i].column.name);
     }
     check_spare_fields(grid);
-    release_cells(grid);
+    release_fields(grid);
     if (!result.is_undecided && !grid.problems.empty() && job_.report.skips_bad_rows()) {
       result.rows = without_bad_rows(result.rows, grid);
     }
     return result;
   }
 
-  static Vector absent_column(CellGrid& grid, const storage::Column& column) {
+  static Vector absent_column(FieldGrid& grid, const storage::Column& column) {
     for (size_t row = 0; column.not_null && column.default_value.is_null() && row < grid.rows(); ++row) {
       grid.problems.push_back({grid.row_offsets[row], std::nullopt, sqlstate::not_null_violation,
                                fmt::format("{} is missing, but the column is NOT NULL", shown(column.name))});
@@ -239,7 +240,7 @@ class TextReader {
     return default_values(column, grid.rows());
   }
 
-  void check_spare_fields(CellGrid& grid) const {
+  void check_spare_fields(FieldGrid& grid) const {
     for (const size_t field : spare_fields_) {
       for (size_t row = 0; row < grid.rows(); ++row) {
         const std::string_view text = grid.text(grid.at(row, field));
@@ -251,7 +252,7 @@ class TextReader {
     }
   }
 
-  /// Returns false, having handed on nothing, where a value's spelling is still open.
+  /// Returns false, without passing any row to the sink, if a value needs a spelling that is still undecided.
   bool convert_wave() {
     const std::vector<Chunk>& chunks = feed_.wave();
     std::vector<Converted> results(chunks.size());
@@ -282,7 +283,7 @@ class TextReader {
            same_name(text, "sum");
   }
 
-  void reject_rows(const Chunk& chunk, const CellGrid& grid) const {
+  void reject_rows(const Chunk& chunk, const FieldGrid& grid) const {
     for (const RowProblem& problem : grid.problems) {
       job_.report.reject_row([&] {
         const uint64_t line = chunk.line_at(problem.offset);
@@ -296,7 +297,7 @@ class TextReader {
     }
   }
 
-  const std::string& column_name(const CellGrid& grid, size_t column) const {
+  const std::string& column_name(const FieldGrid& grid, size_t column) const {
     if (layout_.is_json) return grid.keys[column];
     const auto plan = std::ranges::find(plans_, std::optional(column), &ColumnPlan::source);
     return plan != plans_.end() ? plan->column.name : names_[column];
@@ -324,13 +325,13 @@ class TextReader {
 
   const TextLayout& layout_;
   const ReadJob& job_;
-  const CellRules rules_;
+  const FieldRules rules_;
   const bool is_new_table_;
   const std::vector<std::string> names_;
   Spelling given_;
   ChunkFeed feed_;
   std::vector<ColumnPlan> plans_;
-  std::vector<size_t> spare_fields_;  ///< they fill no column, so they must be empty
+  std::vector<size_t> spare_fields_;  ///< fields that fill no column, and so must be empty
   std::set<std::string> known_keys_;
   bool has_surveyed_ = false;
 

@@ -5,10 +5,11 @@
 
 namespace coppice::ingest {
 
-/// Reads the rows of CSV or JSON, with `text` at the first of them.
+/// Reads the rows of a CSV or JSON file. `text` must be at the first row.
 ///
-/// For a new table the whole file is surveyed, and then converted from a spool. For an existing table it is converted
-/// as it arrives, and only a value whose spelling is still open starts a survey of the rest.
+/// For a new table, a first pass (the survey) profiles and spools the whole file, and a second pass converts it. For an
+/// existing table, rows are converted as they arrive. Only if a value's spelling is ambiguous is the rest of the file
+/// surveyed first.
 void read_text(ByteStream& text, const TextLayout& layout, const ReadJob& job);
 
 }  // namespace coppice::ingest

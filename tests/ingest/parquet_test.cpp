@@ -110,10 +110,11 @@ TEST(Parquet, RareTypesAndChecksums) {
   ByteWriter int96;
   int96.fixed<int64_t>(86'399'999'999'999);
   int96.fixed<int32_t>(2'440'587);
-  EXPECT_THAT(read_page({.stored = parquet::Stored::Int96}, int96.bytes(), 1),
+  EXPECT_THAT(read_page({.physical_type = parquet::PhysicalType::Int96}, int96.bytes(), 1),
               ElementsAre("1969-12-31 23:59:59.999999"));
-  const parquet::ColumnSchema half{
-      .stored = parquet::Stored::FixedBytes, .fixed_length = 2, .meaning = parquet::Meaning::HalfFloat};
+  const parquet::ColumnSchema half{.physical_type = parquet::PhysicalType::FixedBytes,
+                                   .fixed_length = 2,
+                                   .logical_type = parquet::LogicalType::HalfFloat};
   EXPECT_THAT(read_page(half, {0, '\xbe', '\xff', '\x7b', 0, '\x7c'}, 3), ElementsAre("-1.5", "65504", "Infinity"));
   EXPECT_THAT([&] { read_page(half, "ab", 1, 7); }, testing::ThrowsMessage<Error>(HasSubstr("checksum is wrong")));
 }

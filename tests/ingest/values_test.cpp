@@ -1,4 +1,4 @@
-// The types that columns of text get, and the values that their cells become.
+// The types that columns of text get, and the values that their fields become.
 #include "common/text/value_text.h"
 #include "ingest/text/parsed_number.h"
 #include "ingest/text/spelling.h"
@@ -12,10 +12,10 @@ using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::StartsWith;
 
-/// Loads cells that are separated by `|` as one column, and gives its type and values in the same way.
-std::string column_of(std::string_view cells, Options options = {}, const Columns& table = {}) {
+/// Loads fields that are separated by `|` as one column, and gives its type and values in the same way.
+std::string column_of(std::string_view fields, Options options = {}, const Columns& table = {}) {
   std::string file = "v\n\"";
-  for (const char letter : cells) file += letter == '|' ? "\"\n\"" : std::string(1, letter);
+  for (const char letter : fields) file += letter == '|' ? "\"\n\"" : std::string(1, letter);
   options.emplace_back("header", "true");
   const Loaded loaded = load(file + "\"\n", options, table);
   if (!loaded.error.empty()) return loaded.error;
@@ -42,16 +42,16 @@ TEST(Values, Numbers) {
       {"(12)|12-|\u221212|5", "BIGINT: -12|-12|-12|5"},
       {"TRUE|false|NA", "BOOLEAN: true|false|NULL"},
   };
-  for (const auto& [cells, expected] : cases) EXPECT_EQ(column_of(cells), expected);
+  for (const auto& [fields, expected] : cases) EXPECT_EQ(column_of(fields), expected);
 }
 
 TEST(Values, WhatOnlyLooksTypedKeepsItsSpelling) {
-  for (const std::string& cells :
+  for (const std::string& fields :
        std::vector<std::string>{"00501|10001", "+4930123456|+4930123457", "NA|DE", "NA|NULL", "Nan|Inf",
                                 "1.50|1e3| 2 |x", "(1)|(2)", "1,2,3|4", "192.168.100.200|10.100.100.100", "1.5|2,5",
                                 "1e999|1", "1.2.10|1.3.11", "true|1", "2026-02-30|2026-01-01", "13/01/2026|01/13/2026",
                                 "9007199254740993|1e-3", "2026-01-31 08:00 CST", repeated("9", 40) + "|1"}) {
-    EXPECT_EQ(column_of(cells), "VARCHAR: " + cells);
+    EXPECT_EQ(column_of(fields), "VARCHAR: " + fields);
   }
 }
 
@@ -117,7 +117,7 @@ TEST(Values, TheWholeFileDecides) {
 }
 
 TEST(Values, ADeclaredTypeLosesNothing) {
-  const auto as = [](Type type, std::string_view cells) { return column_of(cells, {}, table_of({{"v", type}})); };
+  const auto as = [](Type type, std::string_view fields) { return column_of(fields, {}, table_of({{"v", type}})); };
   EXPECT_EQ(as(TypeId::Integer, "12.0|1.2e1|1,200|NaN"), "INTEGER: 12|12|1200|NULL");
   EXPECT_THAT(as(TypeId::Integer, "1.25e1"), StartsWith("22P02"));
   EXPECT_THAT(as(TypeId::Integer, "2147483648"), StartsWith("22003"));
@@ -142,7 +142,7 @@ TEST(Values, ShortWaysAgreeWithTheGeneralReader) {
         for (size_t n = random.below(3); n > 0; --n)
           text[random.below(text.size())] = "0123456789..,,-+e:/"[random.below(19)];
         file += text + "\n";
-        const Reading reading = read_value(text, type, {mark, DateOrder::DayFirst});
+        const ParsedValue reading = read_value(text, type, {mark, DateOrder::DayFirst});
         if (is_null_word(text) || reading.value) expected.push_back(to_text(reading.value.value_or(Value())));
       }
       const Options options{{"delimiter", ";"}, {"decimal", {mark}}, {"date_format", "dmy"}, {"on_error", "skip"}};

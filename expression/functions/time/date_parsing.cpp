@@ -2,7 +2,7 @@
 #include <optional>
 #include <span>
 
-#include "common/text/names.h"
+#include "common/text/date_fields.h"
 #include "common/text/text_cursor.h"
 #include "expression/functions/time/date_pattern.h"
 #include "expression/functions/time/times.h"
@@ -22,7 +22,7 @@ class DateParser {
  public:
   explicit DateParser(std::string_view text) : text_(text), cursor_(text) {}
 
-  /// Where the text ends early, the fields that are left keep their least values.
+  /// If the text ends before the pattern does, the remaining fields take their lowest values.
   int64_t parse(const DatePattern& pattern) {
     for (size_t i = 0; i < pattern.size() && !cursor_.at_end(); ++i) {
       const DateItem& item = pattern[i];
@@ -45,7 +45,7 @@ class DateParser {
                 expected, cursor_.rest());
   }
 
-  /// Any separator stands for any other, or for none.
+  /// A separator in the pattern matches any one separator in the text, or none.
   void skip_literal(std::string_view literal) {
     for (const char letter : literal) {
       if (!is_separator(letter)) cursor_.skip_spaces();
@@ -74,7 +74,7 @@ class DateParser {
     return *number + (*number < 70 ? 2000 : *number < 100 ? 1900 : *number < 520 ? 2000 : 1000);
   }
 
-  /// From 1.
+  /// Returns the name's position, counted from 1.
   int64_t take_name(const DateItem& item) {
     using Names = std::span<const std::string_view>;
     const Names names = item.field == DateField::MonthName ? Names(month_names)
@@ -82,9 +82,7 @@ class DateParser {
                                                            : half_day_names;
     for (size_t i = 0; i < names.size(); ++i) {
       const std::string_view name = item.width == 3 ? names[i].substr(0, 3) : names[i];
-      if (!same_name(cursor_.rest().substr(0, name.size()), name)) continue;
-      cursor_.skip(name.size());
-      return static_cast<int64_t>(i) + 1;
+      if (take_ignoring_case(cursor_, name)) return static_cast<int64_t>(i) + 1;
     }
     refuse(item.field == DateField::MonthName ? "the name of a month"
            : item.field == DateField::DayName ? "the name of a day"
@@ -116,13 +114,18 @@ class DateParser {
   }
 
   int64_t time_of_day() {
-    int64_t hour =
-        at(DateField::HourOfHalfDay) ? within(DateField::HourOfHalfDay, 1, 12) % 12 : within(DateField::Hour, 0, 23);
-    if (at(DateField::HalfDay)) hour = hour % 12 + (*at(DateField::HalfDay) - 1) * 12;
-    const int64_t seconds = hour * 3600 + within(DateField::Minute, 0, 59) * 60 + within(DateField::Second, 0, 59);
-    return (at(DateField::SecondOfDay) ? within(DateField::SecondOfDay, 0, 86'399) : seconds) *
-               microseconds_per_second +
-           at(DateField::Fraction).value_or(0);
+    ClockFields clock{.hours = at(DateField::HourOfHalfDay) ? within(DateField::HourOfHalfDay, 1, 12) % 12
+                                                            : within(DateField::Hour, 0, 23),
+                      .minutes = within(DateField::Minute, 0, 59),
+                      .seconds = within(DateField::Second, 0, 59)};
+    if (at(DateField::HalfDay)) {
+      clock.hours %= 12;
+      clock.is_pm = at(DateField::HalfDay) == 2;
+    }
+    const int64_t whole_seconds = at(DateField::SecondOfDay)
+                                      ? within(DateField::SecondOfDay, 0, 86'399) * microseconds_per_second
+                                      : clock.since_midnight().value();
+    return whole_seconds + at(DateField::Fraction).value_or(0);
   }
 
   std::string_view text_;
