@@ -45,7 +45,7 @@ size_t Arguments::size(const std::string& name) const {
 }
 
 std::chrono::milliseconds Arguments::duration(const std::string& name) const {
-  // Any longer, and adding it to the clock would overflow.
+  // A longer duration would overflow when it is added to the clock.
   constexpr std::chrono::years longest(100);
   const auto count =
       parse_quantity(text(name), {{"ms", 1}, {"", 1e3}, {"s", 1e3}, {"m", 6e4}, {"min", 6e4}, {"h", 36e5}});

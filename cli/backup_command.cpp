@@ -17,7 +17,7 @@ int backup(const Arguments& arguments) {
   std::atomic<uint64_t> received{0};
   catch_interrupts();
   {
-    const Supervisor supervisor([&] { client.cut(); }, [&] { return "copying, " + size_text(received); });
+    const Supervisor supervisor([&] { client.abort(); }, [&] { return "copying, " + size_text(received); });
     client.request("POST", "/v1/backup", {}, [&](std::string_view bytes) {
       receiver.write(bytes);
       received += bytes.size();

@@ -13,7 +13,7 @@ namespace coppice::cli {
 struct Option {
   enum class Kind : uint8_t {
     Value,
-    Repeated,  ///< in the environment, a list with commas
+    Repeated,  ///< in the environment, a comma-separated list
     Flag,
     Operand,
     Operands,
@@ -24,7 +24,7 @@ struct Option {
   std::string description;
   std::string default_value;
   Kind kind = Kind::Value;
-  char letter = 0;  ///< as in `-c`
+  char letter = 0;  ///< the short form, as in `-c`
 };
 
 struct Command {
@@ -42,8 +42,8 @@ struct Invocation {
   Arguments arguments;
 };
 
-/// An option that is not among `words` comes from the environment, or else has its default. Gives nothing once it has
-/// printed the help or the version that was asked for. Throws UsageError.
+/// Parses `words`. An option that they omit is taken from the environment, or else has its default. Returns nullopt
+/// after printing the help or the version, if one was requested. Throws UsageError.
 std::optional<Invocation> parse_command_line(std::span<const Command> commands, std::vector<std::string> words);
 
 }  // namespace coppice::cli

@@ -10,14 +10,14 @@ namespace coppice::cli {
 /// A file that the user named, or stdin for `-`.
 class InputFile final : public ingest::ByteStream {
  public:
-  /// Throws 58P01 where it cannot be opened.
+  /// Throws `undefined_file` if the file cannot be opened.
   explicit InputFile(std::string path);
   InputFile(const InputFile&) = delete;
   ~InputFile() override;
 
   size_t read(char* buffer, size_t capacity) override;
 
-  /// The next line without its end. False after the last. Do not mix it with read().
+  /// Reads the next line, without its line end. Returns false at the end of the file. Do not mix it with read().
   bool read_line(std::string& line);
 
  private:

@@ -24,7 +24,7 @@ int load(const Arguments& arguments) {
   if (files.empty()) throw UsageError("load needs a table and a file: coppice load TABLE FILE...");
   const server::NamedValues options = load_options_of(arguments);
   const auto backend = remote_backend(endpoint_of(arguments));
-  // A misspelt last name must not leave the files before it loaded.
+  // Check every name first, so that a typo in the last does not leave the earlier files loaded.
   for (const std::string& file : files) require_readable(file);
   for (const std::string& file : files)
     print_line(load_with_progress(*backend, arguments.text("TABLE"), file, options));

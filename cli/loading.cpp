@@ -15,7 +15,7 @@
 namespace coppice::cli {
 namespace {
 
-/// Zero where it is not known.
+/// Returns 0 if the size is unknown.
 uint64_t size_of(const std::string& path) {
   struct stat status{};
   const int result = path == "-" ? fstat(STDIN_FILENO, &status) : stat(path.c_str(), &status);

@@ -6,7 +6,8 @@
 
 int main(int argc, char** argv) {
   using namespace coppice::cli;
-  // A closed pipe and a file past its size limit become errors of the write that meets them.
+  // With these ignored, a closed pipe or an exceeded file size limit makes the write fail instead of ending the
+  // process.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   try {

@@ -18,7 +18,7 @@ namespace {
 
 constexpr size_t least_memory = size_t{32} << 20;
 
-/// The least of the machine's memory and the limits of our cgroup and of those above it.
+/// Returns the smallest of the machine's memory and the limits of our cgroup and its ancestors.
 size_t available_memory() {
   size_t bytes = static_cast<size_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
   const auto lower_to = [&](const std::string& file) {

@@ -5,10 +5,10 @@
 #include "cli/command_line.h"
 #include "engine/database.h"
 
-// What a command that runs the engine may use of the machine.
+// The limits on threads and memory for the commands that run the engine.
 namespace coppice::cli {
 
-/// --threads, --memory-limit and --cache-size.
+/// Returns the options --threads, --memory-limit and --cache-size.
 std::vector<Option> resource_options();
 
 /// Sets the process's threads and limits, and returns the options for a database in --data.

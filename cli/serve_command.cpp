@@ -22,7 +22,7 @@ std::chrono::milliseconds positive_duration(const Arguments& arguments, const st
   return arguments.duration(name);
 }
 
-/// An empty token is most likely a shell variable that was not set, and must not open the server to all.
+/// An empty token most likely comes from an unset shell variable, so it must not turn authentication off.
 std::string token_of(const Arguments& arguments, const std::string& name) {
   if (arguments.has(name) && arguments.text(name).empty()) throw UsageError("--" + name + " is empty");
   return arguments.text(name);
@@ -66,7 +66,7 @@ engine::DatabaseOptions database_options(const Arguments& arguments) {
 }
 
 int serve(const Arguments& arguments) {
-  // Before any thread starts, so that all inherit the mask and only sigwait sees these.
+  // Block these before any thread starts, so that every thread inherits the mask and only sigwait receives them.
   sigset_t stop_signals;
   sigemptyset(&stop_signals);
   sigaddset(&stop_signals, SIGTERM);

@@ -14,7 +14,7 @@ namespace {
 
 using Source = Arguments::Source;
 
-/// What was typed outranks the environment.
+/// The command line takes precedence over the environment.
 bool runs_in_process(const Arguments& arguments) {
   const bool is_url_typed = arguments.source("url") == Source::CommandLine;
   if (is_url_typed && (arguments.has("FILE") || arguments.source("data") == Source::CommandLine)) {
@@ -31,7 +31,7 @@ std::unique_ptr<Backend> open_database(const Arguments& arguments) {
   return local_backend(std::move(options));
 }
 
-/// Loading the same file at each start would add its rows again.
+/// Without this check, starting the shell with the same file twice would add its rows twice.
 void require_no_table(Backend& backend, const std::string& table, const std::string& file) {
   engine::CollectedResult found;
   backend.execute(
@@ -74,7 +74,7 @@ int shell(const Arguments& arguments) {
   load_files(*backend, files, display.has_footer);
   Shell session(*backend, display);
   if (is_interactive) {
-    // A missing server or a wrong token shows before the first prompt.
+    // Report a missing server or a wrong token before the first prompt.
     engine::CollectedResult unused;
     backend->execute("SELECT 1", unused);
     const std::string place = arguments.has("data") ? arguments.text("data") : "a temporary database";

@@ -8,17 +8,18 @@
 
 namespace coppice::cli {
 
-/// From now on Ctrl-C no longer ends the process. It interrupts a read from the terminal, and a Supervisor acts on it.
+/// Stops Ctrl-C from ending the process. It then interrupts a read from the terminal, and any Supervisor cancels its
+/// work.
 void catch_interrupts();
 
-/// Watches one piece of work from a thread of its own for as long as it lives. It calls `cancel` at each Ctrl-C. Once
-/// the work has taken half a second, it keeps the text of `describe` on the last line of a terminal's stderr.
+/// Watches one piece of work from its own thread until it is destroyed, and calls `cancel` at each Ctrl-C. If stderr is
+/// a terminal and the work takes over half a second, it shows the text from `describe` as a status line.
 class Supervisor {
  public:
   Supervisor(std::function<void()> cancel, std::function<std::string()> describe);
   ~Supervisor();
 
-  /// Erases the line for good. Call it before any output.
+  /// Erases the status line permanently. Call it before writing any output.
   void hide();
 
  private:

@@ -7,7 +7,7 @@
 
 namespace coppice::cli {
 
-/// What a file descriptor shows its text on. All is zero or false for a file or a pipe.
+/// The terminal behind a file descriptor. For a file or a pipe, every member is zero or false.
 struct Screen {
   size_t columns = 0;
   size_t lines = 0;
@@ -21,25 +21,25 @@ struct Screen {
   std::string styled(Style style, std::string_view text) const;
 };
 
-/// The columns that printable UTF-8 takes on a terminal.
+/// Returns the number of terminal columns that printable UTF-8 text occupies.
 size_t display_width(std::string_view text);
 
-/// `text`, or as much of it as fits in `width` columns with an ellipsis after it.
+/// Returns `text` if it fits in `width` columns, and otherwise truncates it and appends an ellipsis.
 std::string shortened(std::string_view text, size_t width);
 
-/// `1,234,567 rows`, or `1 row`.
+/// Formats a count, as in `1,234,567 rows` and `1 row`.
 std::string counted(uint64_t count, std::string_view noun);
 
-/// `1.2 GB`
+/// Formats a size, as in `1.2 GB`.
 std::string size_text(uint64_t bytes);
 
-/// `0.21 ms` or `3.4 s`
+/// Formats a duration, as in `0.21 ms` and `3.4 s`.
 std::string duration_text(double milliseconds);
 
-/// Throws 58030 where it cannot write them all. Returns false where the reader has closed the pipe.
+/// Returns false if the reader has closed the pipe. Throws `io_error` for any other failure to write.
 bool write_fully(int descriptor, std::string_view bytes);
 
-/// One line on stdout, or on stderr. Control characters are escaped.
+/// print_line writes one line to stdout, and the other two to stderr. Control characters are escaped.
 void print_line(std::string_view line);
 void report(std::string_view line);
 void report_error(std::string_view message);

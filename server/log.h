@@ -2,10 +2,11 @@
 
 #include <string_view>
 
-// The server's log, on stderr. A message stays on one line whatever it holds.
+// The server's log, written to stderr. Every message is escaped to fit on one line.
 namespace coppice::server {
 
-/// `debug`, `info` (the default), `warning`, `error` or `off`. Throws 22023 for any other.
+/// Accepts `debug`, `info` (the default), `warning`, `error` and `off`. Throws `invalid_parameter_value` for any other
+/// name.
 void set_log_level(std::string_view name);
 
 void log_debug(std::string_view message);

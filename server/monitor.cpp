@@ -24,7 +24,7 @@ class Exposition {
     text_ += fmt::format("# HELP {0} {1}\n# TYPE {0} {2}\n", name, help, type);
   }
 
-  /// `tail` follows the family's name: labels, after any suffix.
+  /// `tail` is appended to the metric family's name. It holds an optional suffix, then the labels.
   template <typename Number>
   void sample(std::string_view tail, Number value) {
     text_ += fmt::format("{}{} {}\n", name_, tail, value);
@@ -109,7 +109,7 @@ engine::Outcome Monitor::watch_query(std::string_view sql, const std::function<e
 }
 
 void Monitor::note_query(std::string_view sql, double seconds, const engine::Outcome* outcome) {
-  // A query that a cube or a bitmap serves may scan its dimensions too, so the first path names it.
+  // A query served by a cube or by bitmaps may also scan its dimensions, so it is counted under its first access path.
   const size_t path = outcome == nullptr || outcome->access.empty() ? engine::all_access_paths.size()
                                                                     : static_cast<size_t>(outcome->access.front());
   if (slow_query_.count() > 0 && seconds * 1000 >= static_cast<double>(slow_query_.count())) {

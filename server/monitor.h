@@ -14,20 +14,20 @@
 
 namespace coppice::server {
 
-/// Counts what the listeners have done, for Prometheus, and logs what was slow or went wrong. Any thread may use it.
+/// Collects the server's Prometheus metrics, and logs slow queries and errors. Thread-safe.
 class Monitor {
  public:
-  /// Zero logs no query.
+  /// A `slow_query` of zero disables the logging of slow queries.
   explicit Monitor(std::chrono::milliseconds slow_query) : slow_query_(slow_query) {}
 
-  /// These run the work, time it, and pass on its result or its error.
+  /// These call `run`, record its duration, and return its result or rethrow its error.
   engine::Outcome watch_query(std::string_view sql, const std::function<engine::Outcome()>& run);
   engine::LoadResult watch_load(const std::function<engine::LoadResult()>& run);
 
   void note_error(const Error& error);
   void note_reply(int status);
 
-  /// Prometheus's text format.
+  /// Returns the metrics in Prometheus's text format.
   std::string metrics(const engine::Database& database, size_t connections) const;
 
  private:
@@ -40,7 +40,8 @@ class Monitor {
   };
 
   struct Counts {
-    std::array<Histogram, engine::all_access_paths.size() + 1> queries;  ///< by path; the last is for none
+    /// By access path; the last is for statements that have none.
+    std::array<Histogram, engine::all_access_paths.size() + 1> queries;
     std::map<int, uint64_t> replies;
     std::map<std::string_view, uint64_t> errors;
     uint64_t rows_scanned = 0;
@@ -50,7 +51,7 @@ class Monitor {
     double load_seconds = 0;
   };
 
-  /// `outcome` is null where it failed.
+  /// `outcome` is null if the query failed.
   void note_query(std::string_view sql, double seconds, const engine::Outcome* outcome);
 
   const std::chrono::milliseconds slow_query_;

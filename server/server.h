@@ -17,7 +17,7 @@ struct ServerOptions {
   std::optional<Address> postgres_listen;
   AccessOptions access;
 
-  /// Both or neither.
+  /// Set both or neither.
   std::string tls_certificate;
   std::string tls_key;
 
@@ -27,26 +27,27 @@ struct ServerOptions {
   std::chrono::milliseconds slow_query = std::chrono::seconds(1);
 };
 
-/// Serves a database over HTTP and the PostgreSQL protocol, on threads of its own.
+/// Serves a database over HTTP and the PostgreSQL protocol, on its own threads.
 class Server {
  public:
-  /// Checks the options and takes the port, which is quick, so it comes before opening a database. Throws 22023 for
-  /// wrong options, an address other than loopback without a token among them, and 55006 for a port in use.
+  /// Checks the options and binds the ports. This is quick, so do it before opening the database. Throws
+  /// `object_in_use` if a port is taken, and `invalid_parameter_value` for invalid options, including an address other
+  /// than loopback without a token.
   explicit Server(const ServerOptions& options);
 
-  /// Stops at once where stop() was not called.
+  /// Stops with no grace period if stop() was not called.
   ~Server();
 
-  /// Starts to answer. The database must live until the server has stopped.
+  /// Starts serving. The database must live until the server has stopped.
   void start(engine::Database& database);
 
-  /// Closes the port, lets the requests under way finish for up to `grace`, and cancels the rest.
+  /// Closes the ports, gives the requests in progress up to `grace` to finish, and cancels the rest.
   void stop(std::chrono::milliseconds grace);
 
-  /// Such as `http://127.0.0.1:8470`.
+  /// Returns a URL such as `http://127.0.0.1:8470`.
   std::string url() const;
 
-  /// Such as `postgresql://127.0.0.1:5432`, or empty.
+  /// Returns a URL such as `postgresql://127.0.0.1:5432`, or an empty string if that protocol is not served.
   std::string postgres_url() const;
 
  private:

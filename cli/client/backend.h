@@ -9,7 +9,7 @@
 
 namespace coppice::cli {
 
-/// A session with a database, in this process or behind a server. SET lasts for as long as it does.
+/// A session with a database, either in this process or on a server. A SET lasts as long as the backend does.
 class Backend {
  public:
   virtual ~Backend() = default;
@@ -17,11 +17,11 @@ class Backend {
   /// Runs one statement.
   virtual engine::Outcome execute(std::string_view statement, engine::ResultSink& sink) = 0;
 
-  /// `path` is a file of this machine, or `-` for stdin.
+  /// Loads a local file, or stdin if `path` is `-`.
   virtual engine::LoadResult load(const std::string& table, const std::string& path,
                                   const server::NamedValues& options) = 0;
 
-  // One other thread may call these two while the work runs. They never throw.
+  // One other thread may call these two while execute or load is running. They never throw.
   virtual void cancel() = 0;
   virtual engine::Progress progress() = 0;
 };

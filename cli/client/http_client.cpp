@@ -56,26 +56,26 @@ void HttpClient::connect() {
   }
 }
 
-void HttpClient::exchange(const std::function<void()>& talk) {
+void HttpClient::exchange(const std::function<void()>& send_and_receive) {
   std::unique_lock lock(mutex_);
-  const bool was_cut = std::exchange(was_cut_, false);
+  const bool was_aborted = std::exchange(was_aborted_, false);
   lock.unlock();
-  // A server that has closed an idle connection shows as bytes to read.
-  if (!std::exchange(is_reusable_, false) || was_cut || socket_->has_unread_bytes()) connect();
+  // If the server has closed the idle connection, the socket appears readable.
+  if (!std::exchange(is_reusable_, false) || was_aborted || socket_->has_unread_bytes()) connect();
   try {
-    talk();
+    send_and_receive();
   } catch (...) {
     lock.lock();
-    // The server learns at once that nobody waits for the rest.
+    // Close the connection, so that the server stops producing the rest of the reply.
     if (!is_reusable_) socket_.reset();
-    if (was_cut_) throw Error(sqlstate::query_canceled, "the request was cancelled");
+    if (was_aborted_) throw Error(sqlstate::query_canceled, "the request was cancelled");
     throw;
   }
 }
 
-void HttpClient::cut() {
+void HttpClient::abort() {
   const std::lock_guard lock(mutex_);
-  was_cut_ = true;
+  was_aborted_ = true;
   if (socket_) socket_->stop_reading_and_writing();
 }
 
@@ -109,7 +109,7 @@ std::string HttpClient::upload(std::string_view target, ingest::ByteStream& body
 }
 
 void HttpClient::send_chunks(ingest::ByteStream& body, const std::function<void(size_t)>& note_sent) {
-  // The length is padded to a fixed width, so that the bytes are read straight into their place.
+  // The chunk's length has a fixed width, so that the data can be read straight into its final position.
   constexpr size_t prefix_bytes = 10;
   std::string chunk(prefix_bytes + piece_bytes + 2, '\0');
   for (size_t count = 1; count > 0 && !socket_->has_unread_bytes();) {
@@ -119,7 +119,7 @@ void HttpClient::send_chunks(ingest::ByteStream& body, const std::function<void(
     try {
       socket_->write_all(std::string_view(chunk).substr(0, prefix_bytes + count + 2));
     } catch (const Error&) {
-      return;  // The reply, or else the failure to read one, says why.
+      return;  // The reply, or the failure to read one, will give the reason.
     }
     note_sent(count);
   }
@@ -127,19 +127,19 @@ void HttpClient::send_chunks(ingest::ByteStream& body, const std::function<void(
 
 void HttpClient::read_reply(const server::MessageHead& head, const Receiver& receive) {
   std::string piece(std::min<uint64_t>(head.content_length.value_or(piece_bytes), piece_bytes) + 1, '\0');
-  std::string refusal;
+  std::string error_body;
   while (const size_t count = reader_->read_body(piece.data(), piece.size())) {
     if (head.status == 200) {
       receive({piece.data(), count});
-    } else if (refusal.size() < 4 * piece_bytes) {
-      refusal.append(piece, 0, count);
+    } else if (error_body.size() < 4 * piece_bytes) {
+      error_body.append(piece, 0, count);
     }
   }
   is_reusable_ = head.keep_alive;
-  if (head.status != 200) throw_refusal(head.status, refusal);
+  if (head.status != 200) throw_error_reply(head.status, error_body);
 }
 
-void HttpClient::throw_refusal(int status, std::string_view body) const {
+void HttpClient::throw_error_reply(int status, std::string_view body) const {
   if (status == 401) {
     throw Error(sqlstate::invalid_authorization, "{} {}; give the right one with --token or COPPICE_TOKEN",
                 endpoint_.url, endpoint_.token.empty() ? "needs a token" : "refused the token");

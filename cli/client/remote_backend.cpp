@@ -41,7 +41,7 @@ class RemoteBackend final : public Backend {
   engine::Outcome execute(std::string_view statement, engine::ResultSink& sink) override {
     start_work(false);
     if (!changes_settings(statement)) return query(client_, statement, parameters_, sink);
-    // Settings last for one request, so we learn what they have become and send them with each.
+    // On the server a setting lasts for one request, so read the new values back and send them with every request.
     engine::CollectedResult shown;
     engine::Outcome outcome = query(client_, fmt::format("{}\n;SHOW ALL", statement), parameters_, shown);
     parameters_.resize(1);
@@ -65,12 +65,13 @@ class RemoteBackend final : public Backend {
   }
 
   void cancel() override {
-    // Asking first lets a write that has just committed say so. A load may be waiting for our next bytes.
-    if (is_loading_ || has_asked_to_cancel_.exchange(true)) return client_.cut();
+    // Try a cancel request before closing the connection, so that a write that has just committed can report it. A load
+    // is aborted at once, because the server may be waiting for our next bytes.
+    if (is_loading_ || has_asked_to_cancel_.exchange(true)) return client_.abort();
     try {
       observer_.request("DELETE", "/v1/queries/" + id_, {}, [](std::string_view /*bytes*/) {});
     } catch (const Error& error) {
-      if (error.state() != sqlstate::undefined_object) client_.cut();
+      if (error.state() != sqlstate::undefined_object) client_.abort();
     }
   }
 

@@ -16,10 +16,10 @@ namespace {
 
 constexpr int deepest_include = 16;
 
-/// Words are parted by space. Quotes of either kind keep space in one, and a doubled quote stands for itself.
+/// Splits a line at spaces. Single or double quotes keep spaces inside a word, and a doubled quote is a literal one.
 std::vector<std::string> words_of(std::string_view line) {
   const auto is_space = [](unsigned char c) { return std::isspace(c) != 0; };
-  // The habit of ending a line in `;` does no harm.
+  // Users often end the line with `;` out of habit, so ignore it.
   while (!line.empty() && (is_space(line.back()) || line.back() == ';')) line.remove_suffix(1);
   std::vector<std::string> words;
   bool is_in_word = false;
@@ -45,7 +45,7 @@ std::vector<std::string> words_of(std::string_view line) {
   return words;
 }
 
-/// Without a word, the opposite of `current`.
+/// Returns the command's boolean argument or, if it has none, the opposite of `current`.
 bool switch_value(const std::vector<std::string>& words, bool current) {
   if (words.size() == 1) return !current;
   const auto value = parse_boolean(words[1]);

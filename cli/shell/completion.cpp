@@ -100,7 +100,7 @@ Completion complete(std::string_view typed, std::string_view after, const std::f
   return complete_sql(typed, after, read_columns());
 }
 
-std::string common_start(const std::vector<std::string>& candidates) {
+std::string common_prefix(const std::vector<std::string>& candidates) {
   std::string start = candidates.empty() ? "" : candidates.front();
   for (const std::string& candidate : candidates) {
     while (!starts_like(candidate, start) || !is_valid_utf8(start)) start.pop_back();

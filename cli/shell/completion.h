@@ -9,18 +9,18 @@
 namespace coppice::cli {
 
 struct Completion {
-  size_t replaced_bytes = 0;            ///< before the cursor
-  std::vector<std::string> candidates;  ///< sorted, and spelt as they are to be typed
+  size_t replaced_bytes = 0;            ///< how many bytes before the cursor a candidate replaces
+  std::vector<std::string> candidates;  ///< sorted, and spelled as they must be typed
 };
 
-/// Each column as its table's name and its own.
+/// Pairs of a table's name and a column's name.
 using ColumnNames = std::vector<std::pair<std::string, std::string>>;
 
-/// What may finish the word that `typed` ends in: a backslash command, a file, a table, a column or a keyword. `after`
-/// is the text beyond the cursor. `read_columns` is called only where names are needed.
+/// Returns the completions of the last word of `typed`: backslash commands, files, tables, columns or keywords. `after`
+/// is the text after the cursor. `read_columns` is called only if names are needed.
 Completion complete(std::string_view typed, std::string_view after, const std::function<ColumnNames()>& read_columns);
 
-/// What all the candidates start with, in whole characters.
-std::string common_start(const std::vector<std::string>& candidates);
+/// Returns the longest common prefix of the candidates that ends at a character boundary.
+std::string common_prefix(const std::vector<std::string>& candidates);
 
 }  // namespace coppice::cli

@@ -15,7 +15,7 @@ Output::~Output() {
 
 void Output::write(std::string_view text) {
   if (!is_holding_) {
-    if (!write_fully(pager_ == nullptr ? descriptor_ : fileno(pager_), text)) throw ReaderLeft();
+    if (!write_fully(pager_ == nullptr ? descriptor_ : fileno(pager_), text)) throw OutputClosed();
     return;
   }
   held_ += text;
@@ -32,7 +32,7 @@ void Output::finish() {
 void Output::start_pager() {
   const char* chosen = std::getenv("PAGER");
   if (chosen != nullptr && *chosen == '\0') return;
-  // The command is the user's own. No data ever becomes a part of it.
+  // The command comes only from the user's environment. No data is ever part of it.
   const std::string command = std::string("export LESS=\"${LESS-FRSX}\"; ") +
                               (chosen != nullptr ? chosen : "$(command -v less || command -v more || echo cat)");
   pager_ = popen(command.c_str(), "we");

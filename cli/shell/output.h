@@ -8,23 +8,23 @@
 
 namespace coppice::cli {
 
-/// Thrown where the reader of a result has left, by closing the pipe or the pager.
-struct ReaderLeft {};
+/// Thrown when the reader of a result has closed the pipe or quit the pager.
+struct OutputClosed {};
 
-/// Where one result goes. With `may_page`, text that overfills a terminal goes through $PAGER.
+/// The destination of one result. With `may_page`, text that does not fit on the terminal goes through $PAGER.
 class Output {
  public:
   Output(int descriptor, bool may_page);
   Output(const Output&) = delete;
 
-  /// Waits for the pager.
+  /// Waits for the pager to exit.
   ~Output();
 
   const Screen& screen() const { return screen_; }
 
   void write(std::string_view text);
 
-  /// Writes what was held back to see whether it fits.
+  /// Writes any text that was buffered to decide whether a pager is needed.
   void finish();
 
  private:

@@ -27,7 +27,7 @@ class CountingSink final : public engine::ResultSink {
     next_.write(batch);
   }
 
-  std::optional<uint64_t> rows;  ///< nothing for a statement without a result
+  std::optional<uint64_t> rows;  ///< empty for a statement without a result
 
  private:
   engine::ResultSink& next_;

@@ -13,22 +13,24 @@ namespace coppice::cli {
 
 /// How the shell shows results.
 struct Display {
-  std::optional<proto::ResultFormat> format;  ///< nothing for a table
+  std::optional<proto::ResultFormat> format;  ///< empty for an aligned table
   bool escape_formulas = false;
   Expanded expanded = Expanded::Auto;
   bool has_footer = false;
   bool may_page = false;
   int descriptor = 1;
 
-  /// `table`, `csv`, `json` or `ndjson`. Returns false for another name.
+  /// Accepts `table`, `csv`, `json` and `ndjson`. Returns false for any other name.
   bool set_format(std::string_view name);
 };
 
-/// Runs one statement, with its progress, and shows its result, notes and footer. Throws its Error, and ReaderLeft.
+/// Runs one statement while showing its progress, then shows its result, notes and footer. Throws the statement's
+/// Error, or OutputClosed.
 void present(Backend& backend, std::string_view statement, const Display& display);
 
-/// The line of `statement` that `place` is on, counted from `first_line`, and below it a line with a caret. A long one
-/// is cut around the place. Empty where the statement has no such place.
+/// Returns the line of `statement` that contains `place`, and below it a line with a caret. Lines are numbered from
+/// `first_line`, and a long one is trimmed around the position. Returns an empty string if the statement has no such
+/// position.
 std::string point_at(std::string_view statement, Position place, uint64_t first_line);
 
 }  // namespace coppice::cli

@@ -79,7 +79,8 @@ class Prompt {
   void run() {
     while (!shell_.has_quit()) {
       int count = 0;
-      // libedit shows the prompt before it takes the terminal over, and a control key typed between would be lost.
+      // libedit shows the prompt before it switches the terminal to raw mode, and a control key typed in between would
+      // be lost.
       el_set(editor_.get(), EL_PREP_TERM, 1);
       const char* line = el_gets(editor_.get(), &count);
       if (line != nullptr) {
@@ -138,17 +139,17 @@ class Prompt {
   unsigned char complete_word() {
     const LineInfo* line = el_line(editor_.get());
     const std::string before(line->buffer, line->cursor);
-    // In pasted text a tab is an indent.
+    // At the start of a line a tab is most likely the indentation of pasted text.
     if (before.find_first_not_of(" \t") == std::string::npos) return insert("  ");
     Completion found;
     try {
       found = complete(script_.pending + before, {line->cursor, line->lastchar}, [this] { return read_columns(); });
     } catch (const std::exception&) {
-      return CC_ERROR;  // An exception must not pass through libedit, and the next statement will meet the same
-                        // failure.
+      // An exception must not propagate through libedit. The next statement will report the same failure.
+      return CC_ERROR;
     }
     if (found.candidates.empty() || found.replaced_bytes > before.size()) return CC_ERROR;
-    std::string word = common_start(found.candidates);
+    std::string word = common_prefix(found.candidates);
     if (found.candidates.size() > 1 && word.size() <= found.replaced_bytes) {
       list_candidates(found.candidates);
       return CC_REDISPLAY;
@@ -169,7 +170,7 @@ class Prompt {
   const std::string history_path_ = history_path();
   const std::unique_ptr<History, void (*)(History*)> history_{history_init(), history_end};
 
-  // With stdout in a file, the prompt still belongs on the terminal.
+  // If stdout is redirected, the prompt must still appear on the terminal.
   const std::unique_ptr<EditLine, void (*)(EditLine*)> editor_{
       el_init("coppice", stdin, isatty(STDOUT_FILENO) != 0 ? stdout : stderr, stderr), el_end};
 };

@@ -4,8 +4,8 @@
 
 namespace coppice::cli {
 
-/// Reads lines from the terminal, with editing, history and completion, and gives them to `shell` until `\q` or Ctrl-D.
-/// A failure or Ctrl-C only ends the statement.
+/// Reads lines from the terminal, with editing, history and completion, and passes them to `shell` until `\q` or
+/// Ctrl-D. An error or Ctrl-C ends only the current statement.
 void run_prompt(Shell& shell, Backend& backend);
 
 }  // namespace coppice::cli

@@ -40,7 +40,7 @@ bool Shell::take_line(Script& script, std::string_view line) {
     return run_backslash_command(line.substr(start));
   }
   script.pending.append(line) += '\n';
-  // No other line can complete it, and looking each time would be quadratic in the lines of a long statement.
+  // Only such a line can complete a statement. Checking after every line would be quadratic in a long statement.
   const bool may_end =
       is_first || line.find(';') != std::string_view::npos || line.find("*/") != std::string_view::npos;
   return !may_end || !parser::is_complete(script.pending) || run_pending(script);
@@ -67,7 +67,7 @@ bool Shell::run_pending(Script& script) {
 void Shell::show(std::string_view statement) {
   try {
     present(backend_, statement, display_);
-  } catch (const ReaderLeft&) {
+  } catch (const OutputClosed&) {
     if (!display_.may_page) has_quit_ = true;
   }
 }

@@ -11,27 +11,28 @@
 
 namespace coppice::cli {
 
-/// Lines that are gathered until they end a statement.
+/// Input lines, buffered until they complete a statement.
 struct Script {
-  std::string name;  ///< of its file, for errors; empty for other input
+  std::string name;  ///< the file's name, for errors; empty for other input
   std::string pending;
   uint64_t lines_read = 0;
   uint64_t first_pending_line = 1;
 };
 
-/// Runs SQL and backslash commands. The functions that return a bool report a failure on stderr, and return false.
+/// Runs SQL and backslash commands. On failure, a function that returns bool prints the error on stderr and returns
+/// false.
 class Shell {
  public:
   Shell(Backend& backend, Display display) : backend_(backend), display_(display) {}
 
-  // Each stops at the first failure. The last statement needs no `;`.
+  // Both stop at the first failure. The last statement needs no `;`.
   bool run_text(std::string_view text);
   bool run_file(const std::string& path);
 
-  /// Takes the next line, and runs whatever it completes.
+  /// Adds a line to the script, and runs any statements that it completes.
   bool take_line(Script& script, std::string_view line);
 
-  /// Whether `\q` was given, or the reader of stdout has left.
+  /// Returns whether `\q` was given or the reader of stdout has gone.
   bool has_quit() const { return has_quit_; }
 
   /// The backslash commands, for completion.

@@ -53,7 +53,7 @@ void TablePrinter::lay_out() {
     for (const Row& row : held_) column.width = std::max(column.width, display_width(row[i].text));
     column.natural_width = column.width;
   }
-  // A lone column, such as a plan, loses nothing by running past the edge.
+  // A single column, such as a plan, stays readable when it runs past the edge.
   const bool fits = !screen_.is_terminal() || columns_.size() == 1 || fit_to_screen();
   if (!fits && expanded_ == Expanded::Auto && !held_.empty()) expanded_ = Expanded::On;
   if (expanded_ != Expanded::On) add_header();

@@ -12,11 +12,12 @@
 
 namespace coppice::cli {
 
-/// Whether each row is shown as a record, a column a line. `Auto` does so where a terminal is too narrow for the table.
+/// Whether each row is shown as a record, with one column per line. `Auto` does so if the terminal is too narrow for
+/// the table.
 enum class Expanded : uint8_t { Auto, On, Off };
 
-/// Lays a result out for people. The first rows set the widths, and the rest stream. Only on a terminal is text cut to
-/// fit, and numbers never are.
+/// Formats a result as an aligned table. The first rows determine the column widths, and the rest are streamed. Text is
+/// truncated to fit only on a terminal, and numbers never are.
 class TablePrinter final : public engine::ResultSink {
  public:
   static constexpr size_t measured_rows = 2000;
@@ -47,7 +48,7 @@ class TablePrinter final : public engine::ResultSink {
   void print_held_rows();
   void lay_out();
 
-  /// Narrows the widest text columns, and returns whether that was enough.
+  /// Narrows the widest text columns, and returns whether the table now fits.
   bool fit_to_screen();
 
   void add_header();

@@ -11,8 +11,8 @@
 namespace coppice::proto {
 namespace {
 
-/// A SqlState only views its code.
-SqlState lasting_state(const std::string& code) {
+/// A SqlState does not own its code, so codes from a server are interned here.
+SqlState interned_state(const std::string& code) {
   static std::mutex mutex;
   static std::set<std::string> codes;
   const std::lock_guard lock(mutex);
@@ -22,7 +22,7 @@ SqlState lasting_state(const std::string& code) {
 }  // namespace
 
 int http_status_of(SqlState state) {
-  // The first prefix that matches decides. A timeout is not 408, which browsers answer by sending the request again.
+  // The first matching prefix wins. A timeout is not mapped to 408, because browsers then resend the request.
   constexpr std::array<std::pair<std::string_view, int>, 11> statuses{{{"28", 401},
                                                                        {"42501", 403},
                                                                        {"25006", 403},
@@ -53,7 +53,7 @@ Error error_from_json(const Json& reply) {
   const auto number = [&](std::string_view name) {
     return static_cast<uint64_t>(parse_integer(error[name].text).value_or(0));
   };
-  return Error(lasting_state(error["code"].text), "{}", error["message"].text).at({number("line"), number("column")});
+  return Error(interned_state(error["code"].text), "{}", error["message"].text).at({number("line"), number("column")});
 }
 
 Error current_error() {

@@ -7,16 +7,17 @@
 
 namespace coppice::proto {
 
-/// 4xx where the request is at fault, 429 or 503 where the server is full, and 500 for a bug or a failing disk.
+/// Returns 4xx if the request is at fault, 429 or 503 if the server is overloaded, and 500 for a bug or a disk failure.
 int http_status_of(SqlState state);
 
-/// `{"error":{"code":"42703","message":"...","line":1,"column":8}}` and a line end.
+/// Returns `{"error":{"code":"42703","message":"...","line":1,"column":8}}`, followed by a line feed.
 std::string error_json(const Error& error);
 
-/// Reads what error_json wrote.
+/// The inverse of error_json.
 Error error_from_json(const Json& reply);
 
-/// The exception being handled as an Error: a failed allocation is 53200, and anything unforeseen is XX000.
+/// Converts the exception being handled to an Error. A failed allocation becomes `out_of_memory`, and an unexpected
+/// exception becomes `internal_error`.
 Error current_error();
 
 }  // namespace coppice::proto

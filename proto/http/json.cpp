@@ -7,7 +7,7 @@
 namespace coppice::proto {
 namespace {
 
-/// Takes nlohmann's SAX events, whose parser does not recurse.
+/// Builds a Json tree from the events of nlohmann's SAX parser, which does not recurse.
 class TreeBuilder {
  public:
   Json take() { return std::move(root_); }
@@ -65,7 +65,7 @@ class TreeBuilder {
 
   Json root_;
   Json* last_ = nullptr;
-  std::vector<Json*> open_;  // only the innermost grows, so these stay valid
+  std::vector<Json*> open_;  // only the innermost value grows, so these pointers stay valid
   std::string key_;
   size_t values_ = 0;
 };
@@ -81,12 +81,12 @@ const Json& Json::operator[](std::string_view name) const {
 }
 
 Json parse_json(std::string_view text) {
-  // The lexer would take a zero byte for the end, and ignore what follows.
+  // The lexer would treat a zero byte as the end of the input, and ignore what follows.
   if (text.find('\0') != std::string_view::npos) {
     throw Error(sqlstate::invalid_text_representation, "invalid JSON: it holds a zero byte");
   }
   TreeBuilder builder;
-  // Not nlohmann::json::sax_parse, which also instantiates the readers of five binary formats.
+  // nlohmann::json::sax_parse is avoided because it also instantiates the readers of five binary formats.
   using Input = nlohmann::detail::iterator_input_adapter<const char*>;
   nlohmann::detail::parser<nlohmann::json, Input>(Input(text.begin(), text.end())).sax_parse(&builder);
   return builder.take();

@@ -5,10 +5,10 @@
 
 namespace coppice::proto {
 
-/// Of this release, such as `0.1.0`.
+/// Returns this release's version, such as `0.1.0`.
 std::string_view version();
 
-/// The HTTP interface in OpenAPI 3.0.
+/// Returns the description of the HTTP interface in OpenAPI 3.0.
 const std::string& openapi_document();
 
 }  // namespace coppice::proto

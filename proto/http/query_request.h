@@ -16,8 +16,8 @@ struct QueryRequest {
   std::vector<std::pair<std::string, std::string>> settings;
 };
 
-/// A number among the parameters gets the type that it would have as a literal. Throws a class 22 error for a body of
-/// another shape, a member that is unknown or repeated included.
+/// A numeric parameter gets the type that it would have as a literal. Throws an error of class 22 if the body has
+/// another shape, or a member that is unknown or repeated.
 QueryRequest parse_query_request(std::string_view body);
 
 }  // namespace coppice::proto

@@ -12,7 +12,7 @@ namespace coppice::proto {
 std::string load_json(const engine::LoadResult& result);
 engine::LoadResult load_from_json(const Json& reply);
 
-/// Each table with its rows, columns, indexes and cubes, and the names of the views.
+/// Lists each table with its row count, columns, indexes and cubes, and the names of the views.
 std::string tables_json(const storage::Snapshot& snapshot);
 
 }  // namespace coppice::proto

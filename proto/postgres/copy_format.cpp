@@ -53,7 +53,7 @@ void append_field(std::string& out, std::string_view text, const CopyFormat& for
   out += format.quote;
 }
 
-/// Takes what follows a backslash off `text`, which is not empty.
+/// Consumes and decodes what follows a backslash. `text` must not be empty.
 char take_escape(std::string_view& text) {
   const bool is_hexadecimal = text.front() == 'x';
   const std::string_view digits = is_hexadecimal ? text.substr(1, 2) : text.substr(0, 3);
@@ -155,7 +155,7 @@ void CopyReader::finish() {
   const bool is_cut = format_.kind == Kind::Binary ? !pending_.empty() || !has_started_ : is_quoted_;
   if (is_cut) throw Error(sqlstate::bad_file_format, "row {}: the data ends inside it", row_);
   if (!pending_.empty() || follows_return_) read_line();
-  hand_on();
+  flush_batch();
 }
 
 void CopyReader::read_lines(std::string_view bytes) {
@@ -179,7 +179,7 @@ void CopyReader::read_lines(std::string_view bytes) {
   }
 }
 
-/// As in PostgreSQL, the first line shows whether a carriage return alone ends one.
+/// As in PostgreSQL, the first line determines whether a lone carriage return is a line end.
 void CopyReader::end_line(char last) {
   if (std::exchange(line_end_, last) != last && has_started_) {
     throw Error(sqlstate::bad_file_format,
@@ -290,10 +290,10 @@ void CopyReader::end_row() {
   }
   column_ = 0;
   ++row_;
-  if (builders_.front().size() == batch_rows || held_bytes_ > most_held_bytes) hand_on();
+  if (builders_.front().size() == batch_rows || held_bytes_ > most_held_bytes) flush_batch();
 }
 
-void CopyReader::hand_on() {
+void CopyReader::flush_batch() {
   held_bytes_ = 0;
   Batch batch{{}, builders_.front().size()};
   for (VectorBuilder& values : builders_) batch.columns.push_back(values.finish());

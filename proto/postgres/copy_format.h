@@ -12,7 +12,7 @@
 #include "common/vectors/batch.h"
 #include "common/vectors/vector_builder.h"
 
-// The data of COPY FROM STDIN and COPY TO STDOUT, with PostgreSQL's defaults. Nothing is guessed.
+// The data format of COPY FROM STDIN and COPY TO STDOUT. It has PostgreSQL's defaults, and nothing is auto-detected.
 namespace coppice::proto::postgres {
 
 struct CopyFormat {
@@ -25,16 +25,16 @@ struct CopyFormat {
   std::string null = "\\N";
   bool has_header = false;
 
-  /// Throws 0A000 for an option that we lack, and 22023 for a wrong value.
+  /// Throws `feature_not_supported` for an unsupported option, and `invalid_parameter_value` for an invalid value.
   static CopyFormat of(std::span<const std::pair<std::string, std::string>> options);
 
-  // What stands before the rows, one row, and what stands after them.
+  // These append the header, one row, and the trailer.
   void append_start(std::string& out, std::span<const Field> columns) const;
   void append_row(std::string& out, const Batch& rows, size_t row) const;
   void append_end(std::string& out) const;
 };
 
-/// Turns bytes, cut anywhere, into batches. An error names the row and the column.
+/// Parses COPY data into batches. The bytes may arrive split at any point. An error names the row and the column.
 class CopyReader {
  public:
   CopyReader(CopyFormat format, std::span<const Field> columns, std::function<void(const Batch&)> append);
@@ -49,13 +49,13 @@ class CopyReader {
   void read_text_field(std::string_view& line);
   void read_csv_field(std::string_view& line);
 
-  /// These return the bytes used, or 0 where more must come first.
+  /// These return the number of bytes consumed, or 0 if they need more input.
   size_t read_binary_start(std::string_view bytes);
   size_t read_binary_row(std::string_view bytes);
 
   void add_value(const std::string* text);
   void end_row();
-  void hand_on();
+  void flush_batch();
 
   CopyFormat format_;
   std::span<const Field> columns_;

@@ -6,7 +6,7 @@
 namespace coppice::proto::postgres {
 namespace {
 
-/// Counted in characters from 1, or 0 where `sql` has no such place.
+/// Returns the position in characters, counted from 1, or 0 if `sql` has no such position.
 uint64_t offset_of(Position place, std::string_view sql) {
   if (place.line == 0 || place.column == 0 || sql.empty()) return 0;
   uint64_t characters = 0;
@@ -77,7 +77,7 @@ void MessageWriter::add_row_description(std::span<const Field> fields, const For
     for (size_t i = 0; i < fields.size(); ++i) {
       const Type type = fields[i].type;
       out.append(fields[i].name, 0, fields[i].name.find('\0')) += '\0';
-      out.append(6, '\0');  // no table, and no column of one
+      out.append(6, '\0');  // the table OID and the column number, both unknown
       append_number<uint32_t>(out, oid_of(type));
       append_number<int16_t>(out, stored_size_of(type));
       append_number<int32_t>(out, type.id == TypeId::Decimal ? (type.precision << 16 | type.scale) + 4 : -1);

@@ -12,7 +12,7 @@
 // The messages of version 3 of PostgreSQL's protocol.
 namespace coppice::proto::postgres {
 
-/// The codes that only a lasting connection meets.
+/// The error codes that only the PostgreSQL protocol uses.
 namespace connection_state {
 inline constexpr SqlState invalid_binary_representation{"22P03"};
 inline constexpr SqlState invalid_transaction_state{"25000"};
@@ -26,7 +26,7 @@ inline constexpr SqlState duplicate_cursor{"42P03"};
 inline constexpr SqlState duplicate_statement{"42P05"};
 }  // namespace connection_state
 
-/// Takes the fields of one message in turn. Throws `failure` where one runs past the end.
+/// Reads the fields of one message in order. Throws `failure` if a field runs past the end.
 class FieldReader {
  public:
   explicit FieldReader(std::string_view bytes, SqlState failure = sqlstate::protocol_violation)
@@ -41,7 +41,7 @@ class FieldReader {
 
   std::string_view bytes(size_t count);
 
-  /// Up to a zero byte.
+  /// Reads a string that ends in a zero byte.
   std::string_view text();
 
   size_t left() const { return rest_.size(); }
@@ -57,8 +57,8 @@ void append_number(std::string& out, std::type_identity_t<Integer> value) {
   for (int shift = 8 * sizeof(Integer) - 8; shift >= 0; shift -= 8) out += static_cast<char>(value >> shift);
 }
 
-/// Whether each column or parameter is in binary: no code means text, one holds for all, and otherwise each has its
-/// own.
+/// Whether each column or parameter is in binary format. With no codes all are text, a single code applies to all, and
+/// otherwise each has its own.
 struct Formats {
   std::vector<bool> codes;
 
@@ -66,14 +66,14 @@ struct Formats {
 
   bool is_binary(size_t position) const { return !codes.empty() && codes[codes.size() == 1 ? 0 : position]; }
 
-  /// Throws 22023 unless they suit so many values.
+  /// Throws `invalid_parameter_value` unless the number of codes is valid for `count` values.
   void require_count(size_t count) const;
 };
 
-/// Gathers the server's messages.
+/// Buffers the messages that the server sends.
 class MessageWriter {
  public:
-  /// A message whose body is `body`, or is what `write_body` appends to its argument.
+  /// Adds a message. add takes the finished body, and compose lets `write_body` append the body to the buffer.
   void add(char type, std::string_view body = {});
   template <typename Function>
   void compose(char type, const Function& write_body) {
@@ -87,21 +87,22 @@ class MessageWriter {
     }
   }
 
-  /// With a zero byte after each.
+  /// Adds a message that consists of zero-terminated strings.
   void add_texts(char type, std::initializer_list<std::string_view> texts);
 
-  /// `severity` is WARNING or NOTICE for a notice, and ERROR or FATAL for an error. `sql` is what its position is in.
+  /// Adds a notice if `severity` is WARNING or NOTICE, and an error if it is ERROR or FATAL. `sql` is the text that the
+  /// error's position refers to.
   void add_report(std::string_view severity, const Error& error, std::string_view sql = {});
 
   void add_row_description(std::span<const Field> fields, const Formats& formats);
   void add_row(const Batch& rows, size_t row, const Formats& formats);
 
-  /// CopyInResponse or CopyOutResponse.
+  /// Adds a CopyInResponse or a CopyOutResponse.
   void add_copy_start(char type, size_t columns, bool is_binary);
 
   std::string& bytes() { return bytes_; }
 
-  /// Appends a length of four bytes, which counts `own_bytes` more than what `write` then appends.
+  /// Appends a four-byte length, and then calls `write`. The length is the number of bytes written plus `own_bytes`.
   template <typename Function>
   static void append_counted(std::string& out, size_t own_bytes, const Function& write) {
     const size_t start = out.size();
@@ -116,7 +117,8 @@ class MessageWriter {
   std::string bytes_;
 };
 
-/// The number of values, then each with its length: the body of a DataRow, and a row of a binary COPY.
+/// Appends the number of values, then each value with its length. This is both the body of a DataRow and a row of a
+/// binary COPY.
 void append_row(std::string& out, const Batch& rows, size_t row, const Formats& formats);
 
 }  // namespace coppice::proto::postgres

@@ -21,7 +21,7 @@ struct WireType {
 constexpr Oid text_oid = 25;
 constexpr Oid numeric_oid = 1700;
 
-/// The first for each of our types is the one that results have.
+/// The first entry for each of our types is the one used in results.
 constexpr std::array<WireType, 18> wire_types{{{16, TypeId::Boolean, 1},
                                                {21, TypeId::SmallInt, 2},
                                                {23, TypeId::Integer, 4},
@@ -41,7 +41,7 @@ constexpr std::array<WireType, 18> wire_types{{{16, TypeId::Boolean, 1},
                                                {1042, TypeId::Varchar, -1},   // char(n)
                                                {1043, TypeId::Varchar, -1}}};
 
-/// Binary dates and timestamps count from here.
+/// Binary dates and timestamps count from 2000-01-01.
 constexpr int64_t first_day_of_2000 = 10957;
 
 constexpr uint16_t negative_sign = 0x4000;
@@ -50,7 +50,7 @@ const WireType& wire_type_of(Type type) {
   return *std::ranges::find(wire_types, type.id == TypeId::Null ? TypeId::Varchar : type.id, &WireType::id);
 }
 
-/// A numeric is its digits in groups of four, with the power of 10,000 that the first stands for.
+/// A binary numeric consists of base-10,000 digits, and the exponent of the first.
 void append_numeric(std::string& out, std::string_view text) {
   const bool is_negative = text.starts_with('-');
   const std::string_view whole = text.substr(is_negative, text.find('.') - is_negative);
@@ -118,7 +118,7 @@ Value fixed_value(FieldReader& fields, const WireType& type) {
   }
 }
 
-/// Drivers add their machine's zone to a local time, and count on a type without a zone to ignore it.
+/// Drivers append their machine's zone to a local time, and rely on a type without a zone to ignore it.
 std::string_view without_zone(std::string_view text) {
   const size_t after_date = text.find_first_of("T ", text.find_first_not_of(' '));
   const size_t zone = text.find_first_of("+-", after_date);
@@ -140,7 +140,7 @@ int16_t stored_size_of(Type type) {
 Type parameter_type(Oid declared) {
   const auto* found = std::ranges::find(wire_types, declared, &WireType::oid);
   if (found == wire_types.end() || found->id == TypeId::Varchar) return {};
-  // Its digits are not known yet, and any will do to tell that what is computed from it is a numeric.
+  // Its precision is not known yet. Any precision suffices to infer that expressions over it are numeric.
   return declared == numeric_oid ? Type::decimal(max_narrow_decimal_digits, 4) : Type(found->id);
 }
 

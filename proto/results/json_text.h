@@ -7,18 +7,18 @@
 
 namespace coppice::proto {
 
-/// The most that write_json_string writes for `text`.
+/// Returns an upper bound on the bytes that write_json_string writes for `text`.
 inline size_t longest_json_string(std::string_view text) {
   return 6 * text.size() + 2;
 }
 
-/// Writes UTF-8 text in quotes, and returns the end.
+/// Writes UTF-8 text as a JSON string, and returns the end of the output.
 char* write_json_string(std::string_view text, char* out);
 
-/// Any bytes as a JSON string. What is not UTF-8 becomes U+FFFD.
+/// Returns arbitrary bytes as a JSON string. Invalid UTF-8 becomes U+FFFD.
 std::string json_string(std::string_view bytes);
 
-/// `["a","b"]`
+/// Returns a JSON array such as `["a","b"]`.
 std::string json_strings(std::span<const std::string> texts);
 
 }  // namespace coppice::proto

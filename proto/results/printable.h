@@ -5,12 +5,12 @@
 
 namespace coppice::proto {
 
-/// One line that a terminal shows and does not obey. Control characters, those that reorder text, and bytes that are
-/// not UTF-8 become escapes such as `\n`, `\x1b` and `\u202e`. Those in `kept` stay.
+/// Makes bytes safe to print as one line on a terminal. Control characters, bidirectional controls and invalid UTF-8
+/// become escapes such as `\n`, `\x1b` and `\u202e`. The characters in `kept` are not escaped.
 std::string printable(std::string_view bytes, std::string_view kept = {});
 
-/// Takes the first character off `bytes`, which must not be empty. A byte that starts none is taken alone, and gives
-/// -1.
+/// Removes the first character from `bytes`, which must not be empty, and returns it. For invalid UTF-8, removes one
+/// byte and returns -1.
 int take_code_point(std::string_view& bytes);
 
 }  // namespace coppice::proto

@@ -42,7 +42,7 @@ void ResultReader::read(std::string_view bytes) {
     bytes.remove_prefix(end + 1);
   }
   partial_line_ += bytes;
-  hand_on_rows();
+  flush_batch();
 }
 
 engine::Outcome ResultReader::finish() {
@@ -52,7 +52,7 @@ engine::Outcome ResultReader::finish() {
 
 void ResultReader::read_line(std::string_view line) {
   if (line.starts_with('[')) return read_row(line);
-  hand_on_rows();
+  flush_batch();
   if (line.starts_with(R"({"columns":)")) return read_columns(line);
   if (line.starts_with("],")) return read_outcome(line);
   if (line.starts_with(R"({"error":)")) throw error_from_json(parse_json(line));
@@ -100,7 +100,7 @@ void ResultReader::read_outcome(std::string_view line) {
   outcome.bytes_read = count_of(stats["bytes_read"].text);
 }
 
-void ResultReader::hand_on_rows() {
+void ResultReader::flush_batch() {
   if (builders_.empty() || builders_.front().size() == 0) return;
   Batch batch{{}, builders_.front().size()};
   batch.columns.reserve(builders_.size());

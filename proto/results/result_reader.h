@@ -10,15 +10,15 @@
 
 namespace coppice::proto {
 
-/// Turns the JSON that a ResultWriter wrote back into batches, as it arrives and a line at a time.
+/// Parses the JSON that a ResultWriter wrote back into batches, line by line as it arrives.
 class ResultReader {
  public:
   explicit ResultReader(engine::ResultSink& sink) : sink_(sink) {}
 
-  /// Throws the server's Error where the result ends in one, and 08P01 for bytes that are no result.
+  /// Throws the server's Error if the result ends in one, and `protocol_violation` if the bytes are not a result.
   void read(std::string_view bytes);
 
-  /// Throws 08P01 unless the result was whole.
+  /// Throws `protocol_violation` if the result is incomplete.
   engine::Outcome finish();
 
  private:
@@ -26,7 +26,7 @@ class ResultReader {
   void read_columns(std::string_view line);
   void read_row(std::string_view line);
   void read_outcome(std::string_view line);
-  void hand_on_rows();
+  void flush_batch();
 
   engine::ResultSink& sink_;
   std::string partial_line_;

@@ -30,8 +30,8 @@ char* write_scalar(const Vector& values, size_t row, char* out) {
   return write_value_text(values, row, out);
 }
 
-/// Also where a reader that detects the dialect could take a character for the delimiter, trim it, or drop it as a
-/// byte-order mark.
+/// Text is also quoted if a reader that detects the dialect could mistake one of its characters for the delimiter, trim
+/// it, or drop it as a byte-order mark.
 bool needs_csv_quotes(std::string_view text) {
   if (text.empty() || text.front() == ' ' || text.back() == ' ' || text.starts_with("\uFEFF")) return true;
   return std::ranges::any_of(text,
@@ -65,7 +65,7 @@ ResultWriter::ResultWriter(OutputOptions options, std::function<void(std::string
   }
 }
 
-char* ResultWriter::room(size_t bytes) {
+char* ResultWriter::reserve(size_t bytes) {
   if (bytes > static_cast<size_t>(limit_ - end_)) [[unlikely]] {
     const size_t size = end_ - begin_;
     const size_t capacity = std::max<size_t>(size + std::max(size, bytes), 8192);
@@ -80,8 +80,8 @@ char* ResultWriter::room(size_t bytes) {
 }
 
 void ResultWriter::append(std::string_view text) {
-  char* out = room(text.size());
-  // Most are one or two bytes, for which a call to memcpy costs more than the loop.
+  char* out = reserve(text.size());
+  // Most texts here have one or two bytes, for which a call to memcpy costs more than the loop.
   if (text.size() <= 2) {
     for (const char c : text) *out++ = c;
   } else {
@@ -106,7 +106,7 @@ void ResultWriter::begin_json(std::span<const Field> columns) {
   append(R"({"columns":[)");
   for (const Field& column : columns) {
     append(&column == columns.data() ? R"({"name":)" : R"(,{"name":)");
-    end_ = write_json_string(column.name, room(longest_json_string(column.name)));
+    end_ = write_json_string(column.name, reserve(longest_json_string(column.name)));
     append(R"(,"type":")");
     append(column.type.name());
     append("\"}");
@@ -162,11 +162,11 @@ void ResultWriter::write_json_value(const Vector& values, size_t row) {
   if (values.is_null(row)) return append("null");
   if (values.type().id == TypeId::Varchar) {
     const std::string_view text = values.data<std::string_view>()[row];
-    end_ = write_json_string(text, room(longest_json_string(text)));
+    end_ = write_json_string(text, reserve(longest_json_string(text)));
     return;
   }
   const bool quoted = is_json_string(values, row);
-  char* out = room(longest_value_text + 2);
+  char* out = reserve(longest_value_text + 2);
   if (quoted) *out++ = '"';
   out = write_scalar(values, row, out);
   if (quoted) *out++ = '"';
@@ -176,13 +176,13 @@ void ResultWriter::write_json_value(const Vector& values, size_t row) {
 void ResultWriter::write_csv_value(const Vector& values, size_t row) {
   if (values.is_null(row)) return;
   if (values.type().id == TypeId::Varchar) return write_csv_text(values.data<std::string_view>()[row]);
-  end_ = write_scalar(values, row, room(longest_value_text));
+  end_ = write_scalar(values, row, reserve(longest_value_text));
 }
 
 void ResultWriter::write_csv_text(std::string_view text) {
   const bool escaped = options_.escape_formulas && looks_like_formula(text);
   if (!escaped && !needs_csv_quotes(text)) return append(text);
-  char* out = room(2 * text.size() + 3);
+  char* out = reserve(2 * text.size() + 3);
   *out++ = '"';
   if (escaped) *out++ = '\'';
   for (const char c : text) {

@@ -15,10 +15,10 @@ namespace coppice::proto {
 enum class ResultFormat : uint8_t {
   Json,    ///< one object with `columns`, `rows` and `stats`; each row has a line of its own
   Csv,     ///< with a header; NULL is an empty field and the empty string is ""
-  Ndjson,  ///< an object a line; a repeated column name gets a number
+  Ndjson,  ///< one object per line; a repeated column name gets a numeric suffix
 };
 
-/// Throws 22023 for a name other than json, csv and ndjson.
+/// Throws `invalid_parameter_value` for a name other than json, csv and ndjson.
 ResultFormat parse_result_format(std::string_view name);
 std::string_view content_type_of(ResultFormat format);
 
@@ -29,8 +29,8 @@ struct OutputOptions {
   bool escape_formulas = false;
 };
 
-/// Writes one result into a buffer, which it hands on whenever that holds `flush_bytes`. A smaller result is never
-/// handed on, and comes whole from finish().
+/// Encodes one result into a buffer, and calls `flush` whenever the buffer holds `flush_bytes`. A smaller result is
+/// never flushed, so finish() returns all of it.
 class ResultWriter final : public engine::ResultSink {
  public:
   static constexpr size_t flush_bytes = size_t{256} << 10;
@@ -40,12 +40,12 @@ class ResultWriter final : public engine::ResultSink {
   void begin(std::span<const Field> columns) override;
   void write(const Batch& rows) override;
 
-  /// Ends the result, and returns what was not handed on. The view lives as long as the writer.
+  /// Ends the result, and returns the bytes that were not flushed. The view is valid as long as the writer lives.
   std::string_view finish(const engine::Outcome& outcome);
 
  private:
-  /// Where the next `bytes` or fewer go. Set `end_` afterwards.
-  char* room(size_t bytes);
+  /// Returns space for up to `bytes` bytes. The caller must advance `end_` after writing.
+  char* reserve(size_t bytes);
   void append(std::string_view text);
 
   void begin_json(std::span<const Field> columns);
@@ -58,7 +58,7 @@ class ResultWriter final : public engine::ResultSink {
 
   OutputOptions options_;
   std::function<void(std::string_view)> flush_;
-  std::vector<std::string> prefixes_;  ///< what stands before each column's value
+  std::vector<std::string> prefixes_;  ///< the text that precedes each column's value
   std::string_view row_end_;
   bool has_rows_ = false;
 

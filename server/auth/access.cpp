@@ -32,7 +32,7 @@ Access::Access(const AccessOptions& options) {
   }
 }
 
-/// Digests have one length, so comparing them does not show even how long a token is.
+/// Digests all have the same length, so comparing them does not reveal even the length of a token.
 Access::Digest Access::digest_of(std::string_view token) {
   Digest digest{};
   SHA256(reinterpret_cast<const unsigned char*>(token.data()), token.size(), digest.data());

@@ -12,25 +12,27 @@
 namespace coppice::server {
 
 struct AccessOptions {
-  std::string token;       ///< for everything; empty where there is none
-  std::string read_token;  ///< for queries only
+  std::string token;       ///< grants every privilege; empty if not set
+  std::string read_token;  ///< grants queries only
 
   /// Other sites whose pages may call the server, such as `https://example.com`, or `*` for all.
   std::vector<std::string> cors_origins;
 };
 
-/// Who may do what, for every listener. Any thread may use it.
+/// Authenticates clients and checks origins, for every listener. Thread-safe.
 class Access {
  public:
-  /// Throws 22023 for tokens that are equal or cannot stand in a header, and for an origin that is none.
+  /// Throws `invalid_parameter_value` if the tokens are equal or cannot be sent in a header, or if an origin is
+  /// malformed.
   explicit Access(const AccessOptions& options);
 
   bool has_tokens() const { return token_ || read_token_; }
 
-  /// Nothing for a wrong token. Without tokens everyone has every right. The time taken tells nothing of a token.
+  /// Returns nullopt for a wrong token. If no token is configured, everyone has every privilege. The comparison takes
+  /// constant time.
   std::optional<engine::Privilege> privilege_of(std::string_view token) const;
 
-  /// For a client that proves its token without sending it.
+  /// For SCRAM, in which a client proves that it has a token without sending it.
   const std::string& scram_salt() const { return scram_salt_; }
   std::span<const ScramKeys> scram_keys() const { return scram_keys_; }
 

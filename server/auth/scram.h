@@ -13,7 +13,7 @@ namespace coppice::server {
 
 inline constexpr std::string_view scram_mechanism = "SCRAM-SHA-256";
 
-/// What verifies one token.
+/// The keys that verify one token.
 struct ScramKeys {
   std::string stored_key;
   std::string server_key;
@@ -22,13 +22,13 @@ struct ScramKeys {
 
 ScramKeys scram_keys_for(std::string_view token, std::string_view salt, engine::Privilege privilege);
 
-/// From the system's secure generator.
+/// Returns bytes from the system's cryptographically secure generator.
 std::string random_bytes(size_t count);
 
-/// One exchange. It throws 08P01 for a message of another shape.
+/// One authentication exchange. Its functions throw `protocol_violation` for a malformed message.
 class ScramExchange {
  public:
-  /// `nonce` is the server's part of it, and must be unguessable.
+  /// `nonce` is the server's part of the nonce, and must be unguessable.
   ScramExchange(std::string_view client_first, std::string_view salt, std::string_view nonce);
 
   const std::string& server_first() const { return server_first_; }
@@ -38,7 +38,7 @@ class ScramExchange {
     std::string server_final;
   };
 
-  /// Nothing where the proof fits none of the keys, which all have that salt.
+  /// Returns nullopt if the proof matches none of the keys. The keys must all use the salt given to the constructor.
   std::optional<Success> verify(std::string_view client_final, std::span<const ScramKeys> keys) const;
 
  private:

@@ -8,7 +8,7 @@
 namespace coppice::server {
 namespace {
 
-/// A client gets its time anew for each so many bytes, which sets the least rate that it must keep up.
+/// The timeout restarts after this many bytes, which sets the minimum transfer rate that a client must sustain.
 constexpr size_t bytes_per_deadline = size_t{256} << 10;
 
 }  // namespace
@@ -16,7 +16,7 @@ constexpr size_t bytes_per_deadline = size_t{256} << 10;
 const MessageHead Exchange::unread_head_;
 
 void Exchange::read_head() {
-  const Socket::Deadline deadline(connection_.socket(), patience_);
+  const Socket::Deadline deadline(connection_.socket(), timeout_);
   try {
     head_ = &reader_.read_head();
   } catch (const Error& error) {
@@ -32,7 +32,7 @@ void Exchange::ask_for_body() {
 
 size_t Exchange::read(char* buffer, size_t capacity) {
   ask_for_body();
-  const Socket::Deadline deadline(connection_.socket(), patience_);
+  const Socket::Deadline deadline(connection_.socket(), timeout_);
   return reader_.read_body(buffer, capacity);
 }
 
@@ -45,10 +45,11 @@ TrackedVector<char> Exchange::read_whole_body(size_t limit) {
   check_length(head_->content_length.value_or(0));
   ask_for_body();
   TrackedVector<char> body;
-  // Memory is taken as bytes arrive, not as they are promised. The byte beyond a known length finds the end.
+  // Allocate as bytes arrive rather than trusting Content-Length. Reading one byte more than a known length detects the
+  // end.
   const size_t step = std::min<uint64_t>(head_->content_length.value_or(limit) + 1, bytes_per_deadline);
   for (size_t size = 0;;) {
-    const Socket::Deadline deadline(connection_.socket(), patience_);
+    const Socket::Deadline deadline(connection_.socket(), timeout_);
     body.resize(size + step);
     while (size < body.size()) {
       const size_t count = reader_.read_body(body.data() + size, body.size() - size);
@@ -67,7 +68,7 @@ void Exchange::add_field(std::string_view name, std::string_view value) {
 std::string Exchange::start_reply(int status, std::string_view content_type, std::string_view framing) {
   status_ = status;
   keeps_connection_ = false;
-  if (head_->keep_alive && !framing.empty() && !connection_.is_closing() && !connection_.is_surplus() &&
+  if (head_->keep_alive && !framing.empty() && !connection_.is_closing() && !connection_.is_over_limit() &&
       !connection_.socket().timed_out()) {
     keeps_connection_ = reader_.skip_arrived_body();
   }
@@ -116,7 +117,7 @@ void Exchange::fail(int status, const Error& error) {
 void Exchange::send(std::string_view bytes) {
   while (!bytes.empty()) {
     const std::string_view piece = bytes.substr(0, 2 * bytes_per_deadline);
-    const Socket::Deadline deadline(connection_.socket(), patience_);
+    const Socket::Deadline deadline(connection_.socket(), timeout_);
     connection_.socket().write_all(piece);
     bytes.remove_prefix(piece.size());
   }

@@ -24,37 +24,39 @@ class HttpError : public Error {
   int status_;
 };
 
-/// One request and its reply. As a ByteStream it is the request's body. No wait for the client passes `patience`.
+/// One request and its reply. Reading it as a ByteStream yields the request's body. No single wait for the client lasts
+/// longer than `timeout`.
 class Exchange final : public ingest::ByteStream {
  public:
-  Exchange(Connection& connection, MessageReader& reader, std::chrono::milliseconds patience)
-      : connection_(connection), reader_(reader), patience_(patience) {}
+  Exchange(Connection& connection, MessageReader& reader, std::chrono::milliseconds timeout)
+      : connection_(connection), reader_(reader), timeout_(timeout) {}
 
-  /// Comes first.
+  /// Must be called before any other function.
   void read_head();
   const MessageHead& head() const { return *head_; }
   Connection& connection() const { return connection_; }
 
   size_t read(char* buffer, size_t capacity) override;
 
-  /// Throws 54000, with status 413, past `limit` bytes.
+  /// Throws `program_limit_exceeded`, with status 413, if the body is longer than `limit` bytes.
   TrackedVector<char> read_whole_body(size_t limit);
 
-  /// For the reply, whatever it will be. `value` holds no line end.
+  /// Adds a header field to the reply, whatever its status will be. `value` must not contain a line end.
   void add_field(std::string_view name, std::string_view value);
 
-  /// Sends a part of a reply with status 200 whose length is not known yet.
+  /// Sends one part of a reply that has status 200 and a length that is not known yet.
   void stream(std::string_view content_type, std::string_view bytes);
 
-  /// Sends the whole reply in one write, or else the last part of a streamed one.
+  /// Sends a complete reply in one write or, after stream(), the last part of the reply.
   void reply(int status, std::string_view content_type, std::string_view bytes);
 
-  /// Replies with the error. A streamed reply gets it as a last line, and is broken off so that it is never whole.
+  /// Replies with the error. If a streamed reply has begun, sends the error as its last line and aborts it, so that no
+  /// client takes it for complete.
   void fail(int status, const Error& error);
 
   int status() const { return status_; }
 
-  /// After the reply: whether the connection can take another request.
+  /// Returns whether the connection can serve another request. Valid after the reply.
   bool keeps_connection() const { return keeps_connection_; }
 
  private:
@@ -67,7 +69,7 @@ class Exchange final : public ingest::ByteStream {
 
   Connection& connection_;
   MessageReader& reader_;
-  std::chrono::milliseconds patience_;
+  std::chrono::milliseconds timeout_;
   const MessageHead* head_ = &unread_head_;
   std::string fields_;
   int status_ = 0;

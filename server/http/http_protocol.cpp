@@ -10,7 +10,8 @@
 namespace coppice::server {
 namespace {
 
-/// Nothing where `path` is not the route's. Otherwise what stands for its `{...}`, still encoded.
+/// Returns the text that matches the route's `{...}`, still percent-encoded, or nullopt if `path` does not match the
+/// route.
 std::optional<std::string_view> match(const Route& route, std::string_view path) {
   const size_t open = route.path.find('{');
   if (open == std::string_view::npos) return path == route.path ? std::optional<std::string_view>("") : std::nullopt;
@@ -21,7 +22,8 @@ std::optional<std::string_view> match(const Route& route, std::string_view path)
   return name;
 }
 
-/// Without a token, only the name in Host tells our user from a page whose own name was pointed at this machine.
+/// Defends against DNS rebinding. Without a token, only the Host header distinguishes our user from a web page whose
+/// domain was pointed at this machine.
 void check_host(const MessageHead& head, const Services& services, const HttpOptions& options) {
   const auto count = std::ranges::count(head.fields, "host", &NamedValues::value_type::first);
   if (count > 1 || (count == 0 && !head.is_http_1_0)) {
@@ -37,7 +39,7 @@ void check_host(const MessageHead& head, const Services& services, const HttpOpt
 void check_origin(Exchange& exchange, const Access& access) {
   const std::string* origin = exchange.head().find("origin");
   if (origin == nullptr) return;
-  // The scheme is not compared, since a proxy in front may end TLS.
+  // The scheme is not compared, because a reverse proxy may terminate TLS.
   const size_t scheme = origin->find("://");
   if (scheme != std::string::npos && same_name(origin->substr(scheme + 3), exchange.head()["host"])) return;
   if (!access.allows_origin(*origin)) {
@@ -88,7 +90,7 @@ void follow(const Route& route, std::string_view name, std::string_view query, E
 
 void dispatch(Exchange& exchange, const Services& services, const HttpOptions& options) {
   exchange.read_head();
-  if (exchange.connection().is_surplus()) {
+  if (exchange.connection().is_over_limit()) {
     throw Error(sqlstate::too_many_connections, "the server has too many connections (--max-connections)");
   }
   check_host(exchange.head(), services, options);
@@ -114,7 +116,7 @@ void answer(Exchange& exchange, const Services& services, const HttpOptions& opt
     fail(error.status(), error);
   } catch (const std::exception&) {
     Error error = proto::current_error();
-    if (error.state() == sqlstate::query_canceled && exchange.connection().was_cut_short()) {
+    if (error.state() == sqlstate::query_canceled && exchange.connection().was_canceled_by_shutdown()) {
       error = Error(sqlstate::admin_shutdown, "the statement was cancelled because the server is stopping");
     }
     fail(proto::http_status_of(error.state()), error);
@@ -126,16 +128,16 @@ void answer(Exchange& exchange, const Services& services, const HttpOptions& opt
 
 void serve_http(Connection& connection, const Services& services, const HttpOptions& options) {
   Socket& socket = connection.socket();
-  const auto patience = connection.is_surplus() ? std::chrono::seconds(1) : options.client_timeout;
+  const auto timeout = connection.is_over_limit() ? std::chrono::seconds(1) : options.client_timeout;
   if (options.tls) {
-    const Socket::Deadline deadline(socket, patience);
+    const Socket::Deadline deadline(socket, timeout);
     socket.accept_tls(options.tls);
   }
   MessageReader reader(socket, MessageReader::Kind::Request);
-  for (auto wait = patience;; wait = options.idle_timeout) {
+  for (auto wait = timeout;; wait = options.idle_timeout) {
     if (const Socket::Deadline deadline(socket, wait); !reader.wait_for_message()) return;
     connection.set_idle(false);
-    Exchange exchange(connection, reader, patience);
+    Exchange exchange(connection, reader, timeout);
     answer(exchange, services, options);
     connection.set_idle(true);
     if (!exchange.keeps_connection()) return socket.linger();

@@ -15,14 +15,14 @@ namespace coppice::server {
 namespace http = boost::beast::http;
 using boost::beast::error_code;
 
-/// Beast's parser for either kind of message.
+/// Wraps Beast's parser for requests or for replies.
 class MessageReader::Parser {
  public:
   virtual ~Parser() = default;
 
   virtual void restart() = 0;
 
-  /// Returns the bytes used.
+  /// Returns the number of bytes consumed.
   virtual size_t put(std::string_view bytes) = 0;
   virtual void put_end() = 0;
   virtual bool has_head() const = 0;
@@ -30,7 +30,7 @@ class MessageReader::Parser {
 
   MessageHead head;
 
-  /// Where the next bytes of the body go. With no place, they are dropped.
+  /// The destination of the next bytes of the body. If it is null, they are discarded.
   char* body = nullptr;
   size_t body_room = 0;
 };
@@ -59,7 +59,7 @@ class Events final : public http::basic_parser<is_request> {
   }
 
   void on_field_impl(http::field field, Text name, Text value, error_code& error) override {
-    // Beast would take another coding for a message without a body, and read that body as the next request.
+    // With any other transfer coding, Beast would assume that there is no body, and parse the body as the next request.
     if (field == http::field::transfer_encoding && !same_name(value, "chunked"))
       error = http::error::bad_transfer_encoding;
     if (!this->is_header_done()) head_.fields.emplace_back(lower_case(name), value);

@@ -17,7 +17,7 @@ inline constexpr size_t max_head_bytes = size_t{64} << 10;
 
 using NamedValues = std::vector<std::pair<std::string, std::string>>;
 
-/// The first line and the fields of a request or a reply.
+/// The start line and the header fields of a request or a reply.
 struct MessageHead {
   std::string method;  ///< of a request
   std::string target;  ///< of a request
@@ -27,15 +27,15 @@ struct MessageHead {
   std::optional<uint64_t> content_length;
   NamedValues fields;  ///< with names in lower case
 
-  /// The first field called `name`, or null.
+  /// Returns the first field called `name`, or null if there is none.
   const std::string* find(std::string_view name) const;
 
-  /// The same, or empty.
+  /// Like find, but returns an empty string if there is none.
   std::string_view operator[](std::string_view name) const;
 };
 
-/// Reads HTTP/1 messages from a socket, one after another. Throws 08P01 for bytes that are not HTTP, 54000 for a head
-/// past its limit, and as the socket does.
+/// Reads consecutive HTTP/1 messages from a socket. Throws `protocol_violation` for bytes that are not HTTP,
+/// `program_limit_exceeded` for a head longer than max_head_bytes, and whatever the socket throws.
 class MessageReader {
  public:
   enum class Kind : uint8_t { Request, Reply };
@@ -43,16 +43,16 @@ class MessageReader {
   MessageReader(Socket& socket, Kind kind);
   ~MessageReader();
 
-  /// Waits for the first byte of the next message. False where the peer closes instead.
+  /// Waits for the first byte of the next message. Returns false if the peer closes the connection instead.
   bool wait_for_message();
 
-  /// The last message's body must have been read to its end. The head lives until the next call.
+  /// The previous message's body must have been read to its end. The result is valid until the next call.
   const MessageHead& read_head();
 
-  /// The next bytes of the body, without any chunk framing. Returns 0 at its end, and throws where it is cut short.
+  /// Reads the next bytes of the body, without chunk framing. Returns 0 at its end, and throws if it is truncated.
   size_t read_body(char* buffer, size_t capacity);
 
-  /// Drops as much of the body as has arrived already, and returns whether that was all of it.
+  /// Discards the part of the body that has already arrived, and returns whether that was all of it.
   bool skip_arrived_body();
 
   class Parser;
@@ -67,7 +67,7 @@ class MessageReader {
   std::string_view unparsed_;  ///< in buffer_
 };
 
-/// The standard phrase for a status, such as `Not Found`.
+/// Returns the standard reason phrase for a status, such as `Not Found`.
 std::string_view reason_for(int status);
 
 }  // namespace coppice::server

@@ -22,7 +22,7 @@ bool has_content_type(const Exchange& exchange, std::string_view type) {
   return same_name(given.substr(0, given.find_first_of("; ")), type);
 }
 
-/// The envelope of a form would be read as a part of the file.
+/// The boundaries and headers of a multipart form would otherwise be read as part of the file.
 void refuse_multipart(const Exchange& exchange) {
   if (!has_content_type(exchange, "multipart/form-data")) return;
   throw HttpError(
@@ -67,7 +67,7 @@ void post_query(Call& call) {
   std::string_view body(bytes.data(), bytes.size());
   if (body.starts_with("\uFEFF")) body.remove_prefix(3);
   if (body.empty()) throw Error(sqlstate::syntax_error, "the request has no SQL: send it as the body");
-  // No SQL starts with a brace, so JSON also works from a client that forgot the type.
+  // SQL never starts with a brace, so JSON is recognised even if the client omits the content type.
   if (!has_content_type(call.exchange, json_type) && !body.starts_with('{')) return run_script(call, body, {}, output);
   const proto::QueryRequest request = proto::parse_query_request(body);
   for (const auto& [name, value] : request.settings) call.session.settings().set(name, value);

@@ -9,18 +9,18 @@
 
 namespace coppice::server {
 
-/// A request that has found its route and may take it.
+/// A request that has been routed and authenticated.
 struct Call {
   const Services& services;
   Exchange& exchange;
   engine::Session& session;
-  std::string name;        ///< what stood for the `{...}` in the route's path
+  std::string name;        ///< the decoded text that matched the `{...}` in the route's path
   NamedValues parameters;  ///< of the query string
 };
 
 struct Route {
   std::string_view method;
-  std::string_view path;  ///< as OpenAPI writes it, with one `{...}` at most
+  std::string_view path;  ///< in OpenAPI's notation, with at most one `{...}`
   bool needs_token;
   bool takes_parameters;
 

@@ -1,39 +1,27 @@
 #include "server/http/url.h"
 
 #include <algorithm>
-#include <cctype>
-#include <charconv>
+#include <boost/url/encode.hpp>
+#include <boost/url/pct_string_view.hpp>
+#include <boost/url/rfc/unreserved_chars.hpp>
 
 #include "common/runtime/error.h"
 
 namespace coppice::server {
 
+namespace urls = boost::urls;
+
 std::string percent_decode(std::string_view text) {
-  std::string decoded;
-  for (size_t i = 0; i < text.size(); ++i) {
-    auto byte = static_cast<unsigned char>(text[i]);
-    if (byte == '%') {
-      const std::string_view digits = text.substr(i + 1, 2);
-      if (digits.size() != 2 || std::from_chars(digits.begin(), digits.end(), byte, 16).ptr != digits.end()) {
-        throw Error(sqlstate::invalid_parameter_value, "\"{}\" in the URL has a % that must be written %25", text);
-      }
-      i += 2;
-    }
-    decoded += static_cast<char>(byte);
-  }
-  return decoded;
+  const auto encoded = urls::make_pct_string_view(text);
+  if (!encoded)
+    throw Error(sqlstate::invalid_parameter_value, "\"{}\" in the URL has a % that must be written %25", text);
+  return encoded->decode();
 }
 
 std::string percent_encode(std::string_view text) {
-  std::string encoded;
-  for (const unsigned char byte : text) {
-    if (byte < 0x80 && (std::isalnum(byte) != 0 || byte == '-' || byte == '_' || byte == '~')) {
-      encoded += static_cast<char>(byte);
-    } else {
-      encoded += fmt::format("%{:02X}", byte);
-    }
-  }
-  return encoded;
+  // Dots are escaped too, so that a table called ".." does not become a dot segment of the path.
+  constexpr auto unescaped = urls::unreserved_chars - '.';
+  return urls::encode(text, unescaped);
 }
 
 NamedValues parse_query_string(std::string_view text) {

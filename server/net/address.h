@@ -7,17 +7,18 @@
 namespace coppice::server {
 
 struct Address {
-  std::string host;  ///< a name or a number; an IPv6 number has no brackets here
+  std::string host;  ///< a name or an IP address; an IPv6 address has no brackets here
   uint16_t port = 0;
 
-  /// `HOST:PORT`, with an IPv6 number in brackets.
+  /// Returns `HOST:PORT`, with an IPv6 address in brackets.
   std::string text() const;
 };
 
-/// Reads `HOST:PORT` or `[IPV6]:PORT`. The port may be left out where `default_port` is not negative. Throws 22023.
+/// Parses `HOST:PORT` or `[IPV6]:PORT`. The port is optional if `default_port` is not negative. Throws
+/// `invalid_parameter_value` if the text is malformed.
 Address parse_address(std::string_view text, int default_port = -1);
 
-/// Whether `host` means this machine whatever the DNS says: `localhost`, or a loopback number.
+/// Returns whether `host` is `localhost` or a loopback address, and so means this machine whatever DNS says.
 bool is_loopback_name(const std::string& host);
 
 }  // namespace coppice::server

@@ -10,11 +10,11 @@ namespace {
 
 constexpr auto watch_interval = std::chrono::milliseconds(50);
 
-/// How long cancelled work has to tell its client, before the connection is cut.
+/// How long cancelled work gets to report the error to its client before the connection is closed.
 constexpr auto time_to_report = std::chrono::seconds(1);
 
-/// Past the limit so many more are told that the server is full. Any others are just closed.
-constexpr size_t most_surplus = 64;
+/// This many connections over the limit are told that the server is full. Any further ones are closed without a reply.
+constexpr size_t most_over_limit = 64;
 
 }  // namespace
 
@@ -37,15 +37,15 @@ Connections::~Connections() {
 
 void Connections::adopt(int descriptor, const Protocol& protocol) {
   const std::lock_guard lock(mutex_);
-  const bool is_surplus = open_.size() - surplus_ >= limit_;
-  if (is_surplus && surplus_ == most_surplus) {
+  const bool is_over_limit = open_.size() - over_limit_ >= limit_;
+  if (is_over_limit && over_limit_ == most_over_limit) {
     close(descriptor);
     return;
   }
-  const auto served = open_.emplace(open_.end(), descriptor, is_surplus);
+  const auto served = open_.emplace(open_.end(), descriptor, is_over_limit);
   try {
     served->thread = std::jthread([this, served, &protocol] { serve(served, protocol); });
-    surplus_ += is_surplus ? 1 : 0;
+    over_limit_ += is_over_limit ? 1 : 0;
   } catch (const std::system_error& error) {
     open_.erase(served);
     log_error(fmt::format("cannot start a thread for a connection: {}", error.what()));
@@ -58,11 +58,11 @@ void Connections::serve(std::list<Served>::iterator served, const Protocol& prot
   } catch (const std::exception& error) {
     log_debug(error.what());
   }
-  // A thread cannot join itself, so each joins the one that ended before it, once the lock is free.
+  // A thread cannot join itself, so each joins the one that ended before it, after releasing the lock.
   std::jthread previous;
   const std::lock_guard lock(mutex_);
   previous = std::exchange(last_ended_, std::move(served->thread));
-  surplus_ -= served->connection.is_surplus() ? 1 : 0;
+  over_limit_ -= served->connection.is_over_limit() ? 1 : 0;
   open_.erase(served);
   if (open_.empty()) changed_.notify_all();
 }
@@ -80,9 +80,10 @@ void Connections::watch_one(Connection& connection, Socket::Clock::time_point no
   socket.enforce_deadline(now);
   if (connection.is_closing_ && connection.is_idle_ && !socket.has_unread_bytes()) socket.stop_reading();
   if (now - time_to_report > cancel_at_) socket.stop_reading_and_writing();
-  if (now >= cancel_at_) connection.was_cut_short_ = true;
+  if (now >= cancel_at_) connection.was_canceled_by_shutdown_ = true;
   const std::lock_guard lock(connection.mutex_);
-  if (connection.cancel_ && (connection.was_cut_short_ || socket.peer_has_gone())) connection.cancel_();
+  if (connection.cancel_ && (connection.was_canceled_by_shutdown_ || socket.peer_has_disconnected()))
+    connection.cancel_();
 }
 
 void Connections::drain(std::chrono::milliseconds grace) {
@@ -100,7 +101,7 @@ void Connections::drain(std::chrono::milliseconds grace) {
 
 size_t Connections::count() const {
   const std::lock_guard lock(mutex_);
-  return open_.size() - surplus_;
+  return open_.size() - over_limit_;
 }
 
 }  // namespace coppice::server

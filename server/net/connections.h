@@ -13,27 +13,27 @@
 
 namespace coppice::server {
 
-/// One client, as the thread that serves it and the thread that watches it both see it.
+/// One client's connection. It is shared by the thread that serves it and the watcher thread.
 class Connection {
  public:
-  Connection(int descriptor, bool is_surplus) : socket_(descriptor), is_surplus_(is_surplus) {}
+  Connection(int descriptor, bool is_over_limit) : socket_(descriptor), is_over_limit_(is_over_limit) {}
 
   Socket& socket() { return socket_; }
 
-  /// Whether it came past the limit, and is served only to be told so.
-  bool is_surplus() const { return is_surplus_; }
+  /// Returns whether it exceeded the connection limit, and was accepted only to be sent an error.
+  bool is_over_limit() const { return is_over_limit_; }
 
-  /// Once the server stops, a connection ends with the request that it is serving.
+  /// Returns whether the server is stopping. If so, the connection ends after its current request.
   bool is_closing() const { return is_closing_; }
 
-  /// Whether the stopping server would wait no longer for its work.
-  bool was_cut_short() const { return was_cut_short_; }
+  /// Returns whether its work was cancelled because the shutdown's grace period ran out.
+  bool was_canceled_by_shutdown() const { return was_canceled_by_shutdown_; }
 
-  /// Whether it waits for a request, so that stopping the server loses nothing.
+  /// An idle connection is waiting for a request, so a shutdown can close it without losing anything.
   void set_idle(bool idle) { is_idle_ = idle; }
 
-  /// While it lives, `cancel` is called, on another thread and maybe often, once the client has gone or the server will
-  /// wait no longer.
+  /// Registers `cancel` for the lifetime of this object. It is called if the client disconnects or the shutdown's grace
+  /// period runs out. It runs on another thread, and may be called more than once.
   class Work {
    public:
     Work(Connection& connection, std::function<void()> cancel);
@@ -47,38 +47,39 @@ class Connection {
   friend class Connections;
 
   Socket socket_;
-  const bool is_surplus_;
+  const bool is_over_limit_;
   std::atomic<bool> is_closing_{false};
-  std::atomic<bool> was_cut_short_{false};
+  std::atomic<bool> was_canceled_by_shutdown_{false};
   std::atomic<bool> is_idle_{true};
   std::mutex mutex_;  // guards cancel_
   std::function<void()> cancel_;
 };
 
-/// Gives each connection a thread of its own. So a statement runs where its bytes arrived with no hand-off, a client
-/// that is slow or asks for much holds up only itself, and the kernel shares the processors out. One more thread
-/// enforces deadlines, and notices clients that have gone.
+/// Serves each connection on its own thread. A statement thus runs on the thread that read it, with no thread switch. A
+/// slow or demanding client delays only itself, and the kernel shares the processors fairly. One more thread, the
+/// watcher, enforces deadlines and detects clients that have disconnected.
 class Connections {
  public:
   using Protocol = std::function<void(Connection&)>;
 
   explicit Connections(size_t limit);
 
-  /// As drain(), with no time to finish.
+  /// Drains with no grace period.
   ~Connections();
 
-  /// Takes over `descriptor`. The protocol must outlive this object; what it throws only ends that connection.
+  /// Takes ownership of `descriptor`. `protocol` must outlive this object. An exception from it ends only that
+  /// connection.
   void adopt(int descriptor, const Protocol& protocol);
 
-  /// Closes idle connections, gives the others `grace` to finish, then cancels their work. Returns when all are gone.
-  /// Stop the listeners first.
+  /// Closes idle connections, gives the others `grace` to finish, and then cancels their work. Returns when all have
+  /// ended. The listeners must be stopped first.
   void drain(std::chrono::milliseconds grace);
 
   size_t count() const;
 
  private:
   struct Served {
-    Served(int descriptor, bool is_surplus) : connection(descriptor, is_surplus) {}
+    Served(int descriptor, bool is_over_limit) : connection(descriptor, is_over_limit) {}
 
     Connection connection;
     std::jthread thread;
@@ -89,10 +90,10 @@ class Connections {
   void watch_one(Connection& connection, Socket::Clock::time_point now) const;
 
   const size_t limit_;
-  mutable std::mutex mutex_;  // guards what follows
+  mutable std::mutex mutex_;  // guards the members below
   std::condition_variable_any changed_;
   std::list<Served> open_;
-  size_t surplus_ = 0;
+  size_t over_limit_ = 0;
   std::jthread last_ended_;
   Socket::Clock::time_point cancel_at_ = Socket::Clock::time_point::max();
   std::jthread watcher_;

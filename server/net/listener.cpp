@@ -14,7 +14,7 @@ using boost::system::error_code;
 struct Listener::State {
   void accept_next() {
     acceptor.async_wait(tcp::acceptor::wait_read, [this](const error_code& /*error*/) {
-      // Straight from the descriptor, since the connection never belongs to this io_context.
+      // Accept on the raw descriptor, because the connection never belongs to this io_context.
       const int descriptor = accept4(acceptor.native_handle(), nullptr, nullptr, SOCK_CLOEXEC);
       if (descriptor >= 0) {
         adopt(descriptor);

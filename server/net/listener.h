@@ -10,18 +10,18 @@ namespace coppice::server {
 /// A listening TCP port, with a thread that accepts its connections and does nothing else.
 class Listener {
  public:
-  /// Binds the port; connections wait until start(). Throws 55006 where it is in use, and 22023 for an address that
-  /// this machine does not have. One other than loopback is refused, before it is bound, unless `has_tokens`. Errors
-  /// name `option`.
+  /// Binds the port. Connections are queued until start(). Unless `has_tokens`, an address other than loopback is
+  /// rejected before it is bound. Throws `object_in_use` if the port is taken, and `invalid_parameter_value` for an
+  /// address that this machine does not have. Error messages name `option`.
   Listener(const Address& address, bool has_tokens, std::string_view option);
 
   /// Closes the port.
   ~Listener();
 
-  /// `adopt` takes over the descriptor of each connection. It must not wait.
+  /// Starts accepting. `adopt` takes ownership of each connection's descriptor, and must not block.
   void start(std::function<void(int descriptor)> adopt);
 
-  /// With the port that was picked for 0.
+  /// Returns the bound address. If port 0 was requested, it has the port that the system chose.
   Address address() const;
 
  private:

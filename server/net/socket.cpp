@@ -50,7 +50,7 @@ bool poll_now(int descriptor, short events) {
 
 Socket::Socket(int descriptor) : descriptor_(descriptor), tls_(nullptr, SSL_free) {
   set_option(descriptor, IPPROTO_TCP, TCP_NODELAY, 1);
-  // So that a peer whose machine has gone is noticed within two minutes.
+  // These settings detect a peer whose machine has disappeared within two minutes.
   set_option(descriptor, SOL_SOCKET, SO_KEEPALIVE, 1);
   set_option(descriptor, IPPROTO_TCP, TCP_KEEPIDLE, 30);
   set_option(descriptor, IPPROTO_TCP, TCP_KEEPINTVL, 10);
@@ -98,18 +98,18 @@ void Socket::connect_tls(const TlsContext& context, const std::string& host) {
               X509_verify_cert_error_string(verdict));
 }
 
-/// Waking a sleeping thread, on a core gone cold, takes longer than a query that a cube answers. So after a reply to a
-/// client that has been asking again at once, one thread of the process stays awake for a moment.
-void Socket::stay_awake_for_request() const {
+/// Waking a sleeping thread on an idle core takes longer than answering a query from a cube. So if a client has been
+/// sending requests back to back, poll briefly for the next one. At most one thread of the process does so at a time.
+void Socket::spin_for_request() const {
   static std::atomic_flag is_taken;
-  if (!asks_at_once_ || (tls_ && SSL_has_pending(tls_.get())) || is_taken.test_and_set()) return;
+  if (!sends_back_to_back_ || (tls_ && SSL_has_pending(tls_.get())) || is_taken.test_and_set()) return;
   while (!poll_now(descriptor_, POLLIN) && Clock::now() < replied_at_ + short_pause) std::this_thread::yield();
   is_taken.clear();
 }
 
 size_t Socket::read_some(char* buffer, size_t capacity) {
   const bool follows_reply = std::exchange(has_replied_, false);
-  if (follows_reply) stay_awake_for_request();
+  if (follows_reply) spin_for_request();
   ssize_t count = 0;
   if (tls_) {
     size_t decrypted = 0;
@@ -119,7 +119,7 @@ size_t Socket::read_some(char* buffer, size_t capacity) {
     count = TEMP_FAILURE_RETRY(recv(descriptor_, buffer, capacity, 0));
   }
   if (count < 0 || timed_out_) fail();
-  if (follows_reply) asks_at_once_ = Clock::now() < replied_at_ + 2 * short_pause;
+  if (follows_reply) sends_back_to_back_ = Clock::now() < replied_at_ + 2 * short_pause;
   return count;
 }
 
@@ -170,7 +170,7 @@ Socket::Deadline::Deadline(Socket& socket, Clock::duration limit) : socket_(sock
 
 void Socket::enforce_deadline(Clock::time_point now) {
   if (now < deadline_.load()) return;
-  // The first step ends a read and leaves room for a reply that says why. A write needs the second.
+  // The first call interrupts a read but still allows an error reply. The second also interrupts a write.
   if (timed_out_.exchange(true)) {
     stop_reading_and_writing();
   } else {
@@ -178,7 +178,7 @@ void Socket::enforce_deadline(Clock::time_point now) {
   }
 }
 
-bool Socket::peer_has_gone() const {
+bool Socket::peer_has_disconnected() const {
   return poll_now(descriptor_, POLLRDHUP);
 }
 

@@ -15,17 +15,18 @@ struct ssl_st;
 
 namespace coppice::server {
 
-/// What a Socket throws when its peer has gone, is too slow, or cannot be reached.
+/// The code of the Error that a Socket throws if its peer has disconnected, is too slow or cannot be reached.
 inline constexpr SqlState connection_failure{"08006"};
 
-/// A blocking TCP connection, perhaps under TLS. One thread at a time reads and writes.
+/// A blocking TCP connection, optionally with TLS. Only one thread at a time may read or write.
 ///
-/// A time limit costs no system call: it is only noted, and another thread's enforce_deadline() breaks the wait.
+/// Setting a deadline needs no system call. It is only recorded, and another thread interrupts the wait by calling
+/// enforce_deadline().
 class Socket {
  public:
   using Clock = std::chrono::steady_clock;
 
-  /// Takes over a connected descriptor.
+  /// Takes ownership of a connected descriptor.
   explicit Socket(int descriptor);
   ~Socket();
 
@@ -33,21 +34,21 @@ class Socket {
 
   void accept_tls(const TlsContext& context);
 
-  /// Throws 28000 unless the certificate is trusted, and is for `host`.
+  /// Throws `invalid_authorization` unless the certificate is trusted and is valid for `host`.
   void connect_tls(const TlsContext& context, const std::string& host);
 
-  /// Waits for at least one byte. Returns 0 once the peer sends no more.
+  /// Blocks until at least one byte is read. Returns 0 once the peer has stopped sending.
   size_t read_some(char* buffer, size_t capacity);
   void write_all(std::string_view bytes);
 
-  /// Tells the peer that nothing more comes, and discards what it still sends until it closes too. Closing with unread
-  /// bytes would reset the connection, and could destroy a reply on its way.
+  /// Shuts down writing, and discards what the peer still sends until it closes too. Closing with unread bytes would
+  /// reset the connection, which could destroy a reply in transit.
   void linger();
 
-  /// Makes closing a reset, which no peer can take for the end of a whole reply.
+  /// Makes closing send a TCP reset, so that the peer cannot mistake a partial reply for a complete one.
   void reset_on_close();
 
-  /// Limits the waits while it lives.
+  /// Limits how long reads and writes may block during the lifetime of this object.
   class Deadline {
    public:
     Deadline(Socket& socket, Clock::duration limit);
@@ -61,14 +62,14 @@ class Socket {
 
   // Any thread may call these.
   void enforce_deadline(Clock::time_point now);
-  bool peer_has_gone() const;
+  bool peer_has_disconnected() const;
   bool has_unread_bytes() const;
   void stop_reading() const;
   void stop_reading_and_writing() const;
 
  private:
   void start_tls(const TlsContext& context);
-  void stay_awake_for_request() const;
+  void spin_for_request() const;
   [[noreturn]] void fail() const;
 
   int descriptor_;
@@ -77,7 +78,7 @@ class Socket {
   std::atomic<bool> timed_out_{false};
   bool resets_ = false;
   bool has_replied_ = false;
-  bool asks_at_once_ = false;
+  bool sends_back_to_back_ = false;
   Clock::time_point replied_at_;
 };
 

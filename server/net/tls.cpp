@@ -12,12 +12,12 @@ namespace coppice::server {
 namespace {
 
 TlsContext make_context(const SSL_METHOD* method) {
-  // OpenSSL writes without MSG_NOSIGNAL, so a peer that has gone would end the process.
+  // OpenSSL writes without MSG_NOSIGNAL, so a disconnected peer would otherwise end the process.
   std::signal(SIGPIPE, SIG_IGN);
   TlsContext context(SSL_CTX_new(method), SSL_CTX_free);
   if (!context) throw std::bad_alloc();
   SSL_CTX_set_min_proto_version(context.get(), TLS1_2_VERSION);
-  // HTTP's own framing shows a message that was cut short.
+  // An unexpected EOF can be ignored, because HTTP's own framing reveals a truncated message.
   SSL_CTX_set_options(context.get(), SSL_OP_IGNORE_UNEXPECTED_EOF | SSL_OP_NO_RENEGOTIATION);
   SSL_CTX_set_read_ahead(context.get(), 1);
   return context;

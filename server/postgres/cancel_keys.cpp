@@ -8,7 +8,7 @@ CancelKeys::Holder::Holder(CancelKeys& keys) : keys_(keys) {
   const std::lock_guard lock(keys_.mutex_);
   do {
     key_ = random_bytes(8);
-    // Clients read the first half as a process id, which is positive.
+    // Clients read the first half as a process id, so it must be positive.
     key_.front() &= 0x7f;
   } while (!keys_.actions_.emplace(key_, nullptr).second);
 }

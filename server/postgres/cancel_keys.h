@@ -8,10 +8,10 @@
 
 namespace coppice::server {
 
-/// The secrets by which a second connection cancels the work of a first. Any thread may use it.
+/// The secret keys with which one connection can cancel the work of another. Thread-safe.
 class CancelKeys {
  public:
-  /// Holds a key for as long as it lives.
+  /// Owns one key for its lifetime.
   class Holder {
    public:
     explicit Holder(CancelKeys& keys);
@@ -21,7 +21,7 @@ class CancelKeys {
     /// Eight bytes, as BackendKeyData and CancelRequest carry them.
     const std::string& key() const { return key_; }
 
-    /// What a request does from now on. It is never called once this has returned with another.
+    /// Sets what a cancel request does. Once this returns, the previous action will not be called again.
     void set_action(std::function<void()> cancel);
 
    private:

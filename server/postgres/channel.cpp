@@ -17,7 +17,7 @@ void Channel::receive(char* place, size_t count) {
   std::optional<Socket::Deadline> deadline;
   while (count > 0) {
     if (unread_.empty()) {
-      if (!deadline) deadline.emplace(socket_, patience_);
+      if (!deadline) deadline.emplace(socket_, timeout_);
       unread_ = {buffer_.data(), socket_.read_some(buffer_.data(), buffer_.size())};
       if (unread_.empty()) throw Error(connection_failure, "the connection was closed in the middle of a message");
     }
@@ -39,7 +39,7 @@ std::string_view Channel::read_untyped(size_t limit) {
   receive(prefix.data(), prefix.size());
   const size_t length = pg::FieldReader({prefix.data(), prefix.size()}).number<uint32_t>() - prefix.size();
   if (length > limit) throw Error(sqlstate::protocol_violation, "a message must have from 4 to {} bytes", limit);
-  // Memory is taken as bytes arrive, not as they are promised.
+  // Allocate as bytes arrive rather than trusting the announced length.
   for (body_.clear(); body_.size() < length;) {
     const size_t count = std::min(length - body_.size(), piece_bytes);
     try {
@@ -55,7 +55,7 @@ std::string_view Channel::read_untyped(size_t limit) {
 void Channel::flush() {
   std::string& bytes = out_.bytes();
   for (size_t sent = 0; sent < bytes.size(); sent += 2 * piece_bytes) {
-    const Socket::Deadline deadline(socket_, patience_);
+    const Socket::Deadline deadline(socket_, timeout_);
     socket_.write_all(std::string_view(bytes).substr(sent, 2 * piece_bytes));
   }
   bytes.clear();

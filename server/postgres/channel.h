@@ -14,20 +14,22 @@ namespace coppice::server {
 
 namespace pg = proto::postgres;
 
-/// The messages of one PostgreSQL connection. No wait for the client within a message passes `patience`.
+/// Reads and writes the messages of one PostgreSQL connection. Within a message, no single wait for the client lasts
+/// longer than `timeout`.
 class Channel {
  public:
   struct Message {
     char type = 0;
-    std::string_view body;  ///< lives until the next is read
+    std::string_view body;  ///< valid until the next message is read
   };
 
-  Channel(Socket& socket, std::chrono::milliseconds patience) : socket_(socket), patience_(patience) {}
+  Channel(Socket& socket, std::chrono::milliseconds timeout) : socket_(socket), timeout_(timeout) {}
 
-  /// Waits for the first byte of the next message. False where the client closes instead.
+  /// Waits for the first byte of the next message. Returns false if the client closes the connection instead.
   bool wait(std::optional<std::chrono::milliseconds> limit);
 
-  /// These throw 08P01 for a body longer than `limit`. A connection's first message has no type.
+  /// These throw `protocol_violation` if the body is longer than `limit`. read_untyped is for a connection's first
+  /// message, which has no type byte.
   Message read(size_t limit);
   std::string_view read_untyped(size_t limit);
 
@@ -36,7 +38,7 @@ class Channel {
   pg::MessageWriter& out() { return out_; }
   void flush();
 
-  /// Between the rows of a result, so that a slow client holds back its query.
+  /// Call this between the rows of a result, so that a slow client slows its query down instead of filling memory.
   void flush_if_full() {
     if (out_.bytes().size() >= piece_bytes) flush();
   }
@@ -47,7 +49,7 @@ class Channel {
   void receive(char* place, size_t count);
 
   Socket& socket_;
-  std::chrono::milliseconds patience_;
+  std::chrono::milliseconds timeout_;
   std::array<char, 16384> buffer_;
   std::string_view unread_;
   TrackedVector<char> body_;

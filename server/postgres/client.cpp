@@ -10,7 +10,7 @@ namespace {
 
 namespace state = pg::connection_state;
 
-constexpr size_t most_recent = 128;
+constexpr size_t max_cached_statements = 128;
 constexpr size_t longest_remembered = 4096;
 
 void describe(Prepared& prepared, engine::Session& session) {
@@ -35,7 +35,7 @@ void describe(Prepared& prepared, engine::Session& session) {
   }
   prepared.fields = std::move(description.fields);
   if (std::ranges::count(types, TypeId::Decimal, &Type::id) == 0) return;
-  // The digits of a result may depend on those of the parameter, so none are promised.
+  // A result's precision may depend on the parameter's, so describe it as a numeric without a precision.
   for (Field& field : prepared.fields) {
     if (field.type.id == TypeId::Decimal) field.type = TypeId::HugeInt;
   }
@@ -72,7 +72,7 @@ std::shared_ptr<const Prepared> Client::prepare(std::string_view sql, std::vecto
     prepared->command = parser::parse_session_command(*prepared->text);
   }
   describe(*prepared, session);
-  if (recent_.size() == most_recent) recent_.clear();
+  if (recent_.size() == max_cached_statements) recent_.clear();
   if (key.size() <= longest_remembered) recent_[key] = prepared;
   return prepared;
 }

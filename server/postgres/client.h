@@ -18,16 +18,16 @@ namespace coppice::server {
 /// A statement that has been parsed and described.
 struct Prepared {
   std::string sql;
-  std::optional<parser::StatementText> text;  ///< within `sql`; none where that holds no statement
+  std::optional<parser::StatementText> text;  ///< points into `sql`; empty if that holds no statement
   std::optional<parser::SessionCommand> command;
   std::vector<pg::Oid> declared;    ///< as the client gave them, with 0 for unknown
-  std::vector<pg::Oid> parameters;  ///< those, or else the inferred ones
+  std::vector<pg::Oid> parameters;  ///< the declared types, with unknown ones inferred
   std::vector<Field> fields;
   uint64_t catalog_version = 0;
   std::shared_ptr<std::byte> reservation;
 };
 
-/// A statement with its parameters, or a cursor.
+/// A statement with its parameter values bound, or a cursor.
 struct Portal {
   std::shared_ptr<const Prepared> statement;
   std::vector<Value> parameters;
@@ -35,10 +35,10 @@ struct Portal {
   std::shared_ptr<std::byte> reservation;
   bool outlives_transaction = false;
   bool has_run = false;
-  std::unique_ptr<Cursor> cursor;  ///< once rows are taken a few at a time; it reads the members above
+  std::unique_ptr<Cursor> cursor;  ///< set once rows are fetched in portions; it refers to the members above
 };
 
-/// All that the server keeps for one PostgreSQL connection that has logged in.
+/// The state of one authenticated PostgreSQL connection.
 class Client {
  public:
   static constexpr size_t max_statements = 10'000;
@@ -52,17 +52,18 @@ class Client {
         session(shared.database, privilege),
         cancel_key(keys) {}
 
-  /// Drivers parse the same text again for each run, so recent ones are remembered. `start` is where it begins in what
-  /// the client sent.
+  /// Parses and describes a statement. Recent ones are cached, because drivers parse the same text again for each
+  /// execution. `start` is the position of `sql` in the text that the client sent.
   std::shared_ptr<const Prepared> prepare(std::string_view sql, std::vector<pg::Oid> declared, Position start = {1, 1});
 
-  // These throw where the name is unknown, or taken. The unnamed one is replaced.
+  // The getters throw if the name is unknown, and the add_ functions throw if it is taken. An unnamed statement or
+  // portal is replaced instead.
   const std::shared_ptr<const Prepared>& statement(std::string_view name) const;
   void add_statement(std::string_view name, std::shared_ptr<const Prepared> prepared);
   std::shared_ptr<Portal> portal(std::string_view name) const;
   void add_portal(std::string_view name, std::shared_ptr<Portal> added);
 
-  /// At the end of a transaction.
+  /// Closes the portals that do not outlive a transaction. Call it when one ends.
   void close_portals();
 
   Connection& connection;
@@ -78,7 +79,7 @@ class Client {
   std::map<std::string, std::shared_ptr<const Prepared>, std::less<>> recent_;
 };
 
-/// Throws 22021 unless `sql` is UTF-8.
+/// Splits a script into statements. Throws `invalid_encoding` unless `sql` is UTF-8.
 std::vector<parser::StatementText> statements_of(std::string_view sql);
 
 }  // namespace coppice::server

@@ -59,14 +59,15 @@ class Conversation {
     } catch (const std::exception&) {
       const Error error = proto::current_error();
       if (error.state().code.starts_with("08")) throw;
-      if (client_.connection.was_cut_short()) throw Error(sqlstate::admin_shutdown, "the server is stopping");
+      if (client_.connection.was_canceled_by_shutdown())
+        throw Error(sqlstate::admin_shutdown, "the server is stopping");
       client_.services.monitor.note_error(error);
       if (const uint64_t writes = client_.transaction.fail(); writes > 0) {
         out_.add_report("WARNING",
                         Error({"01000"}, "each write commits by itself, so the {} before the error stand", writes));
       }
       out_.add_report("ERROR", error, running_ ? running_->sql : sql_);
-      // After an error in the extended protocol, all is dropped up to the next Sync.
+      // After an error in the extended protocol, all messages up to the next Sync are discarded.
       is_skipping_ = message.type != 'Q';
       if (is_skipping_) channel_.flush();
     }
@@ -76,7 +77,7 @@ class Conversation {
   }
 
   void answer(char type, pg::FieldReader fields) {
-    // These are what is left of a COPY that failed.
+    // Ignore the remaining messages of a COPY that failed.
     if (type == 'd' || type == 'c' || type == 'f') return;
     is_ready_ = false;
     switch (type) {
@@ -102,7 +103,7 @@ class Conversation {
   }
 
   void query(pg::FieldReader& fields) {
-    // A COPY reads further messages, which take the place of this one.
+    // Copy the text, because a COPY reads further messages into the same buffer.
     const auto reservation = parser::reserve_memory(fields.left(), 1);
     sql_ = fields.text();
     fields.require_end();
@@ -160,7 +161,7 @@ class Conversation {
     out_.add('2');
   }
 
-  /// Whether Describe or Close means a statement, and not a portal.
+  /// Returns whether a Describe or Close message refers to a statement rather than a portal.
   static bool means_statement(pg::FieldReader& fields) {
     const char kind = fields.number<char>();
     if (kind != 'S' && kind != 'P')
@@ -189,7 +190,7 @@ class Conversation {
   }
 
   void execute(pg::FieldReader& fields) {
-    // It lives on through a COMMIT that closes it.
+    // Hold a reference, because executing a COMMIT closes the portal.
     const std::shared_ptr<Portal> portal = client_.portal(fields.text());
     const auto row_limit = fields.number<int32_t>();
     fields.require_end();
@@ -213,7 +214,7 @@ class Conversation {
   bool is_ready_ = false;
   bool is_skipping_ = false;
 
-  // The position of an error is in one of these.
+  // An error's position refers to one of these two.
   std::string sql_;
   std::shared_ptr<const Prepared> running_;
 };

@@ -6,8 +6,8 @@
 
 namespace coppice::server {
 
-/// Answers a client that has logged in, until it leaves. Only a transaction or a cursor that lies idle is limited by
-/// `idle_timeout`. An error that ends the connection is thrown.
+/// Serves an authenticated client until it disconnects. `idle_timeout` applies only while a transaction or a cursor is
+/// open. Throws any error that ends the connection.
 void converse(Client& client, std::chrono::milliseconds idle_timeout);
 
 }  // namespace coppice::server

@@ -9,7 +9,7 @@ namespace {
 
 constexpr size_t longest_login_message = 10'000;
 
-// What a connection's first message may start with.
+// The codes that a connection's first message may start with.
 constexpr uint32_t version_3 = 3 << 16;
 constexpr uint32_t cancel_request = 80877102;
 constexpr uint32_t tls_request = 80877103;
@@ -46,7 +46,8 @@ engine::Privilege authenticate(Channel& channel, const Access& access) {
   return success->privilege;
 }
 
-/// Tells a client that asks for a later minor version, or for extensions, that it gets neither.
+/// Reads the start-up parameters. A client that asks for a later minor version or for extensions is told that it gets
+/// neither.
 Parameters read_parameters(Channel& channel, pg::FieldReader fields, uint32_t version) {
   if (version >> 16 != 3) throw Error(sqlstate::feature_not_supported, "only version 3 of the protocol is supported");
   Parameters parameters;
@@ -68,7 +69,7 @@ Parameters read_parameters(Channel& channel, pg::FieldReader fields, uint32_t ve
   return parameters;
 }
 
-/// `-c name=value` and `--name=value`, parted by spaces.
+/// Applies settings of the forms `-c name=value` and `--name=value`, separated by spaces.
 void apply_options(engine::Settings& settings, std::string_view options) {
   while (!options.empty()) {
     std::string_view word = options.substr(0, options.find(' '));
@@ -82,13 +83,13 @@ void apply_options(engine::Settings& settings, std::string_view options) {
 
 void apply(engine::Settings& settings, const Parameters& parameters) {
   for (const auto& [name, value] : parameters) {
-    // JDBC always sends its machine's zone. It is told that ours is UTC, and no type of ours has a zone.
+    // JDBC always sends its machine's zone. Ignore it: the client is told that ours is UTC, and no type has a zone.
     if (name == "user" || name == "database" || same_name(name, "TimeZone")) continue;
     name == "options" ? apply_options(settings, value) : settings.set(name, value);
   }
 }
 
-/// Reads up to the start-up message, and gives nothing where the connection only came to cancel another's work.
+/// Negotiates encryption and reads the start-up message. Returns nullopt if the connection was only a cancel request.
 std::optional<Parameters> start(Channel& channel, Socket& socket, const PostgresOptions& options, CancelKeys& keys) {
   bool is_encrypted = false;
   for (int requests = 0;; ++requests) {
@@ -102,7 +103,7 @@ std::optional<Parameters> start(Channel& channel, Socket& socket, const Postgres
       if (options.tls && !is_encrypted) throw Error(sqlstate::invalid_authorization, "this server needs TLS");
       return read_parameters(channel, fields, code);
     }
-    // Bytes that came before the handshake must never pass for encrypted ones.
+    // Plain bytes that arrived before the handshake must never be treated as encrypted ones.
     if (requests == 2 || is_encrypted || channel.has_unread_bytes()) {
       throw Error(sqlstate::protocol_violation, "a request for encryption is out of turn");
     }
@@ -117,11 +118,11 @@ std::optional<Parameters> start(Channel& channel, Socket& socket, const Postgres
 }  // namespace
 
 void PostgresProtocol::serve(Connection& connection, const Services& services) {
-  Channel channel(connection.socket(), connection.is_surplus() ? std::chrono::seconds(1) : options_.client_timeout);
+  Channel channel(connection.socket(), connection.is_over_limit() ? std::chrono::seconds(1) : options_.client_timeout);
   try {
     const std::optional<Parameters> parameters = start(channel, connection.socket(), options_, keys_);
     if (!parameters) return;
-    if (connection.is_surplus()) {
+    if (connection.is_over_limit()) {
       throw Error(sqlstate::too_many_connections, "the server has too many connections (--max-connections)");
     }
     Client client(connection, channel, services, keys_, authenticate(channel, services.access));

@@ -8,17 +8,18 @@
 namespace coppice::server {
 
 struct PostgresOptions {
-  TlsContext tls;  ///< where there is one, clients must use it
+  TlsContext tls;  ///< if set, clients must use TLS
   std::chrono::milliseconds client_timeout;
   std::chrono::milliseconds idle_timeout;
 };
 
-/// Version 3 of PostgreSQL's protocol. A token is the password, and any user and database name will do.
+/// Serves version 3 of PostgreSQL's protocol. The password is a token, and any user name and database name are
+/// accepted.
 class PostgresProtocol {
  public:
   explicit PostgresProtocol(PostgresOptions options) : options_(std::move(options)) {}
 
-  /// Answers one connection until it ends. Any thread may call it.
+  /// Serves one connection until it ends. Thread-safe.
   void serve(Connection& connection, const Services& services);
 
  private:

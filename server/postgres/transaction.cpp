@@ -58,7 +58,7 @@ void Transaction::enter_statement() {
 
 void Transaction::note_write() {
   ++writes_;
-  // The next query must see it.
+  // Drop the pinned snapshot, so that the next query sees this write.
   session_.isolation().snapshot = nullptr;
 }
 

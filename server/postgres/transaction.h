@@ -8,13 +8,14 @@
 
 namespace coppice::server {
 
-/// What BEGIN means here: queries see one snapshot, and each write still commits by itself. So a transaction that has
-/// written cannot be rolled back, and says so.
+/// The transaction state of a connection. After BEGIN, queries read one snapshot, but each write still commits by
+/// itself. Rolling back a transaction that has written is therefore an error.
 class Transaction {
  public:
   Transaction(engine::Database& database, engine::Session& session) : database_(database), session_(session) {}
 
-  /// As ReadyForQuery has it: `I` outside a transaction, `T` in one, and `E` in one that has failed.
+  /// Returns the status for ReadyForQuery: `I` outside a transaction, `T` inside one, and `E` inside one that has
+  /// failed.
   char status() const { return status_; }
   bool is_open() const { return status_ != 'I'; }
 
@@ -22,17 +23,19 @@ class Transaction {
   void configure(const parser::SessionCommand& command);
   void set_defaults(const parser::SessionCommand& command);
 
-  /// Returns the command's tag. Throws 25000, having ended the transaction, where writes would have to be undone.
+  /// Ends the transaction and returns the command tag. If writes would have to be undone, it still ends the
+  /// transaction, but throws `invalid_transaction_state`.
   std::string end(bool commits);
 
-  /// Throws 25P02 in a failed transaction. Otherwise it readies the session for a statement.
+  /// Prepares the session for the next statement. Throws `in_failed_transaction` if the transaction has failed.
   void enter_statement();
   void note_write();
 
-  /// After any error. Returns the writes that PostgreSQL would undo now, having run them in an implicit transaction.
+  /// Call this after any error. Returns the number of committed writes that PostgreSQL would now roll back, because it
+  /// would have run them in an implicit transaction.
   uint64_t fail();
 
-  /// At the end of a simple query, and at Sync.
+  /// Call this at the end of a simple query, and at Sync.
   void end_implicit();
 
  private:

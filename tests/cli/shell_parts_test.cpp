@@ -61,7 +61,7 @@ TEST(CompletionTest, OffersWhatFitsThePlace) {
   EXPECT_THAT(offered("SELECT 'sal"), ElementsAre());
   EXPECT_THAT(offered("\\ti"), ElementsAre("\\timing"));
   EXPECT_THAT(offered("\\d st"), ElementsAre("staff"));
-  EXPECT_EQ(common_start({"café", "cafè"}), "caf");
+  EXPECT_EQ(common_prefix({"café", "cafè"}), "caf");
 }
 
 TEST(ArgumentsTest, ReadsSizesAndDurations) {

@@ -12,11 +12,11 @@ namespace coppice::server {
 namespace {
 
 void serve(Connection& connection, const Services& services) {
-  constexpr std::chrono::seconds patience(1);
+  constexpr std::chrono::seconds timeout(1);
   if (std::string_view(FUZZED_PROTOCOL) == "http") {
-    serve_http(connection, services, {nullptr, "localhost", patience, patience});
+    serve_http(connection, services, {nullptr, "localhost", timeout, timeout});
   } else {
-    PostgresProtocol({nullptr, patience, patience}).serve(connection, services);
+    PostgresProtocol({nullptr, timeout, timeout}).serve(connection, services);
   }
 }
 
