@@ -20,34 +20,36 @@ struct StoreOptions {
 };
 
 /// One data folder. Read it through snapshots. Change it through storage/write/transaction.h (tables, views and rows),
-/// storage/write/appender.h (many rows) and storage/write/structure_build.h (indexes and cubes). Any thread may use it.
-/// Snapshots may outlive it; writers may not.
+/// storage/write/appender.h (many rows) and storage/write/structure_build.h (indexes and cubes).
+///
+/// Thread-safe. Snapshots may outlive the store, but writers may not.
 class Store {
  public:
-  /// Makes the folder where it is missing, and recovers from a crash. Throws 55006 where another process has it open,
-  /// 0A000 where a newer release wrote it, and XX001 where its manifest or log is damaged.
+  /// Creates the folder if it is missing, and recovers from a crash. Throws `object_in_use` if another process has it
+  /// open, `feature_not_supported` if a newer release wrote it, and `data_corrupted` if its manifest or log is damaged.
   static std::unique_ptr<Store> open(const std::string& path, StoreOptions options = {});
 
-  /// An empty store in nameless temporary files, so it may outgrow memory and leaves nothing however the process ends.
+  /// Creates an empty store in unlinked temporary files. It can grow beyond memory, and leaves nothing behind however
+  /// the process ends.
   static std::unique_ptr<Store> temporary(StoreOptions options = {});
 
   Store(std::shared_ptr<FileSystem> files, StoreOptions options);
   ~Store();
 
-  /// The latest durable commit. It waits for no writer.
+  /// Returns the state after the latest durable commit. It never waits for a writer.
   SnapshotPtr snapshot() const;
 
   Cache& cache() const;
 
-  /// Takes the files that reads have found damaged away from their indexes and cubes, for maintenance to build again.
-  /// Returns whether any structure of `seen` had one: if so, a query that failed on `seen` with XX001 is worth running
-  /// again on a new snapshot.
+  /// Detaches from their indexes and cubes the files that reads have found damaged, so that maintenance rebuilds them.
+  /// Returns whether any structure in `seen` had such a file. If so, a query that failed on `seen` with
+  /// `data_corrupted` can be retried on a new snapshot.
   bool invalidate_damaged(const Snapshot& seen);
 
-  /// Writes a new manifest and starts an empty log. The store also does so by itself as the log grows.
+  /// Writes a new manifest and starts an empty log. The store also does this automatically as the log grows.
   void write_manifest();
 
-  // For the rest of storage/.
+  // For use inside storage/ only.
   const std::shared_ptr<Folder>& folder() const { return folder_; }
   Journal& journal() const { return *journal_; }
   TableLocks& locks() const { return *locks_; }

@@ -22,7 +22,7 @@ size_t count(const uint64_t* words, size_t size) {
   return total;
 }
 
-// By a table, since only AVX-512 can compress lanes, and Highway's stand-in for that is ten times as slow as this.
+// Uses a lookup table, because only AVX-512 can compress lanes, and Highway's emulation of that is ten times slower.
 size_t dense_positions(const uint64_t* words, size_t size, uint32_t first, uint32_t* out) {
   const hn::CappedTag<uint32_t, 8> tag;
   auto base = hn::Set(tag, first);
@@ -38,7 +38,7 @@ size_t dense_positions(const uint64_t* words, size_t size, uint32_t first, uint3
   return next - out;
 }
 
-// Writes `AtOnce` positions for each word that has any, so the usual word costs no branch that could be mispredicted.
+// Always writes `AtOnce` positions for a non-zero word, so that a typical word needs no unpredictable branch.
 template <size_t AtOnce>
 size_t sparse_positions(const uint64_t* words, size_t size, uint32_t first, uint32_t* out) {
   const hn::ScalableTag<uint64_t> tag;

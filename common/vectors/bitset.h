@@ -8,7 +8,7 @@
 
 namespace coppice::inline common {
 
-/// Plain bits, lowest first in each word. Bits past size() are always zero.
+/// An uncompressed bit vector. Bit 0 is the lowest bit of the first word, and bits past size() are always zero.
 class Bitset {
  public:
   Bitset() = default;
@@ -24,7 +24,7 @@ class Bitset {
 
   std::span<const uint64_t> words() const { return words_; }
 
-  /// After writing bits past size(), call clear_excess.
+  /// A caller that sets bits past size() must call clear_excess afterwards.
   std::span<uint64_t> mutable_words() { return words_; }
   void clear_excess();
 
@@ -35,10 +35,11 @@ class Bitset {
   size_t size_ = 0;
 };
 
-/// The set bits in `words`.
+/// Returns the number of set bits in `words`.
 size_t count_bits(std::span<const uint64_t> words);
 
-/// Writes `first + position` for each set bit, in order, and returns how many. `out` needs 16 spare places.
+/// Writes `first + position` for each set bit, in ascending order, and returns their number. `out` must have room for
+/// 16 entries more than that.
 size_t positions_of_bits(std::span<const uint64_t> words, uint32_t first, uint32_t* out);
 
 }  // namespace coppice::inline common

@@ -5,7 +5,7 @@
 
 namespace coppice::inline common {
 
-/// For each byte, the positions of its set bits, and then zeros.
+/// For each byte value, the positions of its set bits, padded with zeros.
 alignas(32) inline constexpr auto positions_in_byte = [] {
   std::array<std::array<uint32_t, 8>, 256> table{};
   for (uint32_t bits = 0; bits < table.size(); ++bits) {

@@ -4,7 +4,7 @@
 
 namespace coppice::inline common {
 
-/// The rows from `first` up to but not including `end`, which is never below it.
+/// The half-open range of rows [first, end). `end` is never less than `first`.
 struct RowRange {
   uint32_t first;
   uint32_t end;

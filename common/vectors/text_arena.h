@@ -8,7 +8,7 @@
 
 namespace coppice::inline common {
 
-/// Owns the bytes that text values point into. Bytes never move. One thread at a time may add.
+/// Owns the bytes that text values point into. The bytes never move. Only one thread at a time may add to it.
 class TextArena {
  public:
   char* allocate(size_t bytes) {
@@ -23,7 +23,7 @@ class TextArena {
     return {static_cast<char*>(std::memcpy(allocate(text.size()), text.data(), text.size())), text.size()};
   }
 
-  /// Keeps another owner's bytes alive as long as this arena.
+  /// Keeps another owner's bytes alive for as long as this arena lives.
   void keep_alive(const std::shared_ptr<const void>& owner) {
     if (owner && (owners_.empty() || owners_.back() != owner)) owners_.push_back(owner);
   }

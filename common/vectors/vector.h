@@ -16,16 +16,16 @@ namespace coppice::inline common {
 using Rows = std::span<const uint32_t>;
 inline constexpr uint32_t no_row = std::numeric_limits<uint32_t>::max();
 
-/// A flat array of values of one type. Copies and slices share the memory, so only the code that made a vector writes
-/// to it, and only before handing it on. The value under a NULL means nothing, but is safe to read, text included.
+/// A flat array of values of one type. Copies and slices share memory, so only the code that created a vector may write
+/// to it, and only before passing it on. The value of a NULL row is unspecified but safe to read, even for text.
 class Vector {
  public:
   Vector() = default;
 
-  /// `size` uninitialised values, none of them NULL.
+  /// Allocates `size` uninitialised values, none of them NULL.
   Vector(Type type, size_t size);
 
-  /// Takes over values in the physical form of `type`, from allocate_shared_bytes. `nulls` may be empty.
+  /// Adopts memory from allocate_shared_bytes that holds values in the physical form of `type`. `nulls` may be null.
   Vector(Type type, size_t size, std::shared_ptr<std::byte> values, std::shared_ptr<std::byte> nulls);
 
   static Vector constant(const Value& value, size_t size);
@@ -43,17 +43,17 @@ class Vector {
     return reinterpret_cast<T*>(values_.get());
   }
 
-  /// A byte for each row, 1 for NULL and otherwise 0. A null pointer means that there is no NULL.
+  /// Returns one byte per row, 1 for NULL and 0 otherwise. A null pointer means that no row is NULL.
   const uint8_t* nulls() const { return reinterpret_cast<const uint8_t*>(nulls_.get()); }
   bool is_null(size_t row) const { return nulls_ && nulls()[row] != 0; }
 
-  /// Makes the array, all zero, where there is none.
+  /// Allocates the array, filled with zeros, if it does not exist yet.
   uint8_t* mutable_nulls();
 
-  /// Shares `other`'s NULLs, which must not be written afterwards.
+  /// Shares the NULL flags of `other`. Neither vector may modify them afterwards.
   void share_nulls(const Vector& other) { nulls_ = other.nulls_; }
 
-  /// What keeps the bytes of text values alive: a TextArena, or the owner of the vector that they came from.
+  /// The object that keeps the bytes of text values alive: a TextArena, or the owner of the vector that they came from.
   const std::shared_ptr<const void>& text_owner() const { return text_owner_; }
   void set_text_owner(std::shared_ptr<const void> owner) { text_owner_ = std::move(owner); }
 
@@ -62,13 +62,13 @@ class Vector {
   Vector slice(size_t first, size_t count) const;
   Vector gather(Rows rows) const;
 
-  /// As gather, but `no_row` gives NULL.
+  /// Like gather, but `no_row` yields NULL.
   Vector gather_or_null(Rows rows) const;
 
-  /// The same memory as another type of the same physical form.
+  /// Returns a vector that shares this memory under another type with the same physical form.
   Vector retyped(Type type) const;
 
-  /// Roughly the memory held, counting the bytes of each text value.
+  /// Estimates the memory held, including the bytes of each text value.
   size_t bytes() const;
 
  private:
@@ -79,7 +79,7 @@ class Vector {
   Type type_;
 };
 
-/// The vectors one after another. Text is shared, not copied.
+/// Concatenates the vectors. The bytes of text values are shared, not copied.
 Vector concatenate(Type type, std::span<const Vector> parts);
 
 }  // namespace coppice::inline common

@@ -10,14 +10,14 @@
 
 namespace coppice::inline common {
 
-/// Grows a vector a value at a time. Text is copied, so the result holds on to no input.
+/// Builds a vector one value at a time. Text is copied, so the result keeps no input alive.
 class VectorBuilder {
  public:
   explicit VectorBuilder(Type type, size_t expected_size = 0);
 
   size_t size() const { return size_; }
 
-  /// `T` is exactly the physical type.
+  /// `T` must be exactly the physical type.
   template <typename T>
   void append(T value) {
     if (size_ == storage_.size()) grow();
@@ -30,7 +30,7 @@ class VectorBuilder {
   void append_row(const Vector& source, size_t row);
   void append_all(const Vector& source);
 
-  /// Hands over the values and starts again empty.
+  /// Returns the values and resets the builder to empty.
   Vector finish();
 
  private:

@@ -52,7 +52,8 @@ void run_write(storage::Store& store, const planner::DropRelations& statement, p
   require_same_views(transaction, planning);
   for (const storage::TableId table : statement.tables) require_same_table(transaction, planning, table);
   for (const storage::TableId table : statement.tables) {
-    if (transaction.snapshot()->find_table(table)) transaction.drop_table(table);  // it may be named twice
+    // The statement may name it twice.
+    if (transaction.snapshot()->find_table(table)) transaction.drop_table(table);
   }
   for (const std::string& view : statement.views) transaction.drop_view(view);
   transaction.commit();
@@ -89,7 +90,7 @@ void run_write(storage::Store& store, const planner::CreateView& statement, plan
   const storage::View& view = statement.view;
   Transaction transaction(store, {catalog_lock}, planning.context);
   require_same_relation(transaction, planning, view.name);
-  // Two views that are replaced at once could come to name each other.
+  // Without this check, two views that are replaced concurrently could end up referring to each other.
   if (planning.snapshot->find_view(view.name) != nullptr) {
     if (!statement.or_replace) throw Error(sqlstate::duplicate_table, "view \"{}\" already exists", view.name);
     require_same_views(transaction, planning);
@@ -100,7 +101,7 @@ void run_write(storage::Store& store, const planner::CreateView& statement, plan
 }
 
 void run_write(storage::Store& store, const planner::DropStructure& statement, planner::PlanningContext& /*planning*/) {
-  // One that another statement has dropped meanwhile is just as gone.
+  // It is no error if another statement has dropped the structure meanwhile.
   storage::drop_structure(store, statement.structure);
 }
 

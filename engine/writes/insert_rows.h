@@ -8,7 +8,7 @@
 
 namespace coppice::engine {
 
-/// As Session::insert. It holds no lock while `produce` runs, and counts the rows in `progress`.
+/// Implements Session::insert. It holds no lock while `produce` runs, and counts the rows in `progress`.
 void insert_rows(storage::Store& store, const std::string& table, std::span<const std::string> columns,
                  const RowProducer& produce, LoadProgress& progress, QueryContext& context);
 

@@ -27,7 +27,7 @@ class CountedStream final : public ingest::ByteStream {
   LoadProgress* progress_;
 };
 
-/// Gathers a file's rows for a table, and commits them.
+/// Collects a file's rows for a table, and commits them.
 class TableSink final : public ingest::RowSink {
  public:
   TableSink(storage::Store& store, const LoadRequest& request, QueryContext& context)
@@ -42,14 +42,14 @@ class TableSink final : public ingest::RowSink {
       if (request.create_missing_table && request.table_columns.empty()) return;
       throw Error(sqlstate::undefined_table, "no table {}", ingest::shown(request.table));
     }
-    // A copy, so that a long load does not keep the table's old files alive.
+    // Copy the definition instead of holding the table, so that a long load does not keep the table's old files alive.
     existing_ = {table->id, table->name, table->columns};
     const std::vector<std::string> names = ingest::names_of(table->columns);
     filled_ = ingest::choose_columns(names, request.table_columns);
     for (const size_t position : filled_) wanted_.push_back(table->columns[position]);
   }
 
-  /// None where the table is new.
+  /// Empty if the table is new.
   std::span<const storage::Column> wanted_columns() const { return wanted_; }
 
   void begin(const std::vector<storage::Column>& columns) override {
@@ -82,15 +82,15 @@ class TableSink final : public ingest::RowSink {
     std::vector<storage::Column> columns;
   };
 
-  /// Returns false where another load has made the same table meanwhile, to which the rows can be added.
+  /// Returns false if a concurrent load has created the same table, in which case the rows can be appended to that.
   bool create_table() {
     storage::Transaction transaction(store_, {storage::catalog_lock}, context_);
-    const storage::TablePtr rival = transaction.snapshot()->find_table(request_.table);
+    const storage::TablePtr concurrent = transaction.snapshot()->find_table(request_.table);
     const auto is_same = [](const storage::Column& a, const storage::Column& b) {
       return a.type == b.type && a.not_null == b.not_null && same_name(a.name, b.name);
     };
-    if (rival && std::ranges::equal(rival->columns, appender_->columns(), is_same)) {
-      existing_ = {rival->id, rival->name, rival->columns};
+    if (concurrent && std::ranges::equal(concurrent->columns, appender_->columns(), is_same)) {
+      existing_ = {concurrent->id, concurrent->name, concurrent->columns};
       return false;
     }
     transaction.append(transaction.create_table({.name = request_.table, .columns = appender_->columns()}), *appender_);
@@ -113,7 +113,7 @@ class TableSink final : public ingest::RowSink {
   const LoadRequest& request_;
   QueryContext& context_;
   std::optional<Existing> existing_;
-  std::vector<size_t> filled_;  ///< the positions in the table of wanted_
+  std::vector<size_t> filled_;  ///< the position in the table of each column of wanted_
   std::vector<storage::Column> wanted_;
   std::optional<storage::Appender> appender_;
 };

@@ -13,24 +13,24 @@ namespace coppice::storage {
 class Store;
 }
 
-// The one way from a file into a table. A load is atomic, keeps the file's row order, and runs in bounded memory. It
-// blocks its caller until the rows are durable. An error names the line, the column and the value in its message.
+// Loads a file into a table. A load is atomic, preserves the file's row order and runs in bounded memory. It blocks
+// until the rows are durable. An error's message names the line, the column and the value.
 namespace coppice::engine {
 
-/// How far a load has come. Any thread may read it while the load runs.
+/// The progress of a load. Any thread may read it while the load runs.
 struct LoadProgress {
-  std::atomic<uint64_t> bytes{0};  ///< taken from the stream or file so far
-  std::atomic<uint64_t> rows{0};   ///< handed to the table so far
+  std::atomic<uint64_t> bytes{0};  ///< read from the stream or file so far
+  std::atomic<uint64_t> rows{0};   ///< passed to the table so far
 };
 
 struct LoadRequest {
   std::string table;
   ingest::LoadOptions options;
 
-  /// As in `COPY t (a, b)`: the file holds just these columns of an existing table, and the others get their defaults.
+  /// As in `COPY t (a, b)`: the file holds only these columns of an existing table, and the others get their defaults.
   std::vector<std::string> table_columns;
 
-  bool create_missing_table = true;  ///< otherwise a missing table is 42P01
+  bool create_missing_table = true;  ///< if false, a missing table throws `undefined_table`
   LoadProgress* progress = nullptr;
 };
 
@@ -42,16 +42,17 @@ struct LoadResult {
   std::vector<std::string> notes;  ///< everything that was guessed or skipped
 };
 
-/// Reads `bytes` to their end, unless it fails first.
+/// Reads `bytes` to the end, unless the load fails first.
 LoadResult load_stream(storage::Store& store, const LoadRequest& request, ingest::ByteStream& bytes,
                        QueryContext& context);
 
-/// Reads any file that the process can, so `path` must not come from a server's client. Throws 58P01 where there is
-/// none.
+/// Reads any file that the process can read, so `path` must never come from a remote client. Throws `undefined_file` if
+/// the file does not exist.
 LoadResult load_file(storage::Store& store, const LoadRequest& request, const std::string& path, QueryContext& context);
 
-/// For COPY on a server: reads only a regular file inside `import_directory`, which a relative `path` starts from.
-/// Throws 42501 where that is empty, and where the path or a symbolic link on it leads elsewhere.
+/// For COPY on a server. Reads only a regular file inside `import_directory`, against which a relative `path` is
+/// resolved. Throws `insufficient_privilege` if `import_directory` is empty, or if the path or a symbolic link on it
+/// leads outside.
 LoadResult load_confined_file(storage::Store& store, const LoadRequest& request, const std::string& import_directory,
                               const std::string& path, QueryContext& context);
 

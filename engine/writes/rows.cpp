@@ -9,7 +9,8 @@ namespace {
 
 using storage::Transaction;
 
-/// Deletes the rows whose ids are the plan's first column. Where `replacements` is given, it gets the other columns.
+/// Deletes the rows whose ids are in the plan's first column. If `replacements` is not null, the other columns are
+/// appended to it.
 uint64_t delete_selected(Transaction& transaction, storage::TableId table, planner::PlanPtr plan,
                          planner::PlanningContext& planning, storage::Appender* replacements) {
   require_same_table(transaction, planning, table);

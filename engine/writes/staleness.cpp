@@ -25,8 +25,8 @@ bool catalog_has_changed(const storage::Transaction& transaction, const planner:
   return transaction.snapshot()->catalog_version != planning.snapshot->catalog_version;
 }
 
-[[noreturn]] void refuse(storage::Transaction& transaction) {
-  // That waits until the other change is visible, so binding again will see it.
+[[noreturn]] void throw_stale(storage::Transaction& transaction) {
+  // Committing the empty transaction waits until the other change is visible, so binding again will see it.
   transaction.commit();
   throw Error(sqlstate::serialization_failure, "another statement changed a table or a view meanwhile; try again");
 }
@@ -37,7 +37,7 @@ void require_same_table(storage::Transaction& transaction, const planner::Planni
                         storage::TableId table) {
   if (!catalog_has_changed(transaction, planning)) return;
   if (!same_or_both_missing(planning.snapshot->find_table(table), transaction.snapshot()->find_table(table)))
-    refuse(transaction);
+    throw_stale(transaction);
 }
 
 void require_same_tables(storage::Transaction& transaction, const planner::PlanningContext& planning,
@@ -53,13 +53,13 @@ void require_same_relation(storage::Transaction& transaction, const planner::Pla
   const storage::Snapshot& now = *transaction.snapshot();
   if (!same_or_both_missing(bound.find_table(name), now.find_table(name)) ||
       !same_or_both_missing(bound.find_view(name), now.find_view(name))) {
-    refuse(transaction);
+    throw_stale(transaction);
   }
 }
 
 void require_same_views(storage::Transaction& transaction, const planner::PlanningContext& planning) {
   const auto same = [](const storage::View& a, const storage::View& b) { return same_definition(a, b); };
-  if (!std::ranges::equal(planning.snapshot->views, transaction.snapshot()->views, same)) refuse(transaction);
+  if (!std::ranges::equal(planning.snapshot->views, transaction.snapshot()->views, same)) throw_stale(transaction);
 }
 
 }  // namespace coppice::engine

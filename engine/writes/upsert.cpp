@@ -14,10 +14,10 @@ namespace {
 
 using RowList = TrackedVector<uint32_t>;
 
-/// Proposed rows are settled so many bytes at a time.
+/// Proposed rows are applied in chunks of about this size.
 constexpr size_t chunk_bytes = 16 << 20;
 
-/// The order that sorts `values`.
+/// Returns the permutation that sorts `values`.
 template <typename Values>
 RowList order_of(const Values& values) {
   RowList order(values.size());
@@ -32,7 +32,7 @@ std::vector<Type> types_of(const storage::Table& table) {
   return types;
 }
 
-/// All the columns of the rows with these ids, in their order.
+/// Reads all columns of the rows with these ids, in the order of `ids`.
 Batch read_rows(const storage::Table& table, const TrackedVector<int64_t>& ids, QueryContext& context) {
   const RowList order = order_of(ids);
   std::vector<Batch> parts;
@@ -60,8 +60,8 @@ class Upsert {
         context_(context),
         first_new_id_(static_cast<int64_t>(transaction.table(statement.table)->next_row_id)) {}
 
-  /// Returns how many rows it wrote.
-  uint64_t settle(const Batch& proposed) {
+  /// Inserts or updates the proposed rows, and returns how many it wrote.
+  uint64_t apply(const Batch& proposed) {
     const storage::TablePtr table = transaction_.table(statement_.table);
     storage::check_not_null(table->columns, proposed);
     Batch keys{{}, proposed.rows};
@@ -73,7 +73,7 @@ class Upsert {
     const bool updates = statement_.on_conflict == planner::Insert::OnConflict::DoUpdate;
     const Updates updated = updates ? updates_for(*table, proposed, found) : Updates{};
 
-    RowList chosen;  // positions in the proposed rows followed by the updated ones
+    RowList chosen;  // positions in the concatenation of the proposed and the updated rows
     TrackedVector<int64_t> replaced;
     TrackedVector<uint8_t> is_written(proposed.rows);
     size_t next_update = 0;
@@ -103,7 +103,7 @@ class Upsert {
  private:
   struct Updates {
     RowList rows;  ///< the proposed rows that update an existing one
-    Batch values;  ///< what each makes of it
+    Batch values;  ///< the new values of the rows that they update
   };
 
   Updates updates_for(const storage::Table& table, const Batch& proposed, const TrackedVector<int64_t>& found) const {
@@ -150,7 +150,7 @@ uint64_t run_upsert(storage::Store& store, planner::Insert& statement, planner::
   std::vector<Batch> pending;
   size_t pending_bytes = 0;
   const auto settle_pending = [&] {
-    if (!pending.empty()) count += upsert.settle(concatenate(types, std::exchange(pending, {})));
+    if (!pending.empty()) count += upsert.apply(concatenate(types, std::exchange(pending, {})));
     pending_bytes = 0;
   };
   run_plan(std::move(statement.rows), planning, [&](const Batch& batch) {

@@ -7,9 +7,10 @@
 #include "planner/context.h"
 #include "storage/store.h"
 
-// Runs bound DDL and DML. `planning.snapshot` is the one that the statement was bound against. Each statement is
-// atomic, and durable when it returns; its plan is used up. Those that write rows return how many. Where concurrent DDL
-// has made the statement stale it throws 40001 and changes nothing, so it may be bound and run again.
+// Runs bound DDL and DML statements. `planning.snapshot` must be the snapshot that the statement was bound against.
+// Each statement is atomic, is durable on return, and consumes its plan. Those that write rows return their number.
+// If concurrent DDL has made the statement stale, it changes nothing and throws `serialization_failure`. It can then be
+// bound and run again.
 namespace coppice::engine {
 
 /// Returns a count only for CREATE TABLE AS.
@@ -27,7 +28,7 @@ void run_write(storage::Store& store, const planner::DropStructure& statement, p
 
 uint64_t run_write(storage::Store& store, planner::Insert& statement, planner::PlanningContext& planning);
 
-// These two wait for the table's other writers, and then move `planning.snapshot` up to the latest state.
+// These two wait for the table's other writers, and then advance `planning.snapshot` to the latest state.
 uint64_t run_write(storage::Store& store, planner::Delete& statement, planner::PlanningContext& planning);
 uint64_t run_write(storage::Store& store, planner::Update& statement, planner::PlanningContext& planning);
 

@@ -45,7 +45,7 @@ uint64_t tar_checksum(std::string header) {
 std::string tar_header(std::string_view name, uint64_t size) {
   std::string header(tar_block, '\0');
   const auto put = [&](TarField field, std::string_view text) { text.copy(&header[field.offset], field.size); };
-  // A number may fill its field, without the closing zero byte, which takes a size to 64 GB.
+  // A number may fill its whole field, without the terminating zero byte. That allows sizes of up to 64 GB.
   const auto put_number = [&](TarField field, uint64_t number) {
     const std::string digits = fmt::format("{:0{}o}", number, field.size - 1);
     if (digits.size() > field.size) throw Error(sqlstate::program_limit_exceeded, "{} is too large for a backup", name);
@@ -104,7 +104,7 @@ void stream_backup(Store& store, const std::function<void(std::string_view)>& wr
     }
     pad(file->bytes());
   }
-  // It comes last, so that an archive that was cut short unpacks to nothing that opens.
+  // The manifest comes last, so that a truncated archive cannot be opened as a data folder.
   const std::string manifest = manifest_bytes(folder, *snapshot, no_log);
   write(tar_header(manifest_name, manifest.size()));
   write(manifest);
@@ -153,7 +153,7 @@ void BackupReceiver::begin_file() {
   const std::optional<uint64_t> size = number_in(header, size_field);
   if (!size || number_in(header, checksum_field) != tar_checksum(header)) refuse("it is no tar archive");
   const std::string name(text_in(header, name_field));
-  // Only the store's own names pass, so none can lead out of the folder.
+  // Accept only the names that the store itself uses, so that none can point outside the folder.
   if (name != manifest_name && !number_in_name(name)) refuse("it holds a file that is not Coppice's");
   has_manifest_ |= name == manifest_name;
   written_.push_back(name == manifest_name ? received_manifest_name : name);

@@ -14,23 +14,25 @@ namespace coppice::storage {
 
 class WritableFile;
 
-/// Gives `write` a tar archive of one snapshot, a piece at a time. Unpacked, it is a data folder. Writers go on.
+/// Passes a tar archive of one snapshot to `write`, piece by piece. The unpacked archive is a data folder. Writers are
+/// not blocked.
 void stream_backup(Store& store, const std::function<void(std::string_view)>& write, QueryContext& context);
 
-/// Unpacks that archive into a new data folder. The folder opens only once finish() has returned.
+/// Unpacks an archive from stream_backup into a new data folder. The folder cannot be opened until finish() has
+/// returned.
 class BackupReceiver {
  public:
-  /// Throws 55000 where `path` exists and is not empty.
+  /// Throws `object_not_ready` if `path` exists and is not empty.
   explicit BackupReceiver(const std::string& path);
   explicit BackupReceiver(std::shared_ptr<FileSystem> files);
 
-  /// Removes what an unfinished backup wrote.
+  /// Removes the files written so far, unless finish() has succeeded.
   ~BackupReceiver();
 
-  /// The next bytes, cut anywhere. Throws 22P04 where they are no backup.
+  /// Takes the next bytes, which may be split at any point. Throws `bad_file_format` if they are not a backup.
   void write(std::string_view bytes);
 
-  /// Throws 22P04 where the archive ended early. Returns the size of the folder's files.
+  /// Returns the total size of the folder's files. Throws `bad_file_format` if the archive is truncated.
   uint64_t finish();
 
  private:

@@ -18,7 +18,7 @@ bool is_finding(const Error& error) {
 struct FileCheck {
   std::string owner;
   PartFilePtr file;
-  std::function<void()> look_inside;  ///< may be empty
+  std::function<void()> check_contents;  ///< may be empty
   std::vector<std::string> problems;
 
   bool passes(const std::function<void()>& step) {
@@ -34,7 +34,7 @@ struct FileCheck {
 
   void run(QueryContext& context) {
     if (!passes([&] { file->summary(); })) return;
-    if (look_inside && !passes(look_inside)) return;
+    if (check_contents && !passes(check_contents)) return;
     for (size_t part = 0; part < file->part_count(); ++part) {
       context.check();
       if (!passes([&] { file->read(part, context); })) return;

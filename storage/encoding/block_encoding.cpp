@@ -15,11 +15,11 @@ namespace {
 
 constexpr size_t longest_zone_text = 64;
 
-/// A block in whose first rows nearly every value is new will not repeat enough to pay for a dictionary.
+/// If nearly all of a block's first values are distinct, assume that it has too few repeats to gain from a dictionary.
 constexpr size_t trial_rows = 8192;
 constexpr size_t most_distinct_in_trial = trial_rows * 15 / 16;
 
-/// `code_of(row)` is called for NULL rows too, and ignored there.
+/// `code_of(row)` is also called for NULL rows, and its result is then ignored.
 template <typename CodeOf>
 void fill_codes(Block& block, const uint8_t* nulls, CodeOf code_of) {
   allocate_codes(block);
@@ -52,7 +52,7 @@ bool encode_offsets(const int64_t* values, const uint8_t* nulls, Block& block) {
   return true;
 }
 
-/// Doubles are told apart by their bits, so that each reads back as it was written.
+/// Doubles are compared by their bits, so that each reads back exactly as it was written.
 template <typename T>
 auto identity_of(T value) {
   if constexpr (std::is_same_v<T, double>) {
@@ -83,7 +83,7 @@ template <typename T>
 bool encode_dictionary(const T* values, const uint8_t* nulls, Block& block) {
   const size_t rows = block.rows;
   const size_t most_distinct = rows / 2 + 1;
-  TrackedVector<uint16_t> slots(std::bit_ceil(rows + 2));  // positions in `distinct`, from 1
+  TrackedVector<uint16_t> slots(std::bit_ceil(rows + 2));  // positions in `distinct` plus 1; 0 is an empty slot
   TrackedVector<uint16_t> found(rows);
   TrackedVector<T> distinct;
   const size_t mask = slots.size() - 1;
@@ -110,7 +110,7 @@ bool encode_dictionary(const T* values, const uint8_t* nulls, Block& block) {
   for (size_t code = 0; code < order.size(); ++code) {
     sorted[code] = distinct[order[code]];
     codes[order[code] + 1] = code;
-    // 0.0 and -0.0 are equal yet different, which a dictionary cannot say.
+    // 0.0 and -0.0 have different bits but compare equal, which a strictly ascending dictionary cannot represent.
     if (code > 0 && comparable(sorted[code]) == comparable(sorted[code - 1])) return false;
   }
   if constexpr (std::is_same_v<T, std::string_view>) own_text(dictionary);
@@ -198,7 +198,7 @@ ZoneMap zone_of(const Block& block) {
 }
 
 Vector copy_values(Type type, std::span<const Vector> parts) {
-  // Of a single part, concatenate would share the memory.
+  // Add an empty part, because concatenate would share the memory of a single part instead of copying it.
   const std::vector<Vector> padded = parts.size() == 1 ? std::vector{parts[0], Vector()} : std::vector<Vector>();
   Vector copy = concatenate(type, padded.empty() ? parts : padded);
   if (type.physical() == Physical::Text) own_text(copy);

@@ -20,7 +20,7 @@ namespace {
 
 using Words = TrackedVector<uint64_t>;
 
-/// Flipping it makes signed numbers sort as unsigned ones, so that a range around zero stays narrow.
+/// Flipping this bit makes signed numbers sort as unsigned ones, so that a range around zero stays narrow.
 constexpr uint64_t sign_bit = uint64_t{1} << 63;
 
 constexpr std::array<double, 13> powers_of_ten = {1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12};
@@ -31,7 +31,7 @@ constexpr size_t least_compressed_text = 128;
   throw Error(sqlstate::data_corrupted, "a stored block has {}", what);
 }
 
-/// A NULL takes the word of a neighbour, which widens no range and breaks no run.
+/// A NULL row repeats a neighbour's word, so that it neither widens the range nor breaks a run.
 template <typename WordOf>
 void pack_words(const Vector& values, WordOf word_of, ByteWriter& out) {
   Words words(values.size());
@@ -62,7 +62,7 @@ bool has_digits(double value, size_t digits) {
          std::bit_cast<uint64_t>(unscaled(scaled(value, digits), digits)) == std::bit_cast<uint64_t>(value);
 }
 
-/// Most doubles were typed as short decimals, and are much smaller as integers.
+/// Most doubles were entered as short decimals, and pack much smaller as scaled integers.
 uint8_t decimal_digits_of(const Vector& values) {
   for (size_t digits = 0; digits < powers_of_ten.size(); ++digits) {
     size_t row = 0;
@@ -77,7 +77,7 @@ void pack_text(const Vector& values, ByteWriter& out) {
   Words lengths(texts.size());
   std::ranges::transform(texts, lengths.begin(), &std::string_view::size);
   pack_integers<uint64_t>(lengths, out);
-  // A block's text lies in one piece, in order.
+  // A block's text values are contiguous in memory and in order.
   const std::string_view plain(texts.empty() ? "" : texts[0].data(), std::reduce(lengths.begin(), lengths.end()));
   if (plain.size() < least_compressed_text) return out.text(plain);
   thread_local const std::unique_ptr<ZSTD_CCtx, size_t (*)(ZSTD_CCtx*)> context(ZSTD_createCCtx(), ZSTD_freeCCtx);
@@ -114,7 +114,8 @@ void pack_values(const Vector& values, ByteWriter& out) {
     case Physical::Int64:
       return pack_words(values, [&](size_t row) { return values.data<int64_t>()[row]; }, out);
     case Physical::Int128: {
-      // The high word leaves out the sign that the low one implies, so it is zero for all that fits 64 bits.
+      // The sign extension of the low word is subtracted from the high word, so that is zero for any value that fits in
+      // 64 bits.
       const auto* numbers = values.data<Int128>();
       const auto high = [&](size_t row) { return (numbers[row] >> 64) + (static_cast<int64_t>(numbers[row]) < 0); };
       pack_words(values, [&](size_t row) { return numbers[row]; }, out);

@@ -5,12 +5,12 @@
 
 #include "storage/segments/block.h"
 
-// A block as it is on disk. docs/formats.md gives the bytes.
+// Serialises a block into its on-disk form, which docs/formats.md specifies.
 namespace coppice::storage {
 
 std::string pack_block(const Block& block);
 
-/// Throws XX001 where the bytes make no sense.
+/// Throws `data_corrupted` if the bytes are malformed.
 Block unpack_block(std::string_view bytes);
 
 }  // namespace coppice::storage

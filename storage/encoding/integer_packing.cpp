@@ -12,14 +12,14 @@
 namespace coppice::storage {
 namespace {
 
-/// A scheme's own arrays use only the schemes before it, which bounds the recursion.
+/// The arrays nested in a scheme may use only the schemes listed before it, which bounds the recursion.
 enum class Scheme : uint8_t { Bits, Differences, Runs, Multiples };
 
-/// One unaligned 64-bit access must reach a whole value from any bit of its first byte.
+/// One unaligned 64-bit access must cover a whole value, whichever bit of its first byte it starts at.
 constexpr unsigned widest_packed = 56;
 constexpr size_t short_run = allocation_padding / sizeof(uint64_t);
 
-/// Uninitialised and padded.
+/// An uninitialised array with padding after its end.
 template <typename T>
 class Scratch {
  public:
@@ -114,7 +114,7 @@ void unpack_bits(ByteReader& in, std::span<T> out) {
   const char* packed = in.raw(packed_size(out.size(), width)).data();
   const uint64_t mask = ~uint64_t{0} >> (64 - width);
   T* __restrict values = out.data();
-  // Several narrow values come out of each load.
+  // Each load yields several narrow values.
   constexpr size_t group = sizeof(T) == 1 ? 4 : sizeof(T) == 2 ? 3 : 1;
   for (size_t i = 0, bit = 0; i < out.size(); i += group, bit += group * width) {
     uint64_t word = 0;
@@ -149,7 +149,7 @@ void pack_runs(std::span<const T> values, size_t runs, ByteWriter& out) {
   pack<uint32_t>(lengths.all(), Scheme::Bits, out);
 }
 
-/// Such as timestamps of whole seconds. Returns false where there is no common factor.
+/// Divides out a common factor, as in timestamps of whole seconds. Returns false if there is none.
 bool pack_multiples(std::span<const uint64_t> values, uint64_t base, ByteWriter& out) {
   uint64_t factor = 0;
   for (const uint64_t value : values) {
@@ -172,7 +172,7 @@ void pack(std::span<const T> values, Scheme last_scheme, ByteWriter& out) {
   if constexpr (sizeof(T) == sizeof(uint64_t)) {
     if (last_scheme == Scheme::Multiples && shape.width > 0 && pack_multiples(values, shape.low, out)) return;
   }
-  // Plain bits unpack fastest, so another scheme has to save a fifth.
+  // Plain bit-packing is the fastest to unpack, so another scheme must be at least a fifth smaller.
   const size_t bits_cost = values.size() * shape.width * 4 / 5;
   const size_t differences_cost = values.size() * shape.difference_width + 64;
   const size_t runs_cost = shape.runs * (shape.width + std::bit_width(values.size() / shape.runs) + 1) + 128;
@@ -205,7 +205,7 @@ void unpack_runs(ByteReader& in, std::span<T> out) {
   T* next = out.data();
   for (const uint32_t length : lengths.all()) {
     const T value = *head++;
-    // A store of fixed length has no branch to mispredict, and the next run overwrites the excess.
+    // A fixed-length store has no branch to mispredict, and the next run overwrites the excess.
     std::fill_n(next, short_run, value);
     if (length > short_run) std::fill_n(next, length, value);
     next += length;

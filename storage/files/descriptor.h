@@ -7,13 +7,13 @@
 
 namespace coppice::storage {
 
-/// Throws the error that `errno` stands for: "cannot `action` `path`: ...".
+/// Throws the Error that corresponds to `errno`, with the message "cannot `action` `path`: ...".
 [[noreturn]] void throw_system_error(std::string_view action, std::string_view path);
 
-/// An open POSIX file, closed with this object. Reads and writes are whole, and failures name the file.
+/// Owns an open POSIX file descriptor. Partial reads and writes are retried, and errors name the file.
 class Descriptor {
  public:
-  /// Takes the result of open(), and throws where that failed.
+  /// Takes the result of open(), and throws if that call failed.
   Descriptor(int number, std::string path);
   Descriptor(const Descriptor&) = delete;
   Descriptor& operator=(const Descriptor&) = delete;

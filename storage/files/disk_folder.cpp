@@ -25,7 +25,8 @@ class DiskFile final : public WritableFile {
   void append(std::string_view bytes) override {
     file_.write(size_, bytes);
     size_ += bytes.size();
-    // Only a hint: the disk works while the next bytes are made, and sync() finds little left to wait for.
+    // Start writeback early, so that the disk works while the next bytes are produced and sync() has little to wait
+    // for.
     if (size_ - hinted_ >= 1 << 20) {
       ::sync_file_range(file_.number(), hinted_, size_ - hinted_, SYNC_FILE_RANGE_WRITE);
       hinted_ = size_;
@@ -79,7 +80,8 @@ class DiskFolder final : public FileSystem {
     return status.st_size;
   }
 
-  // Opening costs little beside a read that missed the cache, and no number of files can use up the descriptors.
+  // The file is opened for each read. That is cheap next to a cache miss, and many files cannot exhaust the
+  // descriptors.
   size_t read(const std::string& name, uint64_t offset, size_t size, void* out) override {
     std::string file = path_of(name);
     return Descriptor(::openat(directory_.number(), name.c_str(), O_RDONLY | O_CLOEXEC), std::move(file))
@@ -100,33 +102,33 @@ class DiskFolder final : public FileSystem {
   void remove(const std::string& name) noexcept override { ::unlinkat(directory_.number(), name.c_str(), 0); }
   void sync_names() override { directory_.sync(); }
 
-  // The file has no name, so no crash can leave it behind and no copy of the folder takes it along.
+  // The file is unlinked, so a crash cannot leave it behind and a copy of the folder does not include it.
   void reserve_space(uint64_t bytes) override {
-    if (bytes <= held_bytes_) return;
-    if (!room_) {
+    if (bytes <= reserved_bytes_) return;
+    if (!reserve_file_) {
       const int number = ::openat(directory_.number(), ".", O_TMPFILE | O_WRONLY | O_CLOEXEC, 0600);
-      if (number >= 0) room_.emplace(number, path());
+      if (number >= 0) reserve_file_.emplace(number, path());
     }
-    if (!room_ || ::fallocate(room_->number(), 0, 0, static_cast<off_t>(bytes)) != 0) {
+    if (!reserve_file_ || ::fallocate(reserve_file_->number(), 0, 0, static_cast<off_t>(bytes)) != 0) {
       if (errno == ENOSPC || errno == EDQUOT) throw_system_error("write to", directory_.path());
     }
-    held_bytes_ = bytes;
+    reserved_bytes_ = bytes;
   }
 
   void release_space() noexcept override {
-    room_.reset();
-    held_bytes_ = 0;
+    reserve_file_.reset();
+    reserved_bytes_ = 0;
   }
 
  private:
   std::string path_of(const std::string& name) const { return directory_.path() + "/" + name; }
 
   Descriptor directory_;
-  std::optional<Descriptor> room_;
-  uint64_t held_bytes_ = 0;
+  std::optional<Descriptor> reserve_file_;
+  uint64_t reserved_bytes_ = 0;
 };
 
-/// Each new directory is synced into its parent, or a power cut could take the whole folder.
+/// The parent of each new directory is synced, because a power failure could otherwise lose the whole folder.
 void make_directories(const std::string& path) {
   for (size_t end = 1; end <= path.size(); ++end) {
     if (end < path.size() && path[end] != '/') continue;

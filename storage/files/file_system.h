@@ -9,7 +9,7 @@
 
 namespace coppice::storage {
 
-/// A new file, written from start to end by one thread at a time. After a failure its contents are unknown.
+/// A new file, written sequentially by one thread at a time. After a failed call its contents are unspecified.
 class WritableFile {
  public:
   virtual ~WritableFile() = default;
@@ -20,20 +20,23 @@ class WritableFile {
   virtual void sync() = 0;
 };
 
-/// One flat folder. All the store's disk access goes through this, so tests can fail any call and lose what was not
-/// synced. Calls throw 53100 where the disk is full, 53400 where the system is out of descriptors, 58P01 for a missing
-/// file, and 58030 otherwise. Any thread may call.
+/// One folder without subfolders. All the store's disk access goes through this interface, so tests can make any call
+/// fail and drop whatever was not synced. Thread-safe.
+///
+/// Calls throw `disk_full` if there is no space, `configuration_limit_exceeded` if the system is out of descriptors,
+/// `undefined_file` for a missing file, and `io_error` otherwise.
 class FileSystem {
  public:
   virtual ~FileSystem() = default;
 
-  /// For messages.
+  /// Returns the folder's path, for use in messages.
   virtual std::string path() const = 0;
 
-  /// False where the files end with the process, so that a log would be wasted.
+  /// Returns false if the files vanish when the process ends, in which case no log is needed.
   virtual bool is_durable() const { return true; }
 
-  /// Keeps others out until the handle dies or the process ends. Throws 55006 where one is in already.
+  /// Locks the folder until the handle is destroyed or the process ends. Throws `object_in_use` if it is already
+  /// locked.
   virtual std::shared_ptr<void> lock() = 0;
 
   virtual std::vector<std::string> list() = 0;
@@ -42,20 +45,21 @@ class FileSystem {
   /// Returns fewer than `size` bytes only at the end of the file.
   virtual size_t read(const std::string& name, uint64_t offset, size_t size, void* out) = 0;
 
-  /// Replaces a file of that name.
+  /// Replaces any existing file of that name.
   virtual std::unique_ptr<WritableFile> create(const std::string& name) = 0;
 
-  /// Atomic, and replaces `to`.
+  /// Renames atomically, replacing `to` if it exists.
   virtual void rename(const std::string& from, const std::string& to) = 0;
 
-  /// Never throws: a file that stays is swept up when the folder is next opened.
+  /// Never throws. A file that could not be removed is deleted when the folder is next opened.
   virtual void remove(const std::string& name) noexcept = 0;
 
   /// Makes every create, rename and remove so far durable.
   virtual void sync_names() = 0;
 
-  /// Keeps at least `bytes` of the disk from every writer, until release_space or the end of the process. Throws only
-  /// 53100, and does nothing on a disk that cannot do it. These two are for one thread at a time.
+  /// Reserves at least `bytes` of disk space, which no writer can use until release_space or the end of the process.
+  /// Throws only `disk_full`, and does nothing if the file system cannot reserve space. Only one thread at a time may
+  /// call these two.
   virtual void reserve_space(uint64_t /*bytes*/) {}
   virtual void release_space() noexcept {}
 };
@@ -64,7 +68,7 @@ enum class IfMissing : uint8_t { Create, Fail };
 
 std::shared_ptr<FileSystem> open_disk_folder(const std::string& path, IfMissing if_missing);
 
-/// Files that share one nameless file in $TMPDIR.
+/// Returns a folder whose files are all stored in one unlinked file in $TMPDIR.
 std::shared_ptr<FileSystem> open_temporary_folder();
 
 }  // namespace coppice::storage

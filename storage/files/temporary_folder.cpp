@@ -14,7 +14,7 @@
 namespace coppice::storage {
 namespace {
 
-/// Each append takes the next whole pages of one sparse file, and a removal punches them out again.
+/// Each append takes the next whole pages of one sparse file, and removing a file punches holes in their place.
 class TemporaryFolder final : public FileSystem {
  public:
   std::string path() const override { return directory_; }
@@ -46,7 +46,7 @@ class TemporaryFolder final : public FileSystem {
       lock.unlock();
       const uint64_t left = extent.end - (offset + done);
       const size_t count = std::min<uint64_t>(left, size - done);
-      if (space_->read(extent.place + extent.size - left, count, static_cast<char*>(out) + done) < count) break;
+      if (space_->read(extent.shared_offset + extent.size - left, count, static_cast<char*>(out) + done) < count) break;
       done += count;
     }
     return done;
@@ -73,15 +73,16 @@ class TemporaryFolder final : public FileSystem {
     lock.unlock();
     if (!removed) return;
     for (const Extent& extent : removed.mapped()) {
-      ::fallocate(space_->number(), FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, extent.place, whole_pages(extent.size));
+      ::fallocate(space_->number(), FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, extent.shared_offset,
+                  whole_pages(extent.size));
     }
   }
 
  private:
   struct Extent {
-    uint64_t place = 0;  ///< in the shared file
+    uint64_t shared_offset = 0;  ///< the offset in the shared file
     uint64_t size = 0;
-    uint64_t end = 0;  ///< in the file that it belongs to
+    uint64_t end = 0;  ///< the end offset in the file that it belongs to
   };
   using Extents = std::vector<Extent>;
 
@@ -120,14 +121,14 @@ class TemporaryFolder final : public FileSystem {
   void append(const std::string& name, std::string_view bytes) {
     std::unique_lock lock(mutex_);
     Extents& extents = extents_of(name);
-    const uint64_t place = std::exchange(used_, used_ + whole_pages(bytes.size()));
-    extents.push_back({place, bytes.size(), size_of(extents) + bytes.size()});
+    const uint64_t shared_offset = std::exchange(used_, used_ + whole_pages(bytes.size()));
+    extents.push_back({shared_offset, bytes.size(), size_of(extents) + bytes.size()});
     lock.unlock();
-    space_->write(place, bytes);
+    space_->write(shared_offset, bytes);
   }
 
   const std::string directory_ = temporary_directory();
-  std::mutex mutex_;  // guards what follows
+  std::mutex mutex_;  // guards the members below
   std::optional<Descriptor> space_;
   std::map<std::string, Extents> files_;
   uint64_t used_ = 0;

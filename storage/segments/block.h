@@ -10,23 +10,24 @@ namespace coppice::storage {
 
 inline constexpr uint32_t block_rows = 1U << 16;
 
-/// What is known of a block without reading it. `min` and `max` follow common/types/ordering.h, and are NULL where all
-/// rows are. Long text is cut short, so that they are bounds and need not be values of the block.
+/// What is known about a block without reading it. `min` and `max` use the order of common/types/ordering.h, and are
+/// NULL if every row is NULL. Long text is truncated, so they are only bounds and need not occur in the block.
 struct ZoneMap {
   Value min;
   Value max;
   uint32_t null_count = 0;
 };
 
-/// One column of up to block_rows rows, as the cache holds it and the kernels read it. On disk it is packed tighter.
+/// Up to block_rows values of one column, in the form that the cache holds and the kernels read. On disk a block is
+/// packed more tightly.
 ///
-/// In the two coded forms each row has a code of 1, 2 or 4 bytes, and codes sort as their values do. Values have the
-/// codes below `code_count` and NULL has the code `code_count` itself, so a range of codes leaves NULLs out for free.
-/// `code_count` is below 2^31, and fits the width where the block has a NULL.
+/// In the two coded forms each row has a code of 1, 2 or 4 bytes, and codes sort in the order of their values. Values
+/// use the codes below `code_count`. NULL uses `code_count` itself, so a test for a range of codes excludes NULLs at no
+/// cost. `code_count` is less than 2^31 and, if the block has a NULL, fits in the code's width.
 struct Block {
   enum class Form : uint8_t {
-    Offsets,     ///< the value is `base` + code; only for Physical::Int64, and used wherever the range allows it
-    Dictionary,  ///< the value is `values[code]`; `values` ascends and has no NULL and no repeat
+    Offsets,     ///< the value is `base` + code; used for Physical::Int64 whenever the range allows it
+    Dictionary,  ///< the value is `values[code]`; `values` is strictly ascending and has no NULL
     Plain,       ///< the value is `values[row]`
   };
 
@@ -50,7 +51,7 @@ struct Block {
     return action(reinterpret_cast<const uint32_t*>(codes.get()));
   }
 
-  /// The values of `count` rows from `first`, and of chosen rows. The result may outlive the block.
+  /// These decode `count` rows starting at `first`, or the selected rows. The result may outlive the block.
   Vector read(uint32_t first, uint32_t count) const;
   Vector gather(Rows selection) const;
 
@@ -59,7 +60,7 @@ struct Block {
 
 using BlockPtr = std::shared_ptr<const Block>;
 
-/// The best form for 1 to block_rows values. It holds on to none of their memory.
+/// Encodes 1 to block_rows values in the best form. The block keeps none of their memory alive.
 Block encode_block(const Vector& values);
 
 }  // namespace coppice::storage

@@ -7,8 +7,8 @@
 
 namespace coppice::storage {
 
-/// Calls `take(i, codes[rows[i]])` for each row. Scattered rows each miss the processor's caches, and asking for them
-/// well ahead lets several times as many misses overlap.
+/// Calls `take(i, codes[rows[i]])` for each row. Scattered rows each miss the CPU's caches, and prefetching far ahead
+/// lets several times as many misses overlap.
 template <typename Code, typename Take>
 void gather_codes(const Code* codes, Rows rows, Take take) {
   constexpr size_t ahead = 64;

@@ -10,10 +10,10 @@
 namespace coppice::storage {
 namespace {
 
-/// Up to here, rows are cheaper in the log than in a file of their own, with its two further syncs.
+/// Up to this size, writing rows to the log is cheaper than giving them a file, which needs two more syncs.
 constexpr size_t most_logged_bytes = 1 << 20;
 
-/// The pieces that hold `count` rows of one column from `first`, counted through all the batches.
+/// Returns the slices that hold `count` rows of one column, starting at row `first` of all the batches together.
 std::vector<Vector> slices_of(const std::vector<Batch>& batches, size_t column, size_t first, size_t count) {
   std::vector<Vector> slices;
   for (auto batch = batches.begin(); count > 0; ++batch) {
@@ -98,7 +98,7 @@ void Appender::write_pending(size_t count) {
     if (writer_->rows() == segment_rows) end_segment();
     first += rows;
   }
-  // Less than a block was waiting before the last batch, so whatever is left over belongs to that one.
+  // Less than a block was pending before the last batch arrived, so all the leftover rows are in that batch.
   pending_rows_ -= count;
   std::vector<Batch> left;
   if (pending_rows_ > 0) left.push_back(pending_.back().slice(pending_.back().rows - pending_rows_, pending_rows_));

@@ -13,31 +13,33 @@ namespace coppice::storage {
 class SegmentWriter;
 struct NewSegment;
 
-/// Throws 23502 where `rows`, which have `columns`, hold a NULL in one that is NOT NULL.
+/// Throws `not_null_violation` if `rows` has a NULL in a NOT NULL column. `columns` describes the batch.
 void check_not_null(const std::vector<Column>& columns, const Batch& rows);
 
-/// Gathers any number of rows, in order and in bounded memory, for Transaction::append. It holds no lock, so a slow
-/// load keeps nobody waiting, and one that is never committed leaves nothing. One thread at a time may use it.
+/// Collects any number of rows for Transaction::append, in order and in bounded memory. It holds no lock, so a slow
+/// load blocks nobody, and one that is never committed leaves nothing behind. Only one thread at a time may use it.
 ///
-///     Appender rows(store, definition.columns, activity);
+///     Appender rows(store, definition.columns, context);
 ///     for (...) rows.append(batch);
-///     Transaction transaction(store, {catalog_lock}, activity);  // or {table.id}, for a table that exists
+///     Transaction transaction(store, {catalog_lock}, context);  // or {table.id}, for a table that exists
 ///     transaction.append(transaction.create_table(definition), rows);
 ///     transaction.commit();
 class Appender {
  public:
-  /// `columns` are all those of the table, which need not exist yet.
+  /// `columns` must be all the columns of the table, which need not exist yet.
   Appender(Store& store, std::vector<Column> columns, QueryContext& context);
   ~Appender();
 
-  /// `batch` has exactly the columns' types, and any size. It is held, with its text, until a block's worth of rows is
-  /// there; then the blocks are encoded by parallel_for and written. Throws 23502 for a NULL in a NOT NULL column.
+  /// `batch` must have exactly the columns' types, and may have any size. It is retained, with its text, until there
+  /// are enough rows for a block. The blocks are then encoded in parallel and written. Throws `not_null_violation` for
+  /// a NULL in a NOT NULL column.
   void append(const Batch& batch);
 
   const std::vector<Column>& columns() const { return columns_; }
   uint64_t rows() const { return rows_; }
 
-  /// Encodes and syncs the rest. Transaction::append does so too, but under its locks. No row may follow.
+  /// Encodes and syncs the remaining rows. No row may be appended afterwards. Calling this is optional, but otherwise
+  /// Transaction::append does the work while it holds its locks.
   const std::vector<NewSegment>& finish();
 
  private:

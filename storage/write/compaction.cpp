@@ -14,14 +14,14 @@ namespace {
 constexpr uint64_t large_tail_rows = block_rows;
 constexpr uint64_t large_tail_bytes = 8 << 20;
 
-/// Below this a segment costs a query more in overhead than it costs to write again.
+/// Below this size, a segment's overhead in queries outweighs the cost of rewriting it.
 constexpr uint64_t small_segment_rows = 4096;
 
-/// Neighbouring segments that are to become one.
+/// Adjacent segments that will be merged into one.
 struct Run {
   size_t first = 0;
   size_t count = 1;
-  uint64_t rows = 0;  ///< those that stay
+  uint64_t rows = 0;  ///< not counting deleted rows
   uint64_t plain_bytes = 0;
   bool needs_writing = false;
 };
@@ -38,7 +38,7 @@ bool has_large_tail(const Table& table) {
   return rows >= large_tail_rows || bytes >= large_tail_bytes;
 }
 
-/// A segment joins the next only where that is at least half its size, so a row is rewritten a few times in its life.
+/// A segment is merged with the next only if that is at least half its size, so each row is rewritten only a few times.
 bool should_merge(const Run& earlier, const Run& later) {
   const uint64_t rows = earlier.rows + later.rows;
   const uint64_t bytes = earlier.plain_bytes + later.plain_bytes;
@@ -103,12 +103,12 @@ NewSegment rewrite(Store& store, const Table& table, std::span<const TableSegmen
   return writer.finish();
 }
 
-/// Returns false where a TRUNCATE or a DROP has come between.
+/// Returns false if the table has been truncated or dropped meanwhile.
 bool commit_under_lock(Store& store, TableId table, const Edit& edit, QueryContext& context) {
   Journal& journal = store.journal();
   Journal::Ticket ticket;
   try {
-    // The lock keeps row ids still while a DELETE works with them.
+    // The lock keeps row ids from changing while a DELETE is using them.
     const TableLocks::Guard lock(store.locks(), {table}, context);
     const Journal::Head head = journal.head();
     auto result = std::make_shared<Snapshot>(*head.snapshot);
@@ -163,7 +163,7 @@ bool has_deletions_to_forget(const TablePtr& table, uint64_t horizon) {
 bool compact_table(Store& store, TableId table, Tail tail, QueryContext& context) {
   const TableLocks::Guard turn(store.locks(), {TableLocks::compaction_of(table)}, context);
   const uint64_t horizon = store.journal().horizon(table);
-  // A first look needs no lock, so an idle table and a long DELETE cost nothing here.
+  // Check without a lock first, so that an idle table costs nothing and a long DELETE does not block this.
   const TablePtr seen = store.snapshot()->find_table(table);
   if (!seen) return false;
   bool changed = !plan_runs(*seen, tail, horizon).empty() && compact_runs(store, table, tail, horizon, context);

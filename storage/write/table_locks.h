@@ -11,18 +11,20 @@
 
 namespace coppice::storage {
 
-/// Exclusive locks, granted in the order of asking. A holder takes all that it needs at once, so none can deadlock.
+/// Exclusive locks, granted in request order. A holder acquires all the locks that it needs at once, so there is no
+/// deadlock.
 class TableLocks {
  public:
-  /// A table's id for its rows, or one of these.
+  /// A table's id, which locks its rows, or the result of compaction_of.
   using Key = uint64_t;
 
-  /// For a whole compaction. Its holder may go on to ask for the table's rows; nobody asks the other way round.
+  /// The lock that is held for a whole compaction. Its holder may also lock the table's rows. Nobody may take the two
+  /// in the opposite order.
   static Key compaction_of(TableId table) { return Key{1} << 32 | table; }
 
   class Guard {
    public:
-    /// Throws 57014 where the activity ends while it waits.
+    /// Waits for all the locks. Throws `query_canceled` if the query is cancelled or times out meanwhile.
     Guard(TableLocks& locks, std::vector<Key> keys, const QueryContext& context);
     Guard(const Guard&) = delete;
     Guard& operator=(const Guard&) = delete;

@@ -12,12 +12,12 @@
 namespace coppice::storage {
 namespace {
 
-/// Copying this few rows costs an insert less than one more segment would cost each query.
+/// Copying this few rows costs an insert less than an extra segment would cost each query.
 constexpr uint32_t always_merged_rows = 256;
 constexpr uint64_t most_merged_bytes = 4 << 20;
 
-/// How many recent segments at the table's end to merge with `rows`. Each is left more than twice the size of the next,
-/// so there are few, and a row is copied a few times only.
+/// Returns how many of the table's last in-memory segments to merge with `rows`. Each segment ends up more than twice
+/// the size of the next, so there are few of them and each row is copied only a few times.
 uint32_t segments_to_merge(const Table& table, const NewSegment& rows) {
   uint32_t count = 0;
   uint64_t merged_rows = rows.rows;
@@ -49,7 +49,7 @@ NewSegment write_to_file(Store& store, const NewSegment& rows, QueryContext& con
   return writer.finish();
 }
 
-/// For a column that the appender did not know to be NOT NULL.
+/// Checks a column that was not NOT NULL yet when the appender was created.
 void check_no_nulls(const Table& table, const Column& column) {
   for (const ZoneMap& zone : table.segments.back().data->column(column.id).zones()) {
     if (zone.null_count > 0) check_not_null({column}, {{Vector::constant(Value::null(column.type), 1)}, 1});
@@ -156,7 +156,7 @@ void Transaction::append(TableId id, Appender& rows) {
   }
   const std::shared_ptr<Folder>& folder = state_->store.folder();
   for (NewSegment segment : rows.finish()) {
-    // Where compaction has fallen behind, writers pay for their own files, and memory stays bounded.
+    // If compaction has fallen behind, the writer writes its own file, so that memory stays bounded.
     if (!segment.file && recent_bytes(*before) > block_bytes_limit()) {
       segment = write_to_file(state_->store, segment, state_->context);
     }
