@@ -1,5 +1,5 @@
-// Rotem, Stockinger and Wu, figures 6 and 8 and table 2. Their data is not public, so ours has its shapes: heavy tails
-// asked about evenly, and peaks asked about near the middle.
+// Rotem, Stockinger and Wu, figures 6 and 8 and table 2. Their data is not public, so ours imitates its shapes: heavy
+// tails with uniformly placed queries, and peaks with queries near the middle.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -22,7 +22,7 @@ constexpr size_t measured_queries = 200;
 
 enum class Shape : uint8_t { Tail, Peak };
 
-/// The first `fitted_queries` of its ranges are the workload, and the others are new to the bins.
+/// The bins are fitted to the first `fitted_queries` ranges. The other ranges measure queries that were not foreseen.
 struct Column {
   Column(Shape shape, Generator& generator) : values(TypeId::Double, column_rows) {
     std::normal_distribution<double> normal;
@@ -60,7 +60,7 @@ struct Binned {
   TrackedVector<uint32_t> buckets;
 };
 
-// All bitmaps are combined first, and then each column checks its candidates among the rows that are left.
+// All bitmaps are combined first, and then each column checks its candidates among the remaining rows.
 size_t candidates_checked(const std::vector<const Binned*>& asked, size_t query) {
   std::vector<uint32_t> left(column_rows);
   std::iota(left.begin(), left.end(), 0);
@@ -81,7 +81,7 @@ size_t candidates_checked(const std::vector<const Binned*>& asked, size_t query)
   return checked;
 }
 
-// Each column is in a query with its probability.
+// Each column appears in a query with its own probability.
 double candidates_checked(const std::vector<Binned>& columns, std::span<const double> probabilities,
                           size_t first_query) {
   Generator generator(3);

@@ -1,4 +1,4 @@
-// Slechta et al., figures 4 to 7, and the codecs beside CRoaring.
+// Slechta et al., figures 4 to 7, and a comparison of the codecs with CRoaring.
 #include <fmt/core.h>
 #include <roaring/roaring.h>
 
@@ -54,8 +54,8 @@ struct Operands {
   std::vector<Roaring> theirs;
 };
 
-// Both count the result, so that they can be compared.
-std::string race(const std::function<uint64_t()>& ours, const std::function<Roaring()>& theirs) {
+// Times both libraries. Both count the result's bits, so that the results can be compared.
+std::string time_both(const std::function<uint64_t()>& ours, const std::function<Roaring()>& theirs) {
   const auto their_count = [&] { return roaring_bitmap_get_cardinality(theirs().get()); };
   if (ours() != their_count()) throw Bug("a result differs from CRoaring's");
   return fmt::format("{:.1f} / {:.1f}", fastest_run(ours), fastest_run(their_count));
@@ -72,7 +72,7 @@ void compare_with_roaring(std::string_view name, uint32_t values, uint32_t run, 
   const size_t united = left.ours.size() / 2;
   Bitset accumulator(rows);
   Bitset operand(rows);
-  // As a query does: compressed where the strategy says so, and otherwise in accumulators that it keeps.
+  // Evaluates as a query does: in compressed form if the strategy says so, and otherwise in reused accumulators.
   const auto evaluate = [&](Operation operation, std::span<const Bitmap> operands) -> uint64_t {
     std::vector<BitmapInfo> infos;
     for (const Bitmap& bitmap : operands) infos.push_back(bitmap.info());
@@ -96,10 +96,10 @@ void compare_with_roaring(std::string_view name, uint32_t values, uint32_t run, 
   const std::array pair{left.ours[0], right.ours[0]};
   fmt::print("| {} | {} | {} / {} | {} | {} |\n", name, name_of(left.ours[0].codec()), left.ours[0].bytes(),
              roaring_bitmap_portable_size_in_bytes(left.theirs[0].get()),
-             race([&] { return evaluate(Operation::And, pair); },
-                  [&] { return own(roaring_bitmap_and(left.theirs[0].get(), right.theirs[0].get())); }),
-             race([&] { return evaluate(Operation::Or, std::span(left.ours).first(united)); },
-                  [&] { return own(roaring_bitmap_or_many(united, their_operands.data())); }));
+             time_both([&] { return evaluate(Operation::And, pair); },
+                       [&] { return own(roaring_bitmap_and(left.theirs[0].get(), right.theirs[0].get())); }),
+             time_both([&] { return evaluate(Operation::Or, std::span(left.ours).first(united)); },
+                       [&] { return own(roaring_bitmap_or_many(united, their_operands.data())); }));
 }
 
 }  // namespace

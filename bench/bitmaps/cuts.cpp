@@ -33,7 +33,8 @@ BucketSet random_range(uint32_t width, Generator& generator) {
   return {{first, first + width - 1}};
 }
 
-// A knapsack over the leaves from left to right. Sizes are rounded down, so no cut that fits reads less than this.
+// A lower bound on the cost, by a knapsack over the leaves from left to right. Sizes are rounded down, so no cut that
+// fits can read less.
 double least_cost(const Hierarchy& hierarchy, const WorkloadCuts& cuts, double limit) {
   constexpr double unit = 64;
   const Tree& tree = hierarchy.layout.tree();

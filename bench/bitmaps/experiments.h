@@ -20,19 +20,19 @@ void compare_codecs();
 
 using Generator = std::mt19937_64;
 
-/// One segment's worth.
+/// The number of rows in one full segment.
 inline constexpr uint32_t rows = 1U << 20;
 
-/// For each row, a value drawn with the given weights.
+/// Draws a value for each row, with the given weights.
 std::vector<uint32_t> draw_column(const std::vector<double>& weights, Generator& generator);
 
-/// The weights of Zipf's distribution. A skew of 0 is uniform.
+/// Returns the weights of Zipf's distribution. A skew of 0 is uniform.
 std::vector<double> zipf_weights(uint32_t values, double skew);
 
-/// A bitmap for each value, in any codec.
+/// Returns one bitmap for each value, in any codec.
 std::vector<index::Bitmap> bitmaps_of(const std::vector<uint32_t>& column, uint32_t values);
 
-/// The least time of several runs, in microseconds.
+/// Returns the shortest time of several runs, in microseconds.
 double fastest_run(const std::function<void()>& work);
 
 }  // namespace coppice::bench

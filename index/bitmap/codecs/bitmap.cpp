@@ -5,6 +5,7 @@
 #include <bit>
 #include <utility>
 
+#include "index/bitmap/codecs/costs.h"
 #include "index/bitmap/codecs/in_place.h"
 #include "index/bitmap/codecs/runs.h"
 
@@ -13,16 +14,8 @@ namespace {
 
 constexpr std::array<std::string_view, codec_count> codec_names{"plain", "positions", "val15", "val30", "val60", "wah"};
 
-// Nanoseconds, as bench/bitmaps measures them.
-constexpr double time_of_word = 0.45;
-constexpr double time_of_position = 0.7;
-constexpr double time_of_atom = 1.6;
-
-// A byte kept on disk and in the cache is worth this much time at each read.
-constexpr double time_worth_a_byte = 0.1;
-
 double score(const BitmapInfo& info) {
-  return decode_time(info) + time_worth_a_byte * info.bytes;
+  return decode_time(info) + bitmap_cost::stored_byte * info.bytes;
 }
 
 BitmapInfo plain_info(const Bitmap& bitmap) {
@@ -34,8 +27,8 @@ BitmapInfo positions_info(uint32_t size, size_t ones) {
   return {Codec::Positions, static_cast<uint32_t>(chunks * 4 + ones * 2), static_cast<uint32_t>(ones)};
 }
 
-// How often a bit differs from the one before it, counted once for each word of 64. No run-length codec has far fewer
-// atoms, so this spares most bitmaps a trial.
+// Counts the words of 64 bits in which a bit differs from the one before it. No run-length codec can have far fewer
+// atoms than this, so most bitmaps need no trial encoding.
 size_t changing_words(const Bitmap& bitmap) {
   size_t changes = 0;
   if (bitmap.codec() == Codec::Plain) {
@@ -97,9 +90,9 @@ std::optional<Codec> codec_named(std::string_view name) {
 }
 
 double decode_time(const BitmapInfo& info) {
-  if (info.codec == Codec::Plain) return time_of_word * info.bytes / 8;
-  if (info.codec == Codec::Positions) return time_of_position * info.ones;
-  return time_of_atom * info.atoms();
+  if (info.codec == Codec::Plain) return bitmap_cost::decode_word * info.bytes / 8;
+  if (info.codec == Codec::Positions) return bitmap_cost::decode_position * info.ones;
+  return bitmap_cost::decode_atom * info.atoms();
 }
 
 Bitmap Bitmap::of_positions(uint32_t size, Rows rows) {
@@ -132,8 +125,8 @@ Bitset Bitmap::to_bits() const {
 }
 
 TrackedVector<uint32_t> Bitmap::to_positions() const {
-  constexpr size_t spare_places = 16;
-  TrackedVector<uint32_t> rows(info_.ones + spare_places);
+  constexpr size_t padding = 16;
+  TrackedVector<uint32_t> rows(info_.ones + padding);
   uint32_t* next = rows.data();
   if (codec() == Codec::Plain) {
     positions_of_bits(words(), 0, next);
@@ -172,8 +165,8 @@ Bitmap compress(const Bitmap& bitmap) {
   std::optional<Bitmap> best;
   auto fewest_atoms = static_cast<double>(changing_words(bitmap));
   for (const Codec codec : {Codec::Val60, Codec::Val30, Codec::Val15, Codec::Wah}) {
-    const double bytes_an_atom = 8.0 / atoms_in_word(segment_length(codec));
-    if (fewest_atoms * (time_of_atom + time_worth_a_byte * bytes_an_atom) >= best_score) continue;
+    const double bytes_per_atom = 8.0 / atoms_in_word(segment_length(codec));
+    if (fewest_atoms * (bitmap_cost::decode_atom + bitmap_cost::stored_byte * bytes_per_atom) >= best_score) continue;
     Bitmap trial = convert(bitmap, codec);
     if (codec == Codec::Val60) fewest_atoms = trial.info().atoms() * 60.0 / 63;
     if (score(trial.info()) >= best_score) continue;

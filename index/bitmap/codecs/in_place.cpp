@@ -13,7 +13,7 @@
 #include <hwy/highway.h>
 // clang-format on
 
-// Tracked memory is padded, so the loops here run past the last word rather than ending in a tail.
+// Tracked memory is padded, so these loops run past the last word instead of handling a remainder.
 HWY_BEFORE_NAMESPACE();
 namespace coppice::index::bitmap_kernels::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
@@ -67,8 +67,8 @@ HWY_INLINE void apply(uint64_t& word, uint64_t bits) {
   if constexpr (operation == Operation::AndNot) word &= ~bits;
 }
 
-// Neighbouring positions often share a word, and each would wait for the store before it. Four places of the list are
-// therefore worked on at once.
+// Adjacent positions often fall in the same word, so each update would wait for the previous store. Working on four
+// parts of the list at once breaks that dependency.
 template <Operation operation>
 HWY_INLINE void scatter_chunk(uint64_t* out, std::span<const uint16_t> offsets) {
   const size_t quarter = offsets.size() / 4;
@@ -92,7 +92,7 @@ HWY_NOINLINE void scatter_ones(uint64_t* out, uint64_t begin, uint64_t end) {
   apply<operation>(out[end / 64], tail);
 }
 
-// Fills of zeros and literals alternate in no pattern, so they share one path that has no branch.
+// Zero fills and literals alternate unpredictably, so both go through one branch-free path.
 template <Operation operation, uint32_t length>
 HWY_INLINE void scatter_runs(uint64_t* out, std::span<const uint64_t> words) {
   uint64_t bit = 0;
@@ -120,7 +120,7 @@ HWY_INLINE void scatter_by(uint64_t* out, const Bitmap& bitmap) {
     scatter_chunk<operation>(out + number * (Bitmap::chunk_rows / 64), bitmap.chunk(number));
 }
 
-// For the operations that leave a bit alone where the compressed operand has a zero.
+// Only for the operations that leave a bit unchanged if the compressed operand has a zero there.
 void scatter(uint64_t* out, Operation operation, const Bitmap& bitmap) {
   if (operation == Operation::Or) return scatter_by<Operation::Or>(out, bitmap);
   if (operation == Operation::Xor) return scatter_by<Operation::Xor>(out, bitmap);

@@ -7,17 +7,17 @@
 #include "common/vectors/bitset.h"
 #include "index/bitmap/codecs/bitmap.h"
 
-// In-place evaluation: one accumulator of plain words takes its operands in whatever codec they have. A segment's
-// accumulator is 128 KB, so it stays in the processor's cache. All operands have the accumulator's size.
+// In-place evaluation: an accumulator of uncompressed words is combined with operands in any codec. The accumulator for
+// one table segment is 128 KB, so it stays in the CPU cache. Every operand must have the accumulator's size.
 namespace coppice::index {
 
 enum class Operation : uint8_t { And, Or, Xor, AndNot };
 
-/// `accumulator = accumulator operation operand`.
+/// Computes `accumulator = accumulator operation operand`.
 void combine_into(Bitset& accumulator, Operation operation, const Bitmap& operand);
 void combine_into(Bitset& accumulator, Operation operation, const Bitset& operand);
 
-/// `accumulator = operand`.
+/// Computes `accumulator = operand`.
 void assign_to(Bitset& accumulator, const Bitmap& operand);
 
 void flip(Bitset& accumulator);
@@ -28,11 +28,11 @@ struct PlainOperand {
   bool negated = false;
 };
 
-/// `accumulator = the AND of operands`, of which the accumulator may be one. They are read side by side, which keeps
-/// more loads from memory in flight than reading them in turn.
+/// Sets the accumulator to the AND of the operands, which may include the accumulator itself. They are all read in one
+/// pass, which keeps more memory loads in flight than reading them one after another.
 void intersect_into(Bitset& accumulator, std::span<const PlainOperand> operands);
 
-/// The bits that are set in both.
+/// Returns the number of bits that are set in both.
 size_t count_common(const Bitset& bits, const Bitmap& bitmap);
 
 }  // namespace coppice::index

@@ -7,7 +7,8 @@
 namespace coppice::index {
 namespace {
 
-/// An operation as masks over the three ways in which a bit can be set, so that one loop serves them all.
+/// Represents an operation by one mask for each of the three cases in which an input bit is set, so that one loop
+/// serves all operations.
 struct Logic {
   uint64_t both = 0;
   uint64_t only_left = 0;
@@ -129,7 +130,7 @@ Bitmap merge_positions(Operation operation, const Bitmap& left, const Bitmap& ri
   return Bitmap::of_positions(left.size(), {rows.data(), next});
 }
 
-// The positions at which `other`, which is plain or run-length coded, has the bit `wanted`.
+// Returns those of `positions` at which `other` has the bit `wanted`. `other` must be plain or run-length coded.
 Bitmap probe(const Bitmap& positions, const Bitmap& other, bool wanted) {
   TrackedVector<uint32_t> rows = positions.to_positions();
   size_t kept = 0;
@@ -155,8 +156,8 @@ Bitmap probe(const Bitmap& positions, const Bitmap& other, bool wanted) {
 }  // namespace
 
 Translation choose_translation(const BitmapInfo& shorter, const BitmapInfo& longer) {
-  // The paper's tuning variables, for the fills that end inside a longer segment and the literals that are not taken a
-  // word at a time. They are set from bench/bitmaps.
+  // The paper's tuning parameters. They discount fills that end inside a longer segment, and literals that are read a
+  // whole word at a time. Their values were fitted with bench/bitmaps.
   constexpr double gamma = 0.9;
   constexpr double tau = 0.8;
   const double factor = static_cast<double>(segment_length(longer.codec)) / segment_length(shorter.codec);
@@ -179,7 +180,7 @@ Bitmap combine(Operation operation, const Bitmap& left, const Bitmap& right, Tra
   }
   if (left.codec() == right.codec() || (is_val(left.codec()) && is_val(right.codec())))
     return merge_runs(Logic::of(operation), left, right, translation);
-  // Nothing aligns these two, so one takes the other's codec: the list, or else the smaller.
+  // These two codecs cannot be aligned, so convert one operand: the position list if there is one, or else the smaller.
   const bool keeps_left = right_is_list || (!left_is_list && left.bytes() >= right.bytes());
   const Codec codec = keeps_left ? left.codec() : right.codec();
   return merge_runs(Logic::of(operation), convert(left, codec), convert(right, codec), translation);

@@ -7,7 +7,7 @@
 namespace coppice::index {
 namespace {
 
-// Up to so many groups, most bitmaps end up plain.
+// With up to this many groups, most bitmaps are dense enough to stay uncompressed.
 constexpr uint32_t most_plain_groups = 32;
 
 void partition_into_words(std::span<const uint32_t> group_of_row, uint32_t group_count, const BitmapConsumer& consume) {

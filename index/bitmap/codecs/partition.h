@@ -8,10 +8,11 @@
 
 namespace coppice::index {
 
-/// Takes bitmaps one after another, in any codec.
+/// Receives bitmaps one at a time, in any codec.
 using BitmapConsumer = std::function<void(const Bitmap&)>;
 
-/// Yields a bitmap for each group below `group_count`, of the rows in it. A row of a higher group is in none.
+/// Calls `consume` with the bitmap of each group from 0 to `group_count - 1`. A row with a higher group number is in no
+/// bitmap.
 void partition_rows(std::span<const uint32_t> group_of_row, uint32_t group_count, const BitmapConsumer& consume);
 
 }  // namespace coppice::index

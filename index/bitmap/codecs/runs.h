@@ -8,9 +8,12 @@
 
 #include "index/bitmap/codecs/bitmap.h"
 
-// The run-length codecs. A word holds as many atoms of the segment length as fit beside their flags: four of 15 bits,
-// two of 30, one of 60, or for WAH one of 63. Atom `i` starts at bit `i * length`, and bit `63 - i` says that it is a
-// fill. A fill's top bit is its value, and the rest counts segments. Zeros after the last one are not stored.
+// The run-length codecs, VAL and WAH. They cut the bits into segments of a fixed length. An atom is either a literal,
+// which holds one segment, or a fill, which stands for a run of all-zero or all-one segments.
+//
+// A word holds as many atoms as fit beside their flags: four of 15 bits, two of 30, one of 60 or, in WAH, one of 63.
+// Atom `i` starts at bit `i * length`, and bit `63 - i` is set if it is a fill. A fill's top bit is its value, and the
+// other bits count its segments. Trailing zeros are not stored.
 namespace coppice::index {
 
 constexpr uint64_t low_bits(uint32_t count) {
@@ -21,13 +24,13 @@ constexpr uint32_t atoms_in_word(uint32_t length) {
   return 63 / length;
 }
 
-/// `segments` segments that each hold `bits`. There are several only where the bits are all alike.
+/// A decoded atom: `segments` segments that each hold `bits`. Only a fill has more than one.
 struct Atom {
   uint64_t bits = 0;
   uint64_t segments = 0;
 };
 
-/// Yields a bitmap's atoms, and after them endless zeros. The last word may be padded with atoms of no segment.
+/// Yields a bitmap's atoms, followed by endless zeros. The last word may be padded with fills of length 0.
 class RunReader {
  public:
   explicit RunReader(const Bitmap& bitmap)
@@ -37,7 +40,7 @@ class RunReader {
     if (atoms_left_ == 0) {
       if (next_ == end_) return {0, endless};
       flags_ = atoms_ = *next_++;
-      atoms_left_ = atoms_a_word_;
+      atoms_left_ = atoms_per_word_;
     }
     const uint64_t atom = atoms_ & mask_;
     const bool is_fill = flags_ >> 63 != 0;
@@ -47,7 +50,8 @@ class RunReader {
     return {is_fill ? -(atom >> (length_ - 1)) & mask_ : atom, is_fill ? atom & mask_ >> 1 : 1};
   }
 
-  /// Takes a whole word as one literal of 60 bits, where the next atom starts a VAL word that has no fill.
+  /// If the next atom starts a VAL word that has only literals, consumes that word as one 60-bit literal and returns
+  /// true.
   bool take_literal_word(uint64_t& bits) {
     if (atoms_left_ != 0 || next_ == end_ || *next_ >> 60 != 0) return false;
     bits = *next_++;
@@ -62,14 +66,14 @@ class RunReader {
   const uint64_t* next_;
   const uint64_t* end_;
   uint32_t length_;
-  uint32_t atoms_a_word_ = atoms_in_word(length_);
+  uint32_t atoms_per_word_ = atoms_in_word(length_);
   uint64_t mask_ = low_bits(length_);
   uint64_t atoms_ = 0;
   uint64_t flags_ = 0;
   uint32_t atoms_left_ = 0;
 };
 
-/// Makes a run-length bitmap from its segments. Neighbours that are all zeros or all ones merge into fills.
+/// Builds a run-length bitmap from its segments. Adjacent all-zero or all-one segments are merged into fills.
 class RunWriter {
  public:
   explicit RunWriter(Codec codec) : info_{codec}, length_(segment_length(codec)) {}
@@ -91,7 +95,7 @@ class RunWriter {
 
   void add(Atom atom) { atom.segments == 1 ? add_literal(atom.bits) : add_fill(atom.bits != 0, atom.segments); }
 
-  /// No bit from `size` on has been set.
+  /// No bit at or after `size` may have been set.
   Bitmap finish(uint32_t size) {
     if (fill_value_) flush_fill();
     while (slot_ != 0) put(0, true);
@@ -113,7 +117,7 @@ class RunWriter {
 
   void put(uint64_t atom, bool is_fill) {
     word_ |= atom << (slot_ * length_) | uint64_t{is_fill} << (63 - slot_);
-    if (++slot_ < atoms_a_word_) return;
+    if (++slot_ < atoms_per_word_) return;
     words_.push_back(std::exchange(word_, 0));
     slot_ = 0;
   }
@@ -121,7 +125,7 @@ class RunWriter {
   TrackedVector<uint64_t> words_;
   BitmapInfo info_;
   uint32_t length_;
-  uint32_t atoms_a_word_ = atoms_in_word(length_);
+  uint32_t atoms_per_word_ = atoms_in_word(length_);
   uint64_t mask_ = low_bits(length_);
   uint64_t word_ = 0;
   uint32_t slot_ = 0;

@@ -8,13 +8,10 @@
 #include <utility>
 #include <vector>
 
+#include "index/bitmap/codecs/costs.h"
+
 namespace coppice::index {
 namespace {
-
-// Nanoseconds, as bench/bitmaps measures them.
-constexpr double time_to_merge_atom = 5;
-constexpr double time_to_start_merge = 150;
-constexpr double time_of_accumulator_word = 0.3;  // cleared, and read again by whoever takes the result
 
 std::pair<uint32_t, uint64_t> rank(const BitmapInfo& info, Order order) {
   const uint32_t length = segment_length(info.codec);
@@ -32,7 +29,8 @@ Bitmap unite_in_place(std::span<const Bitmap> operands) {
 }  // namespace
 
 UnionStrategy choose_union_strategy(std::span<const BitmapInfo> operands, uint32_t size) {
-  double in_place = time_of_accumulator_word * size / 64;
+  // The accumulator is cleared once, and read once by whoever takes the result.
+  double in_place = 2 * bitmap_cost::accumulator_pass_word * size / 64;
   double atoms = 0;
   bool has_plain = false;
   bool mixes_lengths = false;
@@ -42,9 +40,10 @@ UnionStrategy choose_union_strategy(std::span<const BitmapInfo> operands, uint32
     has_plain |= info.codec == Codec::Plain;
     mixes_lengths |= info.codec != operands.front().codec;
   }
-  // A queue merges like a balanced tree, so it parses each atom once a level. Up to three operands give it no choice.
+  // A priority queue merges like a balanced tree, so it parses each atom once per level. With up to three operands it
+  // gains nothing over accumulating.
   const auto count = static_cast<double>(operands.size());
-  const double merged = time_to_start_merge * (count - 1) + time_to_merge_atom * atoms * std::log2(count);
+  const double merged = bitmap_cost::start_merge * (count - 1) + bitmap_cost::merge_atom * atoms * std::log2(count);
   if (has_plain || in_place <= merged) return {.time = in_place};
   const bool accumulates = operands.size() <= 3;
   const Order mixed_order = accumulates ? Order::LongestSegment : Order::WeightedSize;
@@ -63,7 +62,7 @@ std::string describe(const UnionStrategy& strategy) {
 
 Bitmap unite(std::span<const Bitmap> operands, const UnionStrategy& strategy) {
   if (strategy.method == Method::InPlace) return unite_in_place(operands);
-  // The queue is kept sorted from the last to be combined to the first.
+  // The queue is sorted so that the next bitmaps to be combined are at its back.
   const auto later = [&](const Bitmap& a, const Bitmap& b) {
     return rank(a.info(), strategy.order) > rank(b.info(), strategy.order);
   };

@@ -14,7 +14,7 @@
 namespace coppice::index {
 namespace {
 
-void doubt_outliers(const Domain& domain, BucketMatch& match) {
+void add_outliers_as_candidates(const Domain& domain, BucketMatch& match) {
   add_buckets(match.possible, domain.outlier_bucket(), domain.outlier_bucket());
   add_buckets(match.doubtful, domain.outlier_bucket(), domain.outlier_bucket());
 }
@@ -31,16 +31,16 @@ BucketSet paths_through(const Design& design, size_t level, const BucketSet& buc
   return found;
 }
 
-// From the buckets of one key to those of the design. An outlier can have any value where it stands for a new path, or
-// for a row on which the key failed.
+// Maps a match on the buckets of one key to the buckets of the design. If an outlier can stand for a new path, or for a
+// row on which the key's expression failed, it may have any value and needs a candidate check.
 BucketMatch lift(const Design& design, size_t level, BucketMatch match) {
   if (design.paths)
     match = {paths_through(design, level, match.possible), paths_through(design, level, match.doubtful)};
-  if (design.paths || expression::can_fail(*design.keys[level])) doubt_outliers(design.buckets(), match);
+  if (design.paths || expression::can_fail(*design.keys[level])) add_outliers_as_candidates(design.buckets(), match);
   return match;
 }
 
-// A node is the paths that share their first steps.
+// A node covers the paths with a common prefix, so that prefix is its label.
 std::string label_of_paths(const Design& design, ClosedRange buckets) {
   if (buckets.first >= design.paths->size()) return design.paths->label(buckets);
   const auto* paths = design.paths->listed().data<Int128>();
@@ -53,7 +53,7 @@ std::string label_of_paths(const Design& design, ClosedRange buckets) {
   return label;
 }
 
-bool has_sound_paths(const Design& design) {
+bool has_valid_paths(const Design& design) {
   if (design.paths->form() != Domain::Form::Values || design.paths->type() != TypeId::HugeInt) return false;
   const auto* paths = design.paths->listed().data<Int128>();
   for (size_t level = 0, levels = design.keys.size(); level < levels; ++level) {
@@ -68,14 +68,14 @@ bool has_sound_paths(const Design& design) {
 Design Design::read(ByteReader& in) {
   Design design{in.fixed<IndexKind>()};
   design.workload_queries = in.count();
-  bool is_sound = design.kind > IndexKind::Auto && design.kind <= IndexKind::Hierarchy;
+  bool is_valid = design.kind > IndexKind::Auto && design.kind <= IndexKind::Hierarchy;
   for (uint64_t count = in.count(); count > 0; --count) {
     design.keys.push_back(expression::read_expr(in));
     design.domains.push_back(Domain::read(in));
-    is_sound &= design.keys.back()->type == design.domains.back().type();
+    is_valid &= design.keys.back()->type == design.domains.back().type();
   }
   if (design.keys.size() > 1) design.paths = Domain::read(in);
-  if (!is_sound || design.keys.empty() || design.keys.size() > max_levels || (design.paths && !has_sound_paths(design)))
+  if (!is_valid || design.keys.empty() || design.keys.size() > max_levels || (design.paths && !has_valid_paths(design)))
     throw Error(sqlstate::data_corrupted, "an index has a malformed design");
   const uint32_t buckets = design.buckets().size();
   design.layout = design.kind == IndexKind::BitSliced ? SlicedLayout::read(in, buckets)
@@ -103,7 +103,8 @@ BucketMatch Design::match(size_t level, const ValueSet& set) const {
 std::optional<BucketMatch> Design::match_by_trial(size_t level, const expression::ExprPtr& condition) const {
   const expression::Expr& key = *keys[level];
   const Domain& domain = domains[level];
-  // Equal doubles and intervals can be told apart, as by their text, and only one of them is listed.
+  // Doubles and intervals that compare equal can still differ, for example as text, and the domain lists only one of
+  // them.
   if (key.kind != expression::ExprKind::Column || domain.form() != Domain::Form::Values || key.type == TypeId::Double ||
       key.type == TypeId::Interval)
     return std::nullopt;
@@ -117,7 +118,7 @@ std::optional<BucketMatch> Design::match_by_trial(size_t level, const expression
   buckets.resize(expression::Evaluator(condition, std::array{key.column}).select(values, buckets.data()));
   BucketMatch match;
   for (const uint32_t bucket : buckets) add_buckets(match.possible, bucket, bucket);
-  doubt_outliers(domain, match);
+  add_outliers_as_candidates(domain, match);
   return lift(*this, level, std::move(match));
 }
 

@@ -12,7 +12,8 @@ namespace {
 
 constexpr auto is_less = [](auto a, auto b) { return comparable(a) < comparable(b); };
 
-// The last of `size` ascending values that is at most `value`, or else the first. The loop has no branch to mispredict.
+// Returns the position of the last of `size` ascending values that is at most `value`, or 0 if there is none. The loop
+// has no branch to mispredict.
 template <typename T>
 uint32_t last_at_most(const T* sorted, uint32_t size, T value) {
   uint32_t low = 0;

@@ -9,19 +9,21 @@
 
 namespace coppice::index {
 
-/// How the values of one key fall into buckets. Buckets sort as their values do.
+/// Divides the values of one key into buckets. Buckets are numbered in the order of their values.
 class Domain {
  public:
-  /// These numbers are stored in files: add to the end only.
+  /// These numbers are stored in files, so add new ones only at the end.
   enum class Form : uint8_t { Values, Bins, Offsets };
 
-  /// A bucket for each of `values`, which ascend and have no NULL.
+  /// Makes one bucket for each of `values`, which must be ascending and have no NULL.
   static Domain of_values(Vector values);
 
-  /// A bin runs from its edge up to the next, and the last up to `max`, included. There is at least one edge.
+  /// Makes one bin for each edge, from that edge up to but excluding the next. The last bin ends at `max`, inclusive.
+  /// There must be at least one edge.
   static Domain of_bins(Vector edges, Value max);
 
-  /// A bucket for each of `size` values from `origin` on. The type's form is Physical::Int64.
+  /// Makes one bucket for each of the `size` consecutive values that start at `origin`. The type must be stored as
+  /// Physical::Int64.
   static Domain of_offsets(Type type, int64_t origin, uint32_t size);
 
   static Domain read(ByteReader& in);
@@ -33,18 +35,18 @@ class Domain {
   uint32_t null_bucket() const { return size_; }
   uint32_t outlier_bucket() const { return size_ + 1; }
 
-  /// The values or the edges. Empty for Form::Offsets.
+  /// Returns the values or the bins' edges. It is empty for Form::Offsets.
   const Vector& listed() const { return listed_; }
 
-  /// The least value of an ordinary bucket, and NULL for the NULL bucket.
+  /// Returns the lowest value of an ordinary bucket, or NULL for the NULL bucket.
   Value lowest(uint32_t bucket) const;
 
   BucketMatch match(const ValueSet& set) const;
 
-  /// Such as "50 values" or "100 bins".
+  /// Returns text such as "50 values" or "100 bins".
   std::string describe() const;
 
-  /// Such as 'a', 1..9 or [0.5, 2).
+  /// Returns text such as 'a', 1..9 or [0.5, 2).
   std::string label(ClosedRange buckets) const;
 
  private:
@@ -52,7 +54,7 @@ class Domain {
 
   Domain(Form form, Vector listed, uint32_t size) : listed_(std::move(listed)), size_(size), form_(form) {}
 
-  // Each returns whether the set may also hold an outlier.
+  // Each returns whether the set may also contain an outlier.
   bool match_values(const ValueSet& set, BucketMatch& match) const;
   bool match_bins(const ValueSet& set, BucketMatch& match) const;
   bool match_offsets(const ValueSet& set, BucketMatch& match) const;
@@ -64,7 +66,7 @@ class Domain {
   Form form_;
 };
 
-/// Finds the buckets of many values. Any thread may use it.
+/// Maps vectors of values to the buckets of one domain. Thread-safe.
 class Locator {
  public:
   explicit Locator(Domain domain);
@@ -77,14 +79,16 @@ class Locator {
   void search(const Vector& values, uint32_t* buckets) const;
 
   Domain domain_;
-  TrackedVector<uint32_t> bucket_at_offset_;  // where the values are integers that lie close together
+  // A direct lookup table, built if the values are densely packed integers.
+  TrackedVector<uint32_t> bucket_at_offset_;
 };
 
-/// The values other than NULL in ascending order, in memory of their own.
 enum class Repeats : uint8_t { Keep, Drop };
+
+/// Returns the non-NULL values in ascending order, in newly allocated memory.
 Vector sorted_values(const Vector& values, Repeats repeats);
 
-/// How many of `sorted` are below `value`.
+/// Returns how many values of `sorted` are less than `value`.
 size_t count_below(const Vector& sorted, const Value& value);
 
 }  // namespace coppice::index

@@ -14,25 +14,25 @@
 
 namespace coppice::index {
 
-/// These numbers are stored in files: add to the end only.
+/// These numbers are stored in files, so add new ones only at the end.
 enum class IndexKind : uint8_t { Auto, Equality, Binned, BitSliced, Encoded, Hierarchy };
 
 std::string_view name_of(IndexKind kind);
 
-/// The most keys that a hierarchy has as its levels.
+/// The maximum number of keys, and so of levels, in a hierarchy.
 inline constexpr size_t max_levels = 8;
 
-/// CREATE INDEX as the user gave it. An index keeps it, so that it can be designed again.
+/// CREATE INDEX as the user wrote it. The index keeps this, so that it can be redesigned later.
 struct Definition {
   std::string sql;
-  std::string kind;  ///< empty where the choice is ours
+  std::string kind;  ///< empty if the designer chooses the kind
   std::vector<std::pair<std::string, std::string>> options;
   expression::Exprs keys;
 };
 
 enum class BaseGoal : uint8_t { BreakEven, Space, Time };
 
-/// A definition's kind and options, checked. What is missing is the designer's choice.
+/// A definition's kind and options after validation. The designer chooses whatever is not set.
 struct IndexOptions {
   IndexKind kind = IndexKind::Auto;
   std::optional<Codec> compression;
@@ -47,7 +47,8 @@ struct IndexOptions {
   std::optional<uint32_t> max_bitmaps;
 };
 
-/// Throws 42704 for an unknown kind, and 22023 for an option that makes no sense, naming it.
+/// Throws `undefined_object` for an unknown kind, and `invalid_parameter_value`, naming the option, for an invalid
+/// option.
 IndexOptions options_of(const Definition& definition);
 
 }  // namespace coppice::index

@@ -9,7 +9,7 @@
 namespace coppice::index {
 namespace {
 
-// Several for each bin of the finest index.
+// Large enough for several sampled values per bin, even with the maximum number of bins.
 constexpr double sample_size = 8 * max_listed_buckets;
 
 class Profiler {
@@ -19,7 +19,8 @@ class Profiler {
   void add(const Vector& values, Rows entries, double all_entries) {
     distinct_.add(values);
     with_physical_type(values.type(), [&]<typename T>() { widen_bounds<T>(values); });
-    // One from each stretch, at a place that varies, so that a pattern in the rows cannot fall in step.
+    // Sample one entry per stride at a pseudo-random offset, so that a periodic pattern in the rows cannot bias the
+    // sample.
     const auto stride = static_cast<size_t>(all_entries / sample_size) + 1;
     for (size_t start = 0; start < entries.size(); start += stride) {
       const size_t place = start + hash_of(++draws_) % stride;

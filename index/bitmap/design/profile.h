@@ -8,31 +8,31 @@
 
 namespace coppice::index {
 
-/// Gathers the different values of many vectors, while there are at most max_listed_buckets.
+/// Collects the distinct values of many vectors, and gives up once there are more than max_listed_buckets.
 class DistinctValues {
  public:
   explicit DistinctValues(Type type) : known_(Domain::of_values(Vector(type, 0))) {}
 
   void add(const Vector& values);
 
-  /// Nothing where there are too many.
+  /// Returns nullopt if there are too many values.
   std::optional<Domain> domain() const { return known_ ? std::optional(known_->domain()) : std::nullopt; }
 
  private:
   std::optional<Locator> known_;
 };
 
-/// What the designer knows of one key's values, NULL aside.
+/// What the designer knows about the non-NULL values of one key.
 struct Profile {
-  std::optional<Domain> values;  ///< all of them, where they are few enough to list
-  Vector sample;                 ///< sorted, with repeats; it starts with the least value and ends with the greatest
+  std::optional<Domain> values;  ///< all the distinct values, if they are few enough to list
+  Vector sample;                 ///< sorted, with duplicates; it includes the minimum and the maximum
 
   Type type() const { return sample.type(); }
   Value min() const { return sample.value(0); }
   Value max() const { return sample.value(sample.size() - 1); }
 };
 
-/// One for each of `keys`, which are the reader's, from a pass over all the rows.
+/// Profiles each of `keys`, which must be the reader's keys, in one pass over all rows.
 std::vector<Profile> profile_keys(const KeyReader& reader, const expression::Exprs& keys);
 
 }  // namespace coppice::index

@@ -18,11 +18,11 @@ namespace coppice::index {
 /// One way to read a set of buckets.
 struct Retrieval {
   Formula formula;
-  double share = 0;         ///< of the rows that it picks
+  double share = 0;         ///< the fraction of rows that the formula selects
   std::string_view method;  ///< for EXPLAIN
 };
 
-/// Which bitmaps are stored for a number of buckets, and how any set of buckets is put together from them.
+/// Defines which bitmaps are stored for a number of buckets, and how any set of buckets is computed from them.
 class Layout {
  public:
   using BucketLabel = std::function<std::string(ClosedRange)>;
@@ -31,13 +31,14 @@ class Layout {
 
   virtual uint32_t bitmap_count() const = 0;
 
-  /// Yields each bitmap in turn, from the bucket of each row.
+  /// Builds the bitmaps from each row's bucket, and passes them to `consume` in order.
   virtual void build(std::span<const uint32_t> bucket_of_row, const BitmapConsumer& consume) const = 0;
 
-  /// Exactly the rows of `buckets`.
+  /// Returns a formula that selects exactly the rows of `buckets`.
   virtual Retrieval retrieve(const BucketSet& buckets, const BitmapStatistics& statistics) const = 0;
 
-  /// Inclusion and exclusion: filters that read fewer bitmaps and pick more rows, which must all be checked.
+  /// Returns formulas that read fewer bitmaps but select a superset of the rows, all of which then need a candidate
+  /// check. The paper calls this the principle of inclusion and exclusion.
   virtual std::vector<Retrieval> coarser_filters(const BucketSet& /*buckets*/,
                                                  const BitmapStatistics& /*statistics*/) const {
     return {};
@@ -50,12 +51,13 @@ class Layout {
   virtual void write(ByteWriter& out) const = 0;
 };
 
-/// For layouts that keep the rows of one `bucket` in a `bitmap` of their own and in no other: `formula`, corrected so
-/// that it picks those rows exactly where `buckets` has that bucket. `picks_zeros` is what it made of them.
-inline Formula with_separate_bucket(Formula formula, bool picks_zeros, const BucketSet& buckets, uint32_t bucket,
+/// For layouts that keep the rows of one `bucket` in their own `bitmap` and in no other. Corrects `formula` so that it
+/// selects those rows if and only if `buckets` contains that bucket. `selects_zeros` is the uncorrected formula's
+/// result for them.
+inline Formula with_separate_bucket(Formula formula, bool selects_zeros, const BucketSet& buckets, uint32_t bucket,
                                     Formula bitmap) {
-  if (has_bucket(buckets, bucket) == picks_zeros) return formula;
-  return picks_zeros ? std::move(formula) & ~std::move(bitmap) : std::move(formula) | std::move(bitmap);
+  if (has_bucket(buckets, bucket) == selects_zeros) return formula;
+  return selects_zeros ? std::move(formula) & ~std::move(bitmap) : std::move(formula) | std::move(bitmap);
 }
 
 }  // namespace coppice::index

@@ -16,7 +16,7 @@ bool is_bitmap(const Formula& formula) {
 
 }  // namespace
 
-/// Plain bits of any value, borrowed from the scratch.
+/// A Bitset with unspecified contents, borrowed from the scratch list and returned on destruction.
 class SegmentEvaluator::Accumulator {
  public:
   explicit Accumulator(std::vector<Bitset>& scratch) : scratch_(scratch) {
@@ -68,7 +68,8 @@ UnionStrategy SegmentEvaluator::strategy_for(const Formula& formula) const {
   return choose_union_strategy(operands, rows_);
 }
 
-// A union of bitmaps that must end as plain words gains nothing from being merged first.
+// If a union of stored bitmaps is needed as uncompressed words anyway, merging it in compressed form first gains
+// nothing.
 bool SegmentEvaluator::stays_compressed(const Formula& formula, bool is_counted) const {
   if (formula.terms.empty()) return false;
   if (!is_counted && formula.kind == Kind::Or && std::ranges::all_of(formula.terms, is_bitmap)) return false;
@@ -102,7 +103,7 @@ void SegmentEvaluator::apply(Operation operation, const Formula& term, Bitset& o
   combine_into(out, operation, operand.bits);
 }
 
-// Plain bitmaps are read side by side in one pass, and compressed ones that are negated only clear their own bits.
+// Uncompressed bitmaps are read together in one pass. A negated compressed bitmap only clears its own bits.
 void SegmentEvaluator::intersect(const std::vector<Formula>& terms, Bitset& out) {
   std::vector<PlainOperand> plain;
   std::vector<const Formula*> excluded;
@@ -118,7 +119,7 @@ void SegmentEvaluator::intersect(const std::vector<Formula>& terms, Bitset& out)
       evaluate(term, out);
     }
   }
-  // More streams than this are more than the processor can prefetch.
+  // The CPU cannot prefetch more streams than this at once.
   constexpr size_t most_streams = 8;
   for (size_t first = 0; first < plain.size() || !has_started; first += most_streams) {
     std::array<PlainOperand, most_streams + 1> pass;
@@ -141,7 +142,7 @@ void SegmentEvaluator::evaluate(const Formula& formula, Bitset& out) {
   context_.check();
   if (stays_compressed(formula, false)) return assign_to(out, evaluate_compressed(formula));
   if (formula.kind == Kind::And) return intersect(formula.terms, out);
-  // The first term needs no accumulator of its own, so it should be one that would.
+  // The first term is evaluated straight into `out`, so choose one that would otherwise need a temporary accumulator.
   const Formula* first = &*std::ranges::min_element(formula.terms, {}, is_bitmap);
   evaluate(*first, out);
   for (const Formula& term : formula.terms) {

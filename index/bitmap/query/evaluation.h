@@ -14,27 +14,28 @@
 
 namespace coppice::index {
 
-/// Evaluates formulas on one segment, which has a file in every index that they read. Each bitmap is fetched once.
+/// Evaluates formulas on one segment. Every index that they read must have a file for that segment. Each bitmap is
+/// fetched only once.
 ///
-/// Compressed bitmaps are combined as they are while that is faster than a pass over plain words. Otherwise they go
-/// into plain accumulators, which fit the processor's cache.
+/// Bitmaps are combined in compressed form if that is expected to be faster than a pass over uncompressed words.
+/// Otherwise they are combined in uncompressed accumulators, which fit in the CPU cache.
 class SegmentEvaluator {
  public:
-  /// `scratch` holds spare accumulators, which are worth keeping from one segment to the next.
+  /// `scratch` holds spare accumulators. Reuse it from one segment to the next to avoid allocations.
   SegmentEvaluator(const storage::Segment& segment, std::vector<Bitset>& scratch, QueryContext& context)
       : segment_(segment.id()), rows_(segment.rows()), scratch_(scratch), context_(context) {}
 
-  /// `formula` without the bitmaps that are empty or full in this segment. The functions below take any formula, but
-  /// are faster after this.
+  /// Simplifies `formula` by replacing the bitmaps that are empty or full in this segment with constants. The functions
+  /// below accept any formula, but are faster on a reduced one.
   Formula reduce(const Formula& formula) const;
 
   void evaluate(const Formula& formula, Bitset& out);
 
-  /// The rows that `formula` picks, of all or of those in `among`.
+  /// These count the rows that `formula` selects, either in the whole segment or only within `among`.
   uint64_t count(const Formula& formula);
   uint64_t count(const Formula& formula, const Bitset& among);
 
-  /// For EXPLAIN: the codecs that `formula` reads here, and how it is evaluated.
+  /// Returns text for EXPLAIN: the codecs that `formula` reads in this segment, and how it is evaluated.
   std::string describe(const Formula& formula, bool is_counted) const;
 
  private:

@@ -8,8 +8,8 @@ namespace coppice::index {
 
 class BitmapStatistics;
 
-/// A Boolean function of stored bitmaps. Only bitmaps are negated, and constants stand alone: the operators below fold
-/// them away, which is the tree reduction of the bit-slicing paper.
+/// A Boolean function of stored bitmaps, in negation normal form: only bitmaps are negated. A constant never occurs
+/// inside a formula, because the operators below fold it away. The bit-slicing paper calls that tree reduction.
 struct Formula {
   enum class Kind : uint8_t { False, True, Bitmap, And, Or };
 
@@ -17,7 +17,7 @@ struct Formula {
   bool negated = false;
   uint32_t bitmap = 0;
   const BitmapStatistics* source = nullptr;  ///< the design that `bitmap` belongs to
-  std::vector<Formula> terms;                ///< two or more, and none of this formula's kind
+  std::vector<Formula> terms;  ///< for And and Or: at least two, and none of the same kind as this formula
 
   static Formula constant(bool value) { return {value ? Kind::True : Kind::False}; }
 
@@ -30,10 +30,10 @@ struct Formula {
     for (const Formula& term : terms) term.for_each_bitmap(visit);
   }
 
-  /// How many different bitmaps it reads.
+  /// Returns the number of distinct bitmaps that it reads.
   size_t bitmap_count() const;
 
-  /// Its value for a row that is in no bitmap.
+  /// Returns its value for a row that is in no bitmap.
   bool holds_for_zeros() const;
 
   Formula& operator&=(Formula other);

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "common/runtime/error.h"
+#include "index/bitmap/codecs/costs.h"
 #include "index/bitmap/design/design.h"
 
 namespace coppice::index {
@@ -10,18 +11,14 @@ namespace {
 
 constexpr uint64_t summary_version = 1;
 
-// Nanoseconds for each segment: to fetch a bitmap from the cache, and for each row, to pass over an accumulator.
-constexpr double time_to_fetch = 150;
-constexpr double time_of_accumulator_row = 0.15 / 64;
-
-[[noreturn]] void report_damage() {
+[[noreturn]] void throw_damaged() {
   throw Error(sqlstate::data_corrupted, "a file of bitmaps does not fit its summary or its index");
 }
 
-// A count of items that each take at least a byte.
+// Reads a count of items, and checks it against the remaining bytes, of which each item takes at least one.
 size_t read_length(ByteReader& in) {
   const uint64_t length = in.count();
-  if (length > in.remaining()) report_damage();
+  if (length > in.remaining()) throw_damaged();
   return length;
 }
 
@@ -36,8 +33,8 @@ FileSummary FileSummary::read(std::string_view bytes) {
   summary.bitmaps.resize(read_length(in));
   for (BitmapInfo& info : summary.bitmaps) {
     info.codec = in.fixed<Codec>();
-    if (static_cast<size_t>(info.codec) >= codec_count) report_damage();
-    for (uint32_t* figure : {&info.bytes, &info.ones, &info.fills, &info.literals}) *figure = in.count();
+    if (static_cast<size_t>(info.codec) >= codec_count) throw_damaged();
+    for (uint32_t* number : {&info.bytes, &info.ones, &info.fills, &info.literals}) *number = in.count();
   }
   summary.histograms.resize(read_length(in));
   for (std::vector<uint32_t>& histogram : summary.histograms) {
@@ -54,7 +51,7 @@ std::string FileSummary::write() const {
   out.count(bitmaps.size());
   for (const BitmapInfo& info : bitmaps) {
     out.fixed(info.codec);
-    for (const uint32_t figure : {info.bytes, info.ones, info.fills, info.literals}) out.count(figure);
+    for (const uint32_t number : {info.bytes, info.ones, info.fills, info.literals}) out.count(number);
   }
   out.count(histograms.size());
   for (const std::vector<uint32_t>& histogram : histograms) {
@@ -66,7 +63,7 @@ std::string FileSummary::write() const {
 
 Bitmap SegmentBitmaps::load(size_t part, QueryContext& context) const {
   return *file->get<Bitmap>(part, context, [&](const storage::PartBytes& stored) {
-    if (stored.size != summary->bitmaps[part].bytes) report_damage();
+    if (stored.size != summary->bitmaps[part].bytes) throw_damaged();
     return Bitmap(summary->rows, summary->bitmaps[part], stored.data);
   });
 }
@@ -87,15 +84,15 @@ BitmapStatistics::BitmapStatistics(const Design& design, const IndexFiles& files
     const FileSummary& summary = *stored.summary;
     if (summary.bitmaps.size() < first_part + totals_.size() || summary.bitmaps.size() != stored.file->part_count() ||
         summary.histograms.size() <= position || summary.histograms[position].size() != bars_.count())
-      report_damage();
+      throw_damaged();
     for (uint32_t bitmap = 0; bitmap < totals_.size(); ++bitmap) {
       const BitmapInfo& info = summary.bitmaps[part_of(bitmap)];
       if (info.ones == 0) continue;
       Total& total = totals_[bitmap];
       total.ones += info.ones;
       total.bytes += info.bytes;
-      total.time += time_to_fetch + decode_time(info);
-      total.witness = stored.file.get();
+      total.time += bitmap_cost::fetch + decode_time(info);
+      total.sample_file = stored.file.get();
     }
     for (uint32_t bar = 0; bar < bars_.count(); ++bar) rows_before_[bar + 1] += summary.histograms[position][bar];
   }
@@ -122,8 +119,8 @@ Formula BitmapStatistics::read(uint32_t bitmap, double all) const {
 }
 
 bool BitmapStatistics::is_cached(uint32_t bitmap) const {
-  const storage::PartFile* witness = totals_[bitmap].witness;
-  return !witness || witness->is_cached(part_of(bitmap));
+  const storage::PartFile* sample_file = totals_[bitmap].sample_file;
+  return !sample_file || sample_file->is_cached(part_of(bitmap));
 }
 
 double evaluation_time(const Formula& formula) {
@@ -131,7 +128,7 @@ double evaluation_time(const Formula& formula) {
   if (formula.terms.empty()) return 0;
   const Formula* leaf = &formula;
   while (!leaf->source) leaf = &leaf->terms.front();
-  double time = time_of_accumulator_row * leaf->source->rows();
+  double time = bitmap_cost::accumulator_pass_word / 64 * leaf->source->rows();
   for (const Formula& term : formula.terms) time += evaluation_time(term);
   return time;
 }

@@ -19,7 +19,7 @@ using Bits = std::vector<bool>;
 constexpr std::array codecs{Codec::Plain, Codec::Positions, Codec::Val15, Codec::Val30, Codec::Val60, Codec::Wah};
 constexpr std::array operations{Operation::And, Operation::Or, Operation::Xor, Operation::AndNot};
 
-// Stretches that are empty, full, sparse or noisy, of very different lengths.
+// Row ranges of very different lengths, each of them empty, full, sparse or noisy.
 Bits random_bits(Random& random, size_t size) {
   Bits bits;
   const auto longest = random.pick<int64_t>({3, 70, 500, 100000});

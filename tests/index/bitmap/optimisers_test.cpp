@@ -25,7 +25,7 @@ using testing_support::Random;
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
-// Small sets of buckets and of nodes are masks here.
+// Small sets of buckets and of nodes are represented as bit masks here.
 BucketSet buckets_of(uint32_t mask) {
   BucketSet buckets;
   for (; mask != 0; mask &= mask - 1) add_buckets(buckets, std::countr_zero(mask), std::countr_zero(mask));
@@ -68,7 +68,7 @@ std::vector<double> random_sizes(Random& random, const Tree& tree) {
   return sizes;
 }
 
-// Bitmaps can give a set exactly where no bucket in it is in the same bitmaps as a bucket outside it.
+// Bitmaps can express a set exactly if and only if no bucket inside it is in the same bitmaps as a bucket outside it.
 double cheapest_reading(const Tree& tree, uint32_t wanted, const std::vector<double>& sizes) {
   double best = infinity;
   for (uint32_t nodes = 0; nodes < 1U << tree.size(); nodes += 2) {
@@ -320,7 +320,8 @@ TEST(Bins, GoWhereQueriesEndAndTheRestAreNotWasted) {
   EXPECT_THAT(std::vector(edges.data<int64_t>(), edges.data<int64_t>() + edges.size()), ElementsAre(0, 200, 600));
 }
 
-// The least of `measure` over all well-defined bases of so many components, or of any number where that is 0.
+// Returns the minimum of `measure` over all well-defined bases with that many components, or with any number if it is
+// 0.
 template <typename Measure>
 double least_over_bases(uint32_t buckets, uint32_t components, const Measure& measure, Base base = {}) {
   const uint32_t left = (buckets + capacity_of(base) - 1) / capacity_of(base);
@@ -332,9 +333,14 @@ double least_over_bases(uint32_t buckets, uint32_t components, const Measure& me
   return least;
 }
 
+/// With only comparisons and no limit on space, the break-even base is the paper's time-optimal one.
+Base fastest_base(uint32_t buckets, uint32_t components) {
+  return break_even_base(buckets, Encoding::Range, {}, UINT64_MAX, components).value();
+}
+
 TEST(Bases, AreThoseOfThePaper) {
   EXPECT_THAT(space_optimal_base(1000, 4), ElementsAre(6, 6, 6, 5));
-  EXPECT_THAT(time_optimal_base(1024, 6), ElementsAre(32, 2, 2, 2, 2, 2));
+  EXPECT_THAT(fastest_base(1024, 6), ElementsAre(32, 2, 2, 2, 2, 2));
   EXPECT_EQ(break_even_base(1024, Encoding::Range, {0.5}, 1024)->size(), 10U);
   for (const uint64_t limit : {1024, 50}) {
     const Base base = *break_even_base(1024, Encoding::Range, {0.75}, limit);
@@ -351,9 +357,9 @@ TEST(Bases, SpaceAndTimeOptimaMatchExhaustiveSearch) {
     for (uint32_t components = 1; components <= most_components(buckets); ++components) {
       SCOPED_TRACE(std::to_string(buckets) + " in " + std::to_string(components));
       EXPECT_GE(capacity_of(space_optimal_base(buckets, components)), buckets);
-      EXPECT_GE(capacity_of(time_optimal_base(buckets, components)), buckets);
+      EXPECT_GE(capacity_of(fastest_base(buckets, components)), buckets);
       EXPECT_EQ(space(space_optimal_base(buckets, components)), least_over_bases(buckets, components, space));
-      EXPECT_NEAR(time(time_optimal_base(buckets, components)), least_over_bases(buckets, components, time), 1e-9);
+      EXPECT_NEAR(time(fastest_base(buckets, components)), least_over_bases(buckets, components, time), 1e-9);
     }
   }
 }
@@ -392,7 +398,7 @@ RetrievalFunction function_of(uint32_t bits, uint64_t wanted, uint64_t used) {
   for (uint32_t code = 0; code < 1U << bits; ++code) {
     if ((used >> code & 1) != 0) function.set(code, (wanted >> code & 1) != 0, 1.0 / std::popcount(used));
   }
-  function.drop_needless_bits();
+  function.drop_redundant_bits();
   return function;
 }
 

@@ -14,10 +14,10 @@
 namespace coppice::index {
 namespace {
 
-// Bounds the time of the dynamic program to about a second.
+// Limits the running time of the dynamic program to about a second.
 constexpr size_t most_end_points = 2048;
 
-// The latest queries come first, since the others may not fit.
+// Takes the most recent queries first, because the end points of the older ones may exceed the limit.
 std::map<Value, EndPoint> end_points_of(const Vector& sample, std::span<const ValueSet> queries) {
   const Value min = sample.value(0);
   const Value max = sample.value(sample.size() - 1);
@@ -40,7 +40,7 @@ size_t count_at_most(const Vector& sample, const Value& value) {
   return next ? count_below(sample, *next) : sample.size();
 }
 
-// Each bin takes its share of the rows that are left, so a frequent value uses up one bin and no more.
+// Each bin takes an equal share of the remaining rows, so a frequent value uses up only one bin.
 void add_equi_depth_edges(const Vector& sample, size_t bins, std::set<Value>& edges) {
   for (size_t begin = 0; edges.size() < bins;) {
     const size_t depth = std::max<size_t>(1, (sample.size() - begin) / (bins - edges.size() + 1));
@@ -81,7 +81,7 @@ void halve_deepest_bins(const Vector& sample, size_t bins, std::set<Value>& edge
 
 }  // namespace
 
-// Place 0 is the start of the domain, place `i` is point `i - 1`, and the last place is the domain's end.
+// Place 0 is the start of the domain, place `i` is point `i - 1`, and the last place is the end of the domain.
 std::vector<size_t> optimal_boundaries(std::span<const EndPoint> points, double rows, size_t bins) {
   const size_t end = points.size() + 1;
   bins = std::min(bins, end);
@@ -105,7 +105,7 @@ std::vector<size_t> optimal_boundaries(std::span<const EndPoint> points, double 
     }
   };
 
-  // The fewest candidates below each place, with each number of bins.
+  // For each place and number of bins, the fewest candidates that the range below that place can have.
   TrackedVector<double> fewest((end + 1) * (bins + 1), std::numeric_limits<double>::infinity());
   const auto at = [&](size_t place) { return &fewest[place * (bins + 1)]; };
   at(0)[0] = 0;
@@ -148,7 +148,7 @@ Vector choose_edges(const Vector& sample, std::span<const ValueSet> queries, siz
   return Vector::of(sample.type(), std::vector(edges.begin(), edges.end()));
 }
 
-// A column's candidates are `weight / bins`, so each further bin goes where it takes the most away.
+// A column costs `weight / bins` candidate checks, so each further bin goes to the column where it saves the most.
 std::vector<uint32_t> allocate_bins(std::span<const ColumnDemand> columns, uint32_t total) {
   std::vector<double> weights;
   double survivors = 1;

@@ -9,7 +9,7 @@ namespace {
 
 constexpr size_t most_sets = 64;
 
-/// A bucket, and a bit for each frequent set that has it. The most frequent set has the highest bit.
+/// A bucket, with one bit for each frequent set that contains it. The most frequent set has the highest bit.
 struct Member {
   uint32_t bucket = 0;
   uint64_t sets = 0;
@@ -18,7 +18,7 @@ struct Member {
 std::vector<const BucketSet*> frequent_sets(std::span<const BucketSet> queries) {
   std::vector<std::pair<size_t, const BucketSet*>> counted;
   for (const BucketSet& query : queries) {
-    // One value needs every bit, whatever its code.
+    // A query for a single value reads every bit whatever the codes are, so it cannot gain.
     if (query.size() == 1 && query[0].first == query[0].last) continue;
     const auto same = std::ranges::find_if(counted, [&](const auto& entry) { return *entry.second == query; });
     if (same == counted.end()) {
@@ -33,8 +33,8 @@ std::vector<const BucketSet*> frequent_sets(std::span<const BucketSet> queries) 
   return sets;
 }
 
-// Gives the members codes from the `size` that start at `first`. The most frequent set that tells members apart goes
-// into the upper half, or else its complement does, with as few others as there is room to keep out.
+// Assigns the members codes from the block of `size` codes that starts at `first`. The most frequent set that separates
+// the members, or its complement, gets the upper half. Other members go there only if the lower half is full.
 void assign_block(std::span<Member> members, uint32_t first, uint32_t size, std::vector<uint32_t>& codes) {
   uint64_t differing = 0;
   for (const Member& member : members) differing |= member.sets ^ members.front().sets;
@@ -47,7 +47,7 @@ void assign_block(std::span<Member> members, uint32_t first, uint32_t size, std:
   const size_t inside = std::ranges::count_if(members, [&](const Member& member) { return (member.sets & set) != 0; });
   const uint32_t half = size / 2;
   const bool upper_is_inside = inside <= half;
-  // Members of other frequent sets come first, so that those of none are the ones to fill up the upper half.
+  // Members of other frequent sets come first, so that the ones that spill into the upper half are in no frequent set.
   std::ranges::stable_sort(members, {}, [&](const Member& member) {
     return std::pair{((member.sets & set) != 0) == upper_is_inside, ~member.sets};
   });

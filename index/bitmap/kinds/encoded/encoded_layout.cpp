@@ -31,17 +31,17 @@ RetrievalFunction EncodedLayout::reduced_function(const BucketSet& buckets, cons
     const double share = statistics.share_of(std::array{ClosedRange{bucket, bucket}});
     if (share > 0) function.set(codes_[bucket], has_bucket(buckets, bucket), share);
   }
-  function.drop_needless_bits();
+  function.drop_redundant_bits();
   return function;
 }
 
 Retrieval EncodedLayout::retrieval_of(const RetrievalFunction& function, const BucketSet& buckets,
                                       const BitmapStatistics& statistics, std::string_view method) const {
   Formula formula = function.formula([&](uint32_t bit) { return statistics.read(bit); });
-  const bool picks_zeros = formula.holds_for_zeros();
+  const bool selects_zeros = formula.holds_for_zeros();
   const uint32_t outliers = buckets_ + 1;
   const double outlier_share = statistics.share_of(std::array{ClosedRange{outliers, outliers}});
-  return {with_separate_bucket(std::move(formula), picks_zeros, buckets, outliers, statistics.read(bits_)),
+  return {with_separate_bucket(std::move(formula), selects_zeros, buckets, outliers, statistics.read(bits_)),
           function.share() + (has_bucket(buckets, outliers) ? outlier_share : 0), method};
 }
 
@@ -57,9 +57,9 @@ Retrieval EncodedLayout::retrieve(const BucketSet& buckets, const BitmapStatisti
 
 std::vector<Retrieval> EncodedLayout::coarser_filters(const BucketSet& buckets,
                                                       const BitmapStatistics& statistics) const {
-  // With fewer, finding the filters takes longer than reading every bitmap.
-  constexpr double least_rows_a_bucket = 1000;
-  if (statistics.rows() < least_rows_a_bucket * buckets_) return {};
+  // With fewer rows per bucket, finding the filters takes longer than reading every bitmap.
+  constexpr double least_rows_per_bucket = 1000;
+  if (statistics.rows() < least_rows_per_bucket * buckets_) return {};
   std::vector<Retrieval> filters;
   for (RetrievalFunction function = reduced_function(buckets, statistics); function.drop_cheapest_bit();)
     filters.push_back(retrieval_of(function, buckets, statistics, "coarse filter on fewer bits"));

@@ -7,11 +7,11 @@
 
 namespace coppice::index {
 
-/// Gives each bucket a code, and keeps a bitmap for each bit of the codes. One more tells the outliers from the other
-/// rows that have the void code.
+/// Gives each bucket a code, and keeps one bitmap for each bit of the codes. One more bitmap distinguishes the outliers
+/// from the other rows that have the void code.
 class EncodedLayout final : public Layout {
  public:
-  /// One code for each ordinary bucket, as assign_codes gives them.
+  /// Takes one code for each ordinary bucket, as assign_codes returns them.
   explicit EncodedLayout(std::vector<uint32_t> codes);
 
   static std::shared_ptr<const Layout> read(ByteReader& in, uint32_t buckets);
@@ -31,7 +31,7 @@ class EncodedLayout final : public Layout {
 
   uint32_t buckets_;
   uint32_t bits_;
-  std::vector<uint32_t> codes_;  // of NULL and the outliers too
+  std::vector<uint32_t> codes_;  // by bucket, including NULL and the outliers
 };
 
 }  // namespace coppice::index

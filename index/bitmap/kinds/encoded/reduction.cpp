@@ -13,7 +13,7 @@ uint8_t answers_in(std::span<const uint8_t> table) {
   return std::reduce(table.begin(), table.end(), uint8_t{0}, std::bit_or());
 }
 
-// f = bit & f1 | ~bit & f0. Where one half says yes wherever the other must, its term needs no bit.
+// Shannon expansion: f = bit & f1 | ~bit & f0. If f0 or f1 is constantly true, the other term does not need the bit.
 Formula expand(std::span<const uint8_t> table, std::span<const uint32_t> bits,
                const std::function<Formula(uint32_t)>& read) {
   const uint8_t answers = answers_in(table);
@@ -47,16 +47,16 @@ void RetrievalFunction::set(uint32_t code, bool wanted, double share) {
   shares_[code] = static_cast<float>(share);
 }
 
-std::optional<double> RetrievalFunction::loss_without(size_t position) const {
+std::optional<double> RetrievalFunction::false_positives_without(size_t position) const {
   const size_t mask = size_t{1} << position;
   double loss = 0;
-  bool tells_apart = false;
+  bool is_needed = false;
   for (size_t code = 0; code < answers_.size(); ++code) {
     const bool is_lost = answers_[code] == no && answers_[code ^ mask] == yes;
-    tells_apart |= is_lost;
+    is_needed |= is_lost;
     loss += is_lost ? shares_[code] : 0;
   }
-  return tells_apart ? std::optional(loss) : std::nullopt;
+  return is_needed ? std::optional(loss) : std::nullopt;
 }
 
 void RetrievalFunction::drop(size_t position) {
@@ -73,9 +73,9 @@ void RetrievalFunction::drop(size_t position) {
   bits_.erase(bits_.begin() + position);
 }
 
-void RetrievalFunction::drop_needless_bits() {
+void RetrievalFunction::drop_redundant_bits() {
   for (size_t position = 0; position < bits_.size();) {
-    if (loss_without(position)) {
+    if (false_positives_without(position)) {
       ++position;
     } else {
       drop(position);
@@ -87,9 +87,9 @@ bool RetrievalFunction::drop_cheapest_bit() {
   if (bits_.empty()) return false;
   std::pair<double, size_t> cheapest{2, 0};
   for (size_t position = 0; position < bits_.size(); ++position)
-    cheapest = std::min(cheapest, {loss_without(position).value_or(0), position});
+    cheapest = std::min(cheapest, {false_positives_without(position).value_or(0), position});
   drop(cheapest.second);
-  drop_needless_bits();
+  drop_redundant_bits();
   return true;
 }
 

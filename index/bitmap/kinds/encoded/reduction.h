@@ -9,34 +9,36 @@
 
 namespace coppice::index {
 
-/// The retrieval function of an encoded index, as a truth table over the bits of a code. A code that no row has may
-/// give either answer. Every operation takes O(bits * 2^bits) time at most.
+/// The retrieval function of an encoded index, as a truth table over the bits of a code. A code that no row has is a
+/// don't-care. Every operation takes at most O(bits * 2^bits) time.
 class RetrievalFunction {
  public:
   explicit RetrievalFunction(uint32_t bits);
 
-  /// `share` is that of the rows which have the code.
+  /// `share` is the fraction of rows that have this code.
   void set(uint32_t code, bool wanted, double share);
 
-  /// Stops reading each bit that the answer does not need.
-  void drop_needless_bits();
+  /// Drops every bit that the result does not depend on.
+  void drop_redundant_bits();
 
-  /// Stops reading the bit without which the fewest more rows are picked. Returns false where no bit is read.
+  /// Drops the bit whose removal adds the fewest false positives. Returns false if no bit is left.
   bool drop_cheapest_bit();
 
-  /// The share of rows that it picks.
+  /// Returns the fraction of rows that the function selects.
   double share() const;
 
-  /// Factored by Shannon expansion. `read` gives the bitmap of one bit.
+  /// Returns the function factored by Shannon expansion. `read` returns the bitmap of one bit.
   Formula formula(const std::function<Formula(uint32_t bit)>& read) const;
 
  private:
-  /// The share of rows wrongly picked without the bit at `position`, or nothing where it tells no codes apart.
-  std::optional<double> loss_without(size_t position) const;
+  /// Returns the fraction of rows that would become false positives without the bit at `position`, or nullopt if the
+  /// result does not depend on that bit.
+  std::optional<double> false_positives_without(size_t position) const;
   void drop(size_t position);
 
-  std::vector<uint32_t> bits_;    // those still read; the first is the lowest in a table position
-  std::vector<uint8_t> answers_;  // flags
+  std::vector<uint32_t> bits_;  // the bits that are still read; the first is the lowest bit of a table position
+  // The truth table; an entry has a flag for yes and one for no, and neither means don't-care.
+  std::vector<uint8_t> answers_;
   std::vector<float> shares_;
 };
 

@@ -6,7 +6,7 @@
 namespace coppice::index {
 namespace {
 
-// The two sets of rows that can be wanted of a node.
+// A cut may need either the selected rows of a node or, to subtract them, its unselected rows.
 enum Side : uint8_t { Selected, Unselected };
 
 Side other(Side side) {
@@ -31,7 +31,7 @@ class CutSelection {
 
   NodeCost own_cost(uint32_t node) const { return node == 0 ? NodeCost{0, true} : cost_of_(node); }
 
-  // The least cost of all the node's rows.
+  // Returns the lowest cost of reading all the node's rows.
   double cover(uint32_t node) {
     const Tree::Node& span = tree_[node];
     const NodeCost own = own_cost(node);
@@ -86,7 +86,7 @@ class CutSelection {
   const BucketSet& buckets_;
   CutKind kind_;
   const std::function<NodeCost(uint32_t)>& cost_of_;
-  std::vector<std::array<bool, 2>> is_read_;  // whether the node's own bitmap serves each side
+  std::vector<std::array<bool, 2>> is_read_;  // for each node and side, whether the node's own bitmap is read
 };
 
 }  // namespace

@@ -7,20 +7,22 @@
 #include "index/bitmap/kinds/bucket_set.h"
 #include "index/bitmap/kinds/hierarchy/tree.h"
 
-// The cheapest nodes to read for one query (Nagarkar and Candan, section 3.1). A node that the query takes in part is
-// put together from what it takes (inclusive), or read whole less what it leaves (exclusive). The paper subtracts only
-// leaves; here what is subtracted is chosen in the same way again, which is never worse.
+// Chooses the cheapest nodes to read for one query (Nagarkar and Candan, section 3.1). If the query selects part of a
+// node, the result is either the union of the selected descendants (inclusive), or the node minus the unselected ones
+// (exclusive). The paper subtracts only leaves. Here the part to subtract is chosen recursively in the same way, which
+// is never worse.
 namespace coppice::index {
 
-/// These numbers are stored in files: add to the end only.
+/// These numbers are stored in files, so add new ones only at the end.
 enum class CutKind : uint8_t { Hybrid, Inclusive, Exclusive, Leaves };
 
 struct NodeCost {
   double cost = 0;
-  bool beats_children = false;  ///< known to cost no more than they do together, which spares looking at them
+  /// Whether it is known to cost no more than its children together, so they need no visit.
+  bool beats_children = false;
 };
 
-/// The rows of `node`, less those of each of `minus`.
+/// The rows of `node`, minus the rows of each term in `minus`.
 struct CutTerm {
   uint32_t node = 0;
   std::vector<CutTerm> minus;
@@ -31,7 +33,7 @@ struct Cut {
   double cost = 0;
 };
 
-/// `cost_of` is not asked about the root, which is free.
+/// `cost_of` is never called for the root, which has no bitmap and costs nothing.
 Cut select_cut(const Tree& tree, const BucketSet& buckets, CutKind kind,
                const std::function<NodeCost(uint32_t)>& cost_of);
 

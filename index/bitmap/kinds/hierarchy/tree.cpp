@@ -19,7 +19,7 @@ Tree::Tree(uint32_t buckets, Levels levels)
   }
 }
 
-// The coarsest level that splits the node's ordinary buckets gives its children.
+// The children come from the coarsest level that splits the node's ordinary buckets.
 std::vector<uint32_t> Tree::starts_of_children(uint32_t node, uint32_t buckets) const {
   const uint32_t first = nodes_[node].first_bucket;
   const uint32_t end = nodes_[node].last_bucket + 1;

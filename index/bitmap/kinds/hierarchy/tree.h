@@ -7,8 +7,8 @@
 
 namespace coppice::index {
 
-/// A hierarchy whose leaves are buckets. The root has all rows and needs no bitmap; NULL and the outliers are its last
-/// two children. Nodes are numbered breadth first from the root, which is 0. No node has a single child.
+/// A hierarchy whose leaves are buckets. The root covers all rows and needs no bitmap. NULL and the outliers are its
+/// last two children. Nodes are numbered breadth first from the root, which is 0. No node has exactly one child.
 class Tree {
  public:
   /// For each level above the leaves, from coarse to fine, the ascending buckets at which its nodes start.
@@ -26,14 +26,14 @@ class Tree {
 
   Tree(uint32_t buckets, Levels levels);
 
-  /// The levels of a balanced tree. `fanout` is at least 2.
+  /// Returns the levels of a balanced tree. `fanout` must be at least 2.
   static Levels balanced_levels(uint32_t buckets, uint32_t fanout);
 
   const Levels& levels() const { return levels_; }
   uint32_t size() const { return static_cast<uint32_t>(nodes_.size()); }
   const Node& operator[](uint32_t node) const { return nodes_[node]; }
 
-  /// NULL and the outliers included.
+  /// Includes the leaves of NULL and the outliers.
   uint32_t leaf_count() const { return static_cast<uint32_t>(leaves_.size()); }
   uint32_t leaf_of(uint32_t bucket) const { return leaves_[bucket]; }
 

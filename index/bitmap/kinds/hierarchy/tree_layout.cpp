@@ -3,18 +3,15 @@
 #include <algorithm>
 
 #include "common/runtime/error.h"
+#include "index/bitmap/codecs/costs.h"
 
 namespace coppice::index {
 namespace {
 
-// A byte from disk takes about a nanosecond, and then serves many queries. Were one query charged for all of it, a
-// better bitmap would never be fetched while worse ones are cached.
-constexpr double time_of_uncached_byte = 0.05;
-
-/// Turns a cut into a formula, and tells from the terms that have rows what kind of cut it is.
-class CutReading {
+/// Converts a cut to a formula, and classifies the cut by those of its terms that have rows.
+class CutTranslator {
  public:
-  explicit CutReading(const BitmapStatistics& statistics) : statistics_(statistics) {}
+  explicit CutTranslator(const BitmapStatistics& statistics) : statistics_(statistics) {}
 
   Formula union_of(const std::vector<CutTerm>& terms, bool is_outermost) {
     Formula all;
@@ -63,12 +60,12 @@ Retrieval TreeLayout::retrieve(const BucketSet& buckets, const BitmapStatistics&
     cut = select_cut(tree_, buckets, cut_kind_, [&](uint32_t node) {
       const uint32_t bitmap = Tree::bitmap_of(node);
       const bool is_cached = statistics.is_cached(bitmap);
-      return NodeCost{statistics.time(bitmap) + (is_cached ? 0 : time_of_uncached_byte * statistics.bytes(bitmap)),
+      return NodeCost{statistics.time(bitmap) + (is_cached ? 0 : bitmap_cost::uncached_byte * statistics.bytes(bitmap)),
                       is_cached};
     });
   }
-  CutReading reading(statistics);
-  return {reading.union_of(cut.terms, true), statistics.share_of(buckets), reading.name()};
+  CutTranslator translator(statistics);
+  return {translator.union_of(cut.terms, true), statistics.share_of(buckets), translator.name()};
 }
 
 std::string TreeLayout::describe() const {
@@ -92,14 +89,14 @@ void TreeLayout::write(ByteWriter& out) const {
 
 std::shared_ptr<const Layout> TreeLayout::read(ByteReader& in, uint32_t buckets) {
   const auto cut_kind = in.fixed<CutKind>();
-  bool is_sound = cut_kind <= CutKind::Leaves && buckets <= max_listed_buckets;
+  bool is_valid = cut_kind <= CutKind::Leaves && buckets <= max_listed_buckets;
   Tree::Levels levels;
   for (uint64_t count = in.count(); count > 0; --count) {
     std::vector<uint32_t>& level = levels.emplace_back();
     for (uint64_t starts = in.count(); starts > 0; --starts) level.push_back(in.count());
-    is_sound &= std::ranges::adjacent_find(level, std::greater_equal()) == level.end();
+    is_valid &= std::ranges::adjacent_find(level, std::greater_equal()) == level.end();
   }
-  if (!is_sound) throw Error(sqlstate::data_corrupted, "an index has a malformed hierarchy");
+  if (!is_valid) throw Error(sqlstate::data_corrupted, "an index has a malformed hierarchy");
   return std::make_shared<TreeLayout>(Tree(buckets, std::move(levels)), cut_kind);
 }
 

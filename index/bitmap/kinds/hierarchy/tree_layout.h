@@ -8,7 +8,8 @@
 
 namespace coppice::index {
 
-/// A bitmap for each node of a tree. Equality and binned indexes are trees with no level between root and leaves.
+/// Keeps one bitmap for each node of a tree. Equality and binned indexes are trees with no level between the root and
+/// the leaves.
 class TreeLayout final : public Layout {
  public:
   explicit TreeLayout(Tree tree, CutKind cut_kind = CutKind::Hybrid) : tree_(std::move(tree)), cut_kind_(cut_kind) {}

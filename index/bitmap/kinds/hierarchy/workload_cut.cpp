@@ -21,9 +21,9 @@ WorkloadCuts::WorkloadCuts(const Tree& tree, std::vector<double> sizes, std::spa
     if (gains_[node] > 0) by_gain_.push_back({node, gains_[node]});
   }
   std::ranges::stable_sort(by_gain_, std::greater(), &Candidate::gain);
-  by_gain_a_byte_ = by_gain_;
-  for (Candidate& candidate : by_gain_a_byte_) candidate.gain /= std::max(sizes_[candidate.node], 1.0);
-  std::ranges::stable_sort(by_gain_a_byte_, std::greater(), &Candidate::gain);
+  by_gain_per_byte_ = by_gain_;
+  for (Candidate& candidate : by_gain_per_byte_) candidate.gain /= std::max(sizes_[candidate.node], 1.0);
+  std::ranges::stable_sort(by_gain_per_byte_, std::greater(), &Candidate::gain);
 }
 
 double WorkloadCuts::selected_bytes(uint32_t node, const BucketSet& query) const {
@@ -35,7 +35,8 @@ double WorkloadCuts::selected_bytes(uint32_t node, const BucketSet& query) const
   return bytes;
 }
 
-// The bytes that keeping the node saves, against reading leaves alone. The paper ranks by the cost that remains.
+// Returns the bytes saved by keeping the node, compared with reading only leaves. The paper ranks nodes by the
+// remaining cost instead.
 double WorkloadCuts::gain_of(uint32_t node) const {
   const double all = leaf_bytes(tree_[node].first_bucket, tree_[node].last_bucket);
   double gain = -sizes_[node];
@@ -50,7 +51,7 @@ double WorkloadCuts::cost_with(std::span<const uint32_t> nodes) const {
   return cost;
 }
 
-// What the queries read between them where the node is in the cut.
+// Returns the bitmaps that the queries together read if the node is in the cut.
 WorkloadCut WorkloadCuts::read_through(uint32_t node) const {
   const int64_t first = tree_[node].first_bucket;
   const int64_t last = tree_[node].last_bucket;
@@ -99,13 +100,13 @@ WorkloadCut WorkloadCuts::hybrid_cut() const {
   return cut;
 }
 
-// A node joins each cut that has room and no relative of it. Where there is a relative, a copy of the cut takes the
-// node in its place. Only the `k` best cuts go on.
+// Each node is added to every cut that has room for it. If the cut has an ancestor or a descendant of the node, a copy
+// of the cut takes the node in their place. Only the `k` best cuts are kept after each step.
 WorkloadCut WorkloadCuts::greedy_cut(std::span<const Candidate> order, double limit, size_t k) const {
   std::vector<WorkloadCut> cuts{{.cost = cost_with({})}};
   for (const Candidate& candidate : order) {
     const Tree::Node& span = tree_[candidate.node];
-    const auto is_relative = [&](uint32_t node) {
+    const auto overlaps_candidate = [&](uint32_t node) {
       return tree_[node].first_bucket <= span.last_bucket && span.first_bucket <= tree_[node].last_bucket;
     };
     for (size_t i = 0, count = cuts.size(); i < count; ++i) {
@@ -113,14 +114,14 @@ WorkloadCut WorkloadCuts::greedy_cut(std::span<const Candidate> order, double li
       double cost = cuts[i].cost - gains_[candidate.node];
       bool conflicts = false;
       for (const uint32_t node : cuts[i].nodes) {
-        if (!is_relative(node)) continue;
+        if (!overlaps_candidate(node)) continue;
         conflicts = true;
         bytes -= sizes_[node];
         cost += gains_[node];
       }
       if (bytes > limit || (conflicts && k == 1)) continue;
       WorkloadCut& cut = conflicts ? cuts.emplace_back(WorkloadCut(cuts[i])) : cuts[i];
-      if (conflicts) std::erase_if(cut.nodes, is_relative);
+      if (conflicts) std::erase_if(cut.nodes, overlaps_candidate);
       cut.nodes.push_back(candidate.node);
       cut.bytes = bytes;
       cut.cost = cost;
@@ -132,7 +133,7 @@ WorkloadCut WorkloadCuts::greedy_cut(std::span<const Candidate> order, double li
   return std::move(cuts.front());
 }
 
-// Whether each node is in the cut that gains most where each byte kept costs `price`.
+// Returns, for each node, whether it is in the most profitable cut when each byte of memory costs `price`.
 std::vector<bool> WorkloadCuts::cut_at_price(double price, double& bytes) const {
   std::vector<double> profits(tree_.size());
   std::vector<bool> is_kept(tree_.size());
@@ -154,9 +155,9 @@ std::vector<bool> WorkloadCuts::cut_at_price(double price, double& bytes) const 
   return is_kept;
 }
 
-// First the nodes of the cut at the lowest price that makes it fit, and then the others.
+// Finds the lowest price at which the cut fits the limit, and orders that cut's nodes before the others.
 std::vector<WorkloadCuts::Candidate> WorkloadCuts::order_by_price(double limit) const {
-  std::vector<Candidate> order = by_gain_a_byte_;
+  std::vector<Candidate> order = by_gain_per_byte_;
   double too_low = 0;
   double enough = order.empty() ? 0 : order.front().gain;
   double bytes = 0;
@@ -170,8 +171,8 @@ std::vector<WorkloadCuts::Candidate> WorkloadCuts::order_by_price(double limit) 
   return order;
 }
 
-// In the paper's order a large node shuts out descendants that gain more together, and k cuts seldom find them again.
-// So competing cuts also try an order that starts from a price on memory.
+// In the paper's order a large node can shut out descendants that together gain more, and k cuts seldom recover them.
+// So with several cuts, also try an order that is derived from a price on memory.
 WorkloadCut WorkloadCuts::k_cut(double limit, size_t k) const {
   WorkloadCut cut = greedy_cut(by_gain_, limit, k);
   if (k > 1) {

@@ -11,33 +11,34 @@
 namespace coppice::index {
 
 struct WorkloadCut {
-  std::vector<uint32_t> nodes;  ///< to be kept in memory
-  double bytes = 0;             ///< their size
+  std::vector<uint32_t> nodes;  ///< the nodes to keep in memory
+  double bytes = 0;             ///< their total size
   double cost = 0;              ///< the bytes that the whole workload reads
   std::string algorithm;
 };
 
-/// Chooses the bitmaps to keep in memory for a set of queries (Nagarkar and Candan, sections 3.2 and 3.3). Under each
-/// kept node a query reads the leaves that it takes or those that it leaves, whichever are smaller.
+/// Chooses which bitmaps to keep in memory for a set of queries (Nagarkar and Candan, sections 3.2 and 3.3). Below each
+/// kept node, a query reads either its selected or its unselected leaves, whichever are smaller.
 class WorkloadCuts {
  public:
-  /// `sizes` has the bytes of each node. The tree and the queries outlive this object.
+  /// `sizes` has the size of each node's bitmap in bytes. The tree and the queries must outlive this object.
   WorkloadCuts(const Tree& tree, std::vector<double> sizes, std::span<const BucketSet> queries);
 
-  /// With no limit, every bitmap is read once and then kept, so the result lists the leaves that are needed too.
+  /// The cut for unlimited memory. Every bitmap is read once and then kept, so the result also lists the leaves that
+  /// are needed.
   WorkloadCut hybrid_cut() const;
 
-  /// Under a limit only the cut is kept, and leaves are read for each query. Nodes are taken greedily into `k`
-  /// competing cuts; 1 gives the 1-cut algorithm.
+  /// The cut for limited memory. Only the cut is kept, and leaves are read again for each query. Nodes are added
+  /// greedily to `k` competing cuts, so a `k` of 1 is the 1-cut algorithm.
   WorkloadCut k_cut(double limit, size_t k) const;
 
-  /// Raises `k` until that gains nothing.
+  /// Runs k_cut with a growing `k` until the result stops improving.
   WorkloadCut auto_stop_cut(double limit) const;
 
-  /// The hybrid cut where it fits, and else auto_stop_cut.
+  /// Returns the hybrid cut if it fits the limit, and auto_stop_cut otherwise.
   WorkloadCut best_cut(double limit) const;
 
-  /// What the workload reads under a limit, with `nodes` kept. None of them is above another.
+  /// Returns the bytes that the workload reads if only `nodes` are kept. None of them may be an ancestor of another.
   double cost_with(std::span<const uint32_t> nodes) const;
 
  private:
@@ -58,10 +59,10 @@ class WorkloadCuts {
   const Tree& tree_;
   std::vector<double> sizes_;
   std::span<const BucketSet> queries_;
-  std::vector<double> bytes_before_;  // of the leaves, by bucket
+  std::vector<double> bytes_before_;  // prefix sums of the leaves' sizes, by bucket
   std::vector<double> gains_;
   std::vector<Candidate> by_gain_;
-  std::vector<Candidate> by_gain_a_byte_;
+  std::vector<Candidate> by_gain_per_byte_;
 };
 
 }  // namespace coppice::index

@@ -7,7 +7,7 @@
 namespace coppice::index {
 namespace {
 
-// `twos` binary components above the space-optimal rest.
+// Returns a base whose top `twos` components are binary, and whose other components are space-optimal.
 Base base_with_twos(uint32_t buckets, uint32_t components, uint32_t twos) {
   Base base = space_optimal_base(((std::max(buckets, 2U) - 1) >> twos) + 1, components - twos);
   base.resize(components, 2);
@@ -31,7 +31,8 @@ uint64_t space_of(const Base& base, Encoding encoding) {
 double continuous_time(const Base& base, Encoding encoding) {
   double time = 0;
   if (encoding == Encoding::Equality) {
-    // A digit's own bitmap, and the shorter side of it: a quarter of the component on average.
+    // A comparison reads the digit's own bitmap and those on its shorter side, which average a quarter of the
+    // component.
     for (const uint32_t component : base) time += component == 2 ? 1 : 0.5 + component / 4.0;
     return time;
   }
@@ -48,10 +49,6 @@ Base space_optimal_base(uint32_t buckets, uint32_t components) {
   Base base(components, std::max(root, 3U) - 1);
   for (size_t i = 0; capacity_of(base) < buckets; i = (i + 1) % components) ++base[i];
   return base;
-}
-
-Base time_optimal_base(uint32_t buckets, uint32_t components) {
-  return base_with_twos(buckets, components, components - 1);
 }
 
 double expected_time(const Base& base, Encoding encoding, const SelectionMix& mix) {
@@ -73,7 +70,8 @@ std::optional<Base> break_even_base(uint32_t buckets, Encoding encoding, const S
   };
   for (uint32_t count = components.value_or(1); count <= components.value_or(most_components(buckets)); ++count) {
     for (uint32_t twos = 0; twos < count; ++twos) consider(base_with_twos(buckets, count, twos));
-    // Under a limit the fastest base is as uneven as space allows, which can be a small top component of any size.
+    // Under a space limit the fastest base is as uneven as the limit allows, so its top component may be any small
+    // number.
     for (uint32_t top = 3; count > 1 && top <= std::min(buckets, 64U); ++top) {
       Base base = space_optimal_base((buckets + top - 1) / top, count - 1);
       base.push_back(top);

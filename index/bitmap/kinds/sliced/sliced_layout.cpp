@@ -8,7 +8,8 @@
 
 namespace coppice::index {
 
-/// Makes formulas that are right for the rows of ordinary buckets.
+/// Builds formulas that are correct for the rows of ordinary buckets. The caller corrects them for NULL and the
+/// outliers.
 class SlicedLayout::Reader {
  public:
   Reader(const SlicedLayout& layout, const BitmapStatistics& statistics)
@@ -17,7 +18,8 @@ class SlicedLayout::Reader {
         buckets_(layout.buckets_),
         ordinary_rows_(statistics.rows() - statistics.rows_in(std::array{ClosedRange{buckets_, buckets_ + 1}})) {}
 
-  // RangeEval-Opt. BitmapStatistics::read turns full and empty bitmaps into constants, which reduces the tree.
+  // The paper's RangeEval-Opt. BitmapStatistics::read turns full and empty bitmaps into constants, which reduces the
+  // tree.
   Formula at_most(int64_t bucket) const {
     if (bucket < 0 || bucket + 1 >= buckets_) return Formula::constant(bucket >= 0);
     Formula result = Formula::constant(true);
@@ -30,8 +32,8 @@ class SlicedLayout::Reader {
     return result;
   }
 
-  // The buckets of `set` among those from `first` that differ only in the lowest `count` components. Values that share
-  // their upper digits share the work on them.
+  // Selects the buckets of `set` within the block that starts at `first` and spans the lowest `count` components.
+  // Values with the same upper digits share the bitmap operations on those digits.
   Formula by_digits(std::span<const ClosedRange> set, size_t count, int64_t first) const {
     const Component& component = components_[count - 1];
     const int64_t weight = component.weight;
@@ -130,14 +132,14 @@ Retrieval SlicedLayout::retrieve_rounded(const BucketSet& buckets, uint32_t unit
   if (by_ranges) {
     formula = reader.at_most(picked[0].last) & ~reader.at_most(picked[0].first - 1);
   } else {
-    // Numbers past the last bucket have no rows, so they go with it.
+    // Numbers after the last bucket have no rows, so including them is harmless and simplifies the formula.
     if (!picked.empty() && picked.back().last + 1 == buckets_) picked.back().last = INT64_MAX;
     formula = reader.by_digits(picked, components_.size(), 0);
   }
-  const bool picks_zeros = formula.holds_for_zeros();
+  const bool selects_zeros = formula.holds_for_zeros();
   for (const uint32_t bucket : {buckets_, buckets_ + 1}) {
     Formula own = statistics.read(null_bitmap_ + (bucket - buckets_));
-    formula = with_separate_bucket(std::move(formula), picks_zeros, buckets, bucket, std::move(own));
+    formula = with_separate_bucket(std::move(formula), selects_zeros, buckets, bucket, std::move(own));
     if (has_bucket(buckets, bucket)) share += statistics.share_of(std::array{ClosedRange{bucket, bucket}});
   }
   return {std::move(formula), share, by_ranges ? "range evaluation" : "evaluation by digits"};
@@ -149,7 +151,7 @@ Retrieval SlicedLayout::retrieve(const BucketSet& buckets, const BitmapStatistic
 
 std::vector<Retrieval> SlicedLayout::coarser_filters(const BucketSet& buckets,
                                                      const BitmapStatistics& statistics) const {
-  // A long list covers nearly everything once it is rounded, and would take long to plan for each component.
+  // Once rounded, a long list covers nearly every bucket, and planning it for each component would be slow.
   constexpr size_t most_ranges = 64;
   if (buckets.size() > most_ranges) return {};
   std::vector<Retrieval> filters;

@@ -7,12 +7,12 @@
 
 namespace coppice::index {
 
-/// Writes each bucket's number in a base, and keeps bitmaps for the digits of each component: of the rows whose digit
-/// is at most `j` (range encoding), or is `j` (equality encoding). The last two bitmaps are NULL and the outliers,
-/// whose rows are in no other.
+/// Writes each bucket's number in a mixed base, and keeps bitmaps for each component's digit. Bitmap `j` has the rows
+/// whose digit is at most `j` (range encoding) or exactly `j` (equality encoding). The last two bitmaps are for NULL
+/// and the outliers, whose rows are in no other bitmap.
 class SlicedLayout final : public Layout {
  public:
-  /// The base has room for `buckets`.
+  /// The base must be able to represent `buckets` numbers.
   SlicedLayout(uint32_t buckets, const Base& base, Encoding encoding);
 
   static std::shared_ptr<const Layout> read(ByteReader& in, uint32_t buckets);
@@ -30,7 +30,7 @@ class SlicedLayout final : public Layout {
 
   struct Component {
     uint32_t base = 0;
-    uint32_t weight = 0;  // the buckets that share a digit and all those above it
+    uint32_t weight = 0;  // the place value: the product of the bases of the lower components
     uint32_t first_bitmap = 0;
     bool is_cumulative = false;
   };
