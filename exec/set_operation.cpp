@@ -54,7 +54,7 @@ void run_set_operation(const planner::Plan& plan, Sink& sink, Execution& executi
   const auto& node = *plan.as<SetNode>();
   if (node.kind == SetNode::Kind::Union) return run_union(plan, sink, execution);
 
-  const expression::AggregateCall count{expression::AggregateKind::CountRows, TypeId::BigInt};
+  const expression::AggregateCall count = expression::make_aggregate("count", {});
   const Measure counts[] = {{.call = &count, .pass = 0}, {.call = &count, .pass = 1}};
   Grouping grouping(planner::output_types(plan), counts, execution.context());
   execution.run(*plan.inputs[0], grouping);

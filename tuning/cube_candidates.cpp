@@ -10,8 +10,6 @@
 namespace coppice::tuning {
 namespace {
 
-using expression::AggregateKind;
-
 // Each cube adds to the planning of every query, and has its own pass over the rows, which is worth this many bytes.
 constexpr double bytes_worth_one_cube = 1 << 20;
 constexpr double most_growth_by_merging = 1.5;
@@ -57,13 +55,10 @@ class CubeDesigner {
 
  private:
   double bytes(const CubeNeeds& needs) {
-    constexpr double bytes_of_a_sketch = 300;
     constexpr double bytes_of_an_empty_cube = 4096;
     double cell = 2 + std::min(static_cast<double>(needs.levels.size()), 3.0);
     for (const expression::AggregateCall& measure : needs.measures) {
-      cell += measure.kind == AggregateKind::ApproxCountDistinct ? bytes_of_a_sketch
-              : measure.type.id == TypeId::Double                ? 8
-                                                                 : 5;
+      for (const expression::AggregateCall& state : states_of(measure)) cell += state.function->as_state->stored_bytes;
     }
     if (!levels_.is_worth_storing(levels_.cells(needs.levels))) return INFINITY;
     return bytes_of_an_empty_cube + levels_.forest_cells(needs.levels) * cell;

@@ -13,7 +13,7 @@ namespace coppice::tuning {
 namespace {
 
 using expression::AggregateCall;
-using expression::AggregateKind;
+
 using expression::ExprKind;
 using expression::TimeUnit;
 
@@ -177,32 +177,32 @@ class Fitter {
   }
 
   bool add_call(const AggregateCall& call, bool steady) {
-    if (!can_roll_up(call.kind)) return false;
-    const bool counts_values = call.distinct && call.kind != AggregateKind::Min && call.kind != AggregateKind::Max;
+    if (!call.function->states) return false;
+    const bool counts_values = needs_distinct_inputs(call);
     if (steady && !counts_values) {
-      if (call.kind != AggregateKind::CountRows || call.filter) add_once(needs_.measures, call);
+      if (!counts_rows(call) || call.filter) add_once(needs_.measures, call);
       return true;
     }
     if (call.filter) add_inputs(call.filter);
     if (counts_values) {
       add_inputs(call.arguments[0]);
     } else if (!call.arguments.empty()) {
-      add_branches(call.kind, call.arguments[0]);
+      add_branches(call.function->name, call.arguments[0]);
     }
     return true;
   }
 
   /// What picks a branch may have other constants next time, so it must be levels. A plain column in one is a measure.
-  void add_branches(AggregateKind kind, const ExprPtr& argument) {
+  void add_branches(std::string_view function, const ExprPtr& argument) {
     if (argument->kind == ExprKind::Column)
-      return add_once(needs_.measures, expression::make_aggregate(kind, {argument}));
+      return add_once(needs_.measures, expression::make_aggregate(function, {argument}));
     if (argument->kind != ExprKind::Case) return add_inputs(argument);
     const Exprs& parts = argument->children;
     for (size_t i = 0; i < parts.size(); ++i) {
       if (i % 2 == 0 && i + 1 < parts.size()) {
         add_inputs(parts[i]);
       } else {
-        add_branches(kind, parts[i]);
+        add_branches(function, parts[i]);
       }
     }
   }

@@ -151,7 +151,7 @@ std::string Workload::serialize() const {
   return out.take();
 }
 
-void Workload::restore(std::string_view bytes) {
+void Workload::restore(std::string_view bytes, uint32_t format) {
   ByteReader in(bytes);
   std::map<storage::TableId, TableClock> clocks;
   for (uint64_t left = in.count(); left > 0; --left) {
@@ -169,7 +169,7 @@ void Workload::restore(std::string_view bytes) {
     shape.runs = in.count();
     shape.path = static_cast<AccessPath>(std::min(in.count(), static_cast<uint64_t>(AccessPath::Scan)));
     for (uint64_t reads = in.count(); reads > 0; --reads)
-      shape.examples.push_back(std::make_shared<Read>(Read::parse(in)));
+      shape.examples.push_back(std::make_shared<Read>(Read::parse(in, format)));
     if (shape.examples.empty()) throw Error(sqlstate::data_corrupted, "a recorded shape has no query");
     const uint64_t key = shape.latest().shape();
     entries[key] = std::move(entry);

@@ -36,14 +36,14 @@ void load_workload(storage::Store& store, Workload& workload) {
   const storage::Folder& folder = *store.folder();
   if (std::ranges::count(folder.files->list(), file_name) == 0) return;
   const std::string bytes = folder.read_whole(file_name);
-  storage::check_file_header(bytes, magic, folder.path_of(file_name));
+  const uint32_t format = storage::check_file_header(bytes, magic, folder.path_of(file_name));
   ByteReader in(std::string_view(bytes).substr(storage::file_header_size));
   const auto checksum = in.fixed<uint64_t>();
   const std::string_view body = in.raw(in.remaining());
   if (hash_of(body) != checksum) {
     throw Error(sqlstate::data_corrupted, "{} is damaged, so the record starts anew", folder.path_of(file_name));
   }
-  workload.restore(body);
+  workload.restore(body, format);
 }
 
 }  // namespace coppice::tuning

@@ -43,11 +43,11 @@ Work work_for(const storage::Snapshot& snapshot, const storage::Table& table, co
   if (structure.kind != Structure::Kind::Cube) return Work::None;
   if (!snapshot.is_current(structure)) return Work::Rebuild;
   const bool is_behind = structure.coverage.version != table.version;
-  if (!is_behind && !structure.files.empty()) return Work::None;
   const auto forest = cube::Forest::of(structure);
+  if (!is_behind && !forest->runs.empty()) return Work::None;
   const cube::Design& design = *forest->design;
   if (!design.obstacle.empty()) return is_behind && extent == CubeRefresh::Complete ? Work::Rebuild : Work::None;
-  if (structure.files.empty()) return Work::Rebuild;
+  if (forest->runs.empty()) return Work::Rebuild;
 
   const storage::Changes changes = storage::changes_since(table, structure.coverage);
   const bool rebuilds = table.row_count() > growth_before_replanning * design.layout.planned_rows ||

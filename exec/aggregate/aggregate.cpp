@@ -19,7 +19,7 @@ struct Grouped {
 };
 
 bool needs_rows_in_order(const AggregateNode& node) {
-  return std::ranges::any_of(node.aggregates, depends_on_input_order, &planner::AggregateOutput::call);
+  return std::ranges::any_of(node.aggregates, expression::depends_on_input_order, &planner::AggregateOutput::call);
 }
 
 /// Aggregates the input by each of `sets`, reading it once.

@@ -1,18 +1,20 @@
 // Where each group depends on one dimension or one small column, a row's group is a place in an array that its codes
 // give. Nothing is hashed, and text is touched only for the groups that exist.
 #include <algorithm>
+#include <numeric>
 #include <optional>
 
 #include "common/runtime/parallel.h"
-#include "exec/aggregate/dense_measure.h"
+#include "exec/aggregate/axis.h"
 #include "exec/rows/delivery.h"
+#include "exec/rows/projection.h"
 #include "exec/scan/row_projection.h"
 #include "exec/scan/star_operators.h"
 #include "exec/scan/star_scan.h"
+#include "expression/aggregates/accumulator.h"
 #include "expression/tree/build.h"
 #include "planner/cost/scan_cost.h"
 #include "planner/rules/rewriting.h"
-#include "exec/aggregate/axis.h"
 
 namespace coppice::exec {
 namespace {
@@ -23,7 +25,6 @@ using expression::Exprs;
 
 constexpr size_t cells_always_allowed = 1 << 14;
 constexpr size_t most_cells = 1 << 24;
-constexpr size_t no_measure = SIZE_MAX;
 
 /// As make_axis takes it. Nothing where the group reads several sources.
 std::optional<ColumnKey> source_of(const planner::Star& star, const ExprPtr& group) {
@@ -55,26 +56,11 @@ class DenseAggregate {
         return true;
       });
     }
-    const auto first = std::ranges::find_if(workers_, [](const auto& state) { return state != nullptr; });
-    total_ = first != workers_.end() ? first->get() : &worker(0);
-    for (std::unique_ptr<Worker>& other : workers_) {
-      if (!other || other.get() == total_) continue;
-      for (size_t cell = 0; cell < cells_; ++cell) total_->row_counts[cell] += other->row_counts[cell];
-      for (size_t i = 0; i < measures_.size(); ++i) total_->measures[i].merge(other->measures[i]);
-      other = nullptr;
-    }
-    uint64_t rows = 0;
-    for (const uint64_t count : total_->row_counts) rows += count;
-    return rows;
+    return merge_workers();
   }
 
   void yield(Sink& sink) const {
-    TrackedVector<uint32_t> cells;
-    for (uint32_t cell = 0; cell < cells_; ++cell) {
-      if (total_->row_counts[cell] > 0 || node_.groups.empty()) cells.push_back(cell);
-    }
-    const auto make = [&](size_t first, size_t count) { return rows_of(Rows(cells).subspan(first, count)); };
-    deliver_rows(cells.size(), make, sink, context_);
+    deliver_rows(occupied_.size(), [&](size_t first, size_t count) { return rows_of(first, count); }, sink, context_);
   }
 
  private:
@@ -84,35 +70,60 @@ class DenseAggregate {
     std::unique_ptr<const Axis> axis;
   };
 
+  using Accumulators = std::vector<std::unique_ptr<expression::Accumulator>>;
   struct Worker {
     RowProjection arguments;
-    std::vector<DenseMeasure> measures;
-    TrackedVector<uint64_t> row_counts;
+    Accumulators accumulators;
     std::vector<Axis::Scratch> scratch;
   };
+  struct Measure {
+    expression::AggregateCall call;
+    std::vector<size_t> inputs;
+  };
+
+  Accumulators make_accumulators(size_t groups) const {
+    Accumulators accumulators;
+    for (const Measure& measure : measures_)
+      accumulators.emplace_back(make_accumulator(measure.call, context_))->grow(groups);
+    return accumulators;
+  }
+
+  uint64_t merge_workers() {
+    std::erase(workers_, nullptr);
+    Buffer<int64_t> rows(cells_, 0);
+    for (const auto& state : workers_) {
+      const Vector counts = state->accumulators[0]->finish(0, cells_);
+      for (size_t cell = 0; cell < cells_; ++cell) rows[cell] += counts.data<int64_t>()[cell];
+    }
+    occupied_ = rows_where(cells_, [&](size_t cell) { return rows[cell] > 0 || node_.groups.empty(); });
+    totals_ = make_accumulators(occupied_.size());
+    const Buffer<uint32_t> groups = consecutive_rows(0, occupied_.size());
+    for (auto& state : workers_) {
+      for (size_t i = 0; i < totals_.size(); ++i) totals_[i]->merge(groups, *state->accumulators[i], occupied_);
+      state = nullptr;
+    }
+    return std::accumulate(rows.begin(), rows.end(), uint64_t{0});
+  }
 
   ExprPtr over_star(const ExprPtr& expr) const { return planner::substitute(expr, input_.columns); }
 
   bool prepare_measures() {
+    measures_.push_back({expression::make_aggregate("count", {})});
     for (const planner::AggregateOutput& output : node_.aggregates) {
-      const expression::AggregateCall& call = output.call;
-      if (!DenseMeasure::supports(call)) return false;
-      if (call.arguments.empty() && !call.filter) {
-        measure_of_.push_back(no_measure);
-        continue;
+      if (!has_small_state(output.call) || depends_on_input_order(output.call)) return false;
+      const auto known = std::ranges::find_if(
+          measures_, [&](const Measure& measure) { return same_aggregate(measure.call, output.call); });
+      measure_of_.push_back(known - measures_.begin());
+      if (known != measures_.end()) continue;
+      Measure& measure = measures_.emplace_back(Measure{output.call});
+      for (const ExprPtr& input : accumulator_inputs(output.call)) {
+        const ExprPtr argument = over_star(input);
+        if (is_volatile(*argument)) return false;
+        const auto same =
+            std::ranges::find_if(arguments_, [&](const ExprPtr& other) { return same_expr(*other, *argument); });
+        measure.inputs.push_back(same - arguments_.begin());
+        if (same == arguments_.end()) arguments_.push_back(argument);
       }
-      ExprPtr argument = call.arguments.empty() ? expression::make_constant(Value::boolean(true)) : call.arguments[0];
-      if (call.filter) argument = expression::make_case({call.filter, argument}, nullptr);
-      argument = over_star(argument);
-      if (is_volatile(*argument)) return false;
-      const auto same =
-          std::ranges::find_if(arguments_, [&](const ExprPtr& known) { return same_expr(*known, *argument); });
-      measure_of_.push_back(same - arguments_.begin());
-      if (same == arguments_.end()) {
-        measures_.emplace_back(argument->type);
-        arguments_.push_back(std::move(argument));
-      }
-      measures_[measure_of_.back()].serve(call.kind);
     }
     return true;
   }
@@ -149,34 +160,33 @@ class DenseAggregate {
   Worker& worker(size_t number) {
     std::unique_ptr<Worker>& state = workers_[number];
     if (state) return *state;
-    state = std::make_unique<Worker>(Worker{RowProjection(arguments_), measures_, TrackedVector<uint64_t>(cells_),
-                                            std::vector<Axis::Scratch>(axes_.size())});
-    for (DenseMeasure& measure : state->measures) measure.start(cells_);
+    state = std::make_unique<Worker>(
+        Worker{RowProjection(arguments_), make_accumulators(cells_), std::vector<Axis::Scratch>(axes_.size())});
     return *state;
   }
 
   void add_block(Worker& state, BlockReader& reader, Selection& selection) const {
-    if (cells_ == 1) state.row_counts[0] += selection.count();
-    if (cells_ == 1 && measures_.empty()) return;
+    static const std::vector<uint32_t> zeros(storage::block_rows);
+    if (cells_ == 1 && measures_.size() == 1)
+      return state.accumulators[0]->add(Rows(zeros).first(selection.count()), {});
     const Rows rows = selection.list();
     uint32_t cells[batch_rows];
     for (size_t first = 0; first < rows.size(); first += batch_rows) {
       const Rows some = rows.subspan(first, std::min(batch_rows, rows.size() - first));
-      if (cells_ > 1) {
-        std::fill_n(cells, some.size(), 0);
-        for (size_t i = 0; i < axes_.size(); ++i) {
-          if (axes_[i].axis->groups().rows > 1) axes_[i].axis->extend(reader, some, cells, state.scratch[i]);
-        }
-        uint64_t* row_counts = state.row_counts.data();
-        for (const uint32_t cell : Rows(cells, some.size())) ++row_counts[cell];
+      if (cells_ > 1) std::fill_n(cells, some.size(), 0);
+      for (size_t i = 0; i < axes_.size(); ++i) {
+        if (axes_[i].axis->groups().rows > 1) axes_[i].axis->extend(reader, some, cells, state.scratch[i]);
       }
       const Batch values = state.arguments.apply(reader, some, rows.size());
-      for (size_t i = 0; i < measures_.size(); ++i)
-        state.measures[i].add(values.columns[i], cells_ > 1 ? cells : nullptr);
+      for (size_t i = 0; i < measures_.size(); ++i) {
+        state.accumulators[i]->add({cells_ > 1 ? cells : zeros.data(), some.size()},
+                                   pick_columns(values, measures_[i].inputs).columns);
+      }
     }
   }
 
-  Batch rows_of(Rows cells) const {
+  Batch rows_of(size_t first, size_t count) const {
+    const Rows cells = Rows(occupied_).subspan(first, count);
     Batch batch{std::vector<Vector>(node_.groups.size()), cells.size()};
     std::vector<uint32_t> rest(cells.begin(), cells.end());
     std::vector<uint32_t> positions(cells.size());
@@ -190,11 +200,7 @@ class DenseAggregate {
       for (size_t i = 0; i < groups.columns.size(); ++i)
         batch.columns[placed->groups[i]] = groups.columns[i].gather(positions);
     }
-    const DenseMeasure rows_alone{TypeId::Boolean};
-    for (size_t i = 0; i < measure_of_.size(); ++i) {
-      const DenseMeasure& measure = measure_of_[i] == no_measure ? rows_alone : total_->measures[measure_of_[i]];
-      batch.columns.push_back(measure.result(node_.aggregates[i].call, cells, total_->row_counts.data()));
-    }
+    for (const size_t measure : measure_of_) batch.columns.push_back(totals_[measure]->finish(first, count));
     return batch;
   }
 
@@ -202,12 +208,13 @@ class DenseAggregate {
   const planner::StarNode& input_;
   QueryContext& context_;
   Exprs arguments_;
-  std::vector<DenseMeasure> measures_;  ///< for each argument, not started
-  std::vector<size_t> measure_of_;      ///< for each aggregate
+  std::vector<Measure> measures_;
+  std::vector<size_t> measure_of_;  ///< for each aggregate
   std::vector<PlacedAxis> axes_;
   size_t cells_ = 1;
   std::vector<std::unique_ptr<Worker>> workers_;
-  Worker* total_ = nullptr;
+  Buffer<uint32_t> occupied_;
+  Accumulators totals_;
 };
 
 }  // namespace

@@ -7,7 +7,7 @@
 
 #include "algorithms/key_table.h"
 #include "common/vectors/batch.h"
-#include "exec/aggregate/accumulator.h"
+#include "expression/aggregates/accumulator.h"
 
 namespace coppice::exec {
 
@@ -45,7 +45,7 @@ class GroupTable {
   size_t key_count_;
   std::span<const Measure> measures_;
   KeyTable keys_;
-  std::vector<std::unique_ptr<Accumulator>> accumulators_;
+  std::vector<std::unique_ptr<expression::Accumulator>> accumulators_;
 };
 
 }  // namespace coppice::exec

@@ -4,13 +4,13 @@
 
 #include "algorithms/key_table.h"
 #include "algorithms/row_hash.h"
-#include "exec/aggregate/accumulator.h"
 #include "exec/window/functions.h"
+#include "expression/aggregates/accumulator.h"
 
 namespace coppice::exec {
 namespace {
 
-using States = std::unique_ptr<Accumulator>;
+using States = std::unique_ptr<expression::Accumulator>;
 
 /// A list of merges of one state into another, to be made in one call.
 class Merges {
@@ -22,7 +22,7 @@ class Merges {
     sources_[size_++] = static_cast<uint32_t>(source);
   }
 
-  void apply(Accumulator& to, const Accumulator& from) const {
+  void apply(expression::Accumulator& to, const expression::Accumulator& from) const {
     to.merge(Rows(targets_).first(size_), from, Rows(sources_).first(size_));
   }
 
@@ -41,12 +41,12 @@ struct FrameInputs {
   }
 
   /// Adds the rows from `first` on to `groups`.
-  void add_rows(size_t first, Rows groups, Accumulator& states) const {
+  void add_rows(size_t first, Rows groups, expression::Accumulator& states) const {
     context.check();
     states.add(groups, rows.slice(first, groups.size()).columns);
   }
 
-  void add_rows(RowRange range, uint32_t group, Accumulator& states) const {
+  void add_rows(RowRange range, uint32_t group, expression::Accumulator& states) const {
     if (!range.empty()) add_rows(range.first, Buffer<uint32_t>(range.size(), group), states);
   }
 
@@ -138,7 +138,7 @@ class SlidingAggregate {
     return states;
   }
 
-  void add_long_piece(RowRange range, uint32_t piece, Accumulator& states) {
+  void add_long_piece(RowRange range, uint32_t piece, expression::Accumulator& states) {
     const std::span<const States> levels = tree();
     const auto add = [&](size_t level, RowRange part) {
       if (level == 0) return inputs_.add_rows(part, piece, states);

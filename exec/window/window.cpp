@@ -1,9 +1,9 @@
-#include "exec/aggregate/accumulator.h"
 #include "exec/operators.h"
 #include "exec/rows/collection.h"
 #include "exec/rows/delivery.h"
 #include "exec/rows/reorder.h"
 #include "exec/window/functions.h"
+#include "expression/aggregates/accumulator.h"
 
 namespace coppice::exec {
 namespace {

@@ -6,10 +6,10 @@
 
 namespace coppice::expression {
 
-/// Gives what holds an aggregate of `argument`: the column of a grouping, or of a window.
-using AggregateColumn = std::function<ExprPtr(AggregateKind kind, ExprPtr argument)>;
+/// Returns the column that holds the named aggregate of `argument`, in a grouping or in a window.
+using AggregateColumn = std::function<ExprPtr(std::string_view name, ExprPtr argument)>;
 
-/// The Sum or the Average of `intervals`, from the sums of their fields. It is not for DISTINCT.
-ExprPtr aggregate_intervals(AggregateKind kind, const ExprPtr& intervals, const AggregateColumn& column_for);
+/// The "sum" or the "avg" of `intervals`, from the sums of their fields. It is not for DISTINCT.
+ExprPtr aggregate_intervals(std::string_view name, const ExprPtr& intervals, const AggregateColumn& column_for);
 
 }  // namespace coppice::expression

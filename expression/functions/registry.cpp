@@ -3,7 +3,7 @@
 #include <array>
 
 #include "common/text/names.h"
-#include "expression/aggregates/aggregate_names.h"
+#include "expression/aggregates/aggregate.h"
 #include "expression/functions/calls.h"
 #include "expression/functions/families.h"
 #include "expression/functions/function.h"
@@ -76,7 +76,7 @@ const std::vector<std::string>& function_names() {
     std::vector<std::string> all = {"coalesce"};
     for (const Function& function : all_functions()) all.emplace_back(function.name);
     for (const Alias& alias : aliases) all.emplace_back(alias.spelling);
-    for (const AggregateName& aggregate : aggregate_names) all.emplace_back(aggregate.name);
+    for (const std::string_view aggregate : aggregate_names()) all.emplace_back(aggregate);
     std::erase_if(all, is_operator);
     std::ranges::sort(all);
     all.erase(std::unique(all.begin(), all.end()), all.end());

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/runtime/error.h"
 #include "common/types/hash.h"
 #include "expression/functions/calls.h"
 #include "expression/tree/serialize.h"
@@ -50,6 +51,29 @@ Exprs parse_exprs(ByteReader& in) {
   return exprs;
 }
 
+const expression::AggregateFunction* parse_function(ByteReader& in, uint32_t format) {
+  // Format 1 gave a function's position in this list.
+  constexpr std::array<std::string_view, 16> numbered{"count",
+                                                      "count",
+                                                      "sum",
+                                                      "avg",
+                                                      "min",
+                                                      "max",
+                                                      "bool_and",
+                                                      "bool_or",
+                                                      "var_samp",
+                                                      "var_pop",
+                                                      "stddev_samp",
+                                                      "stddev_pop",
+                                                      "string_agg",
+                                                      "percentile_cont",
+                                                      "percentile_disc",
+                                                      "approx_count_distinct"};
+  const std::string_view name = format > 1 ? in.text() : numbered[in.count() % numbered.size()];
+  if (const expression::AggregateFunction* function = expression::aggregate_named(name)) return function;
+  throw Error(sqlstate::data_corrupted, "a recorded query has an unknown aggregate");
+}
+
 }  // namespace
 
 Read Read::of(const Star& star, const AggregateNode* aggregate, const Exprs& outputs) {
@@ -67,14 +91,14 @@ Read Read::of(const Star& star, const AggregateNode* aggregate, const Exprs& out
   return read;
 }
 
-Read Read::parse(ByteReader& in) {
+Read Read::parse(ByteReader& in, uint32_t format) {
   Read read{.table = in.fixed<storage::TableId>()};
   for (uint64_t left = in.count(); left > 0; --left) read.joins.push_back(in.fixed<storage::StarJoin>());
   read.conditions = parse_exprs(in);
   read.is_aggregate = in.count() != 0;
   read.outputs = parse_exprs(in);
   for (uint64_t left = in.count(); left > 0; --left) {
-    AggregateCall call{static_cast<expression::AggregateKind>(in.count()), in.type(), parse_exprs(in), in.count() != 0};
+    AggregateCall call{parse_function(in, format), in.type(), parse_exprs(in), in.count() != 0};
     if (in.count() != 0) call.filter = expression::read_expr(in);
     read.calls.push_back(std::move(call));
   }
@@ -90,7 +114,7 @@ void Read::write(ByteWriter& out) const {
   write_exprs(out, outputs);
   out.count(calls.size());
   for (const AggregateCall& call : calls) {
-    out.count(static_cast<uint64_t>(call.kind));
+    out.text(call.function->name);
     out.type(call.type);
     write_exprs(out, call.arguments);
     out.count(call.distinct);
@@ -106,7 +130,7 @@ uint64_t Read::shape() const {
   uint64_t hash = mixed(mixed(table, is_aggregate), unordered);
   for (const ExprPtr& output : outputs) hash = mixed(hash, shape_of(*output));
   for (const AggregateCall& call : calls) {
-    hash = mixed(hash, static_cast<uint64_t>(call.kind) * 2 + call.distinct);
+    hash = mixed(hash, hash_of(call.function->name) + call.distinct);
     for (const ExprPtr& argument : call.arguments) hash = mixed(hash, shape_of(*argument));
     if (call.filter) hash = mixed(hash, shape_of(*call.filter));
   }

@@ -23,7 +23,8 @@ struct Read {
   /// `aggregate` may be null. Its expressions are over the star.
   static Read of(const Star& star, const AggregateNode* aggregate, const Exprs& outputs);
 
-  static Read parse(ByteReader& in);
+  /// `format` is the version of the file that holds the bytes.
+  static Read parse(ByteReader& in, uint32_t format);
   void write(ByteWriter& out) const;
 
   /// The same for reads that differ only in their constants and in the order of their conditions and joins.

@@ -55,12 +55,12 @@ std::string file_header(std::string_view magic) {
   return header.take();
 }
 
-void check_file_header(std::string_view bytes, std::string_view magic, std::string_view path) {
+uint32_t check_file_header(std::string_view bytes, std::string_view magic, std::string_view path) {
   if (bytes.size() >= file_header_size && bytes.starts_with(magic)) {
     ByteReader header(bytes.substr(magic.size()));
     const auto version = header.fixed<uint32_t>();
     if (header.fixed<uint32_t>() == ~version && version != 0) {
-      if (version <= format_version) return;
+      if (version <= format_version) return version;
       throw Error(sqlstate::feature_not_supported,
                   "{} has format version {}, from a newer release of Coppice; this one reads up to version {}", path,
                   version, format_version);

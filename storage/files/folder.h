@@ -42,12 +42,13 @@ std::string part_file_name(uint64_t number, CacheKind kind);
 std::optional<uint64_t> number_in_name(std::string_view name);
 
 /// Every file starts with eight letters that say what it is, and this.
-inline constexpr uint32_t format_version = 1;
+inline constexpr uint32_t format_version = 2;
 inline constexpr size_t file_header_size = 16;
 
 std::string file_header(std::string_view magic);
 
-/// Throws XX001 where `bytes` start otherwise, and 0A000 where only the version is newer.
-void check_file_header(std::string_view bytes, std::string_view magic, std::string_view path);
+/// Returns the file's format version. Throws `data_corrupted` if `bytes` do not start with such a header, and
+/// `feature_not_supported` if a newer release wrote it.
+uint32_t check_file_header(std::string_view bytes, std::string_view magic, std::string_view path);
 
 }  // namespace coppice::storage

@@ -14,7 +14,6 @@ namespace {
 
 using expression::make_aggregate;
 using planner::AggregateNode;
-using Kind = expression::AggregateKind;
 
 PlanPtr aggregate_plan(const Input& input, const Exprs& groups, const std::vector<expression::AggregateCall>& calls) {
   AggregateNode node;
@@ -116,12 +115,12 @@ TEST(Aggregate, PartitionsManyGroups) {
     amounts_seen[k] |= 1U << a;
   }
   const Input input({key, amount});
-  auto distinct = make_aggregate(Kind::Count, {input.columns[1]});
+  auto distinct = make_aggregate("count", {input.columns[1]});
   distinct.distinct = true;
   const ExprPtr long_text = expression::make_call("||", {expression::make_constant(Value::text("some text ")),
                                                          expression::make_cast(input.columns[0], TypeId::Varchar)});
   const Batch result = collect(
-      *aggregate_plan(input, {input.columns[0], long_text}, {make_aggregate(Kind::Sum, {input.columns[1]}), distinct}));
+      *aggregate_plan(input, {input.columns[0], long_text}, {make_aggregate("sum", {input.columns[1]}), distinct}));
 
   ASSERT_EQ(result.rows, keys - std::ranges::count(sums, 0));
   for (size_t row = 0; row < result.rows; ++row) {
@@ -138,7 +137,7 @@ TEST(Aggregate, SumOverflowsOnlyWhereItsResultDoes) {
   const Value negative = Value::of(wide, -9 * power_of_ten(37));
   const auto sum_of = [&](const Row& values) {
     const Input input({Vector::of(wide, values)});
-    return aggregate_plan(input, {}, {make_aggregate(Kind::Sum, input.columns)});
+    return aggregate_plan(input, {}, {make_aggregate("sum", input.columns)});
   };
   expect_same_rows(run_in_parallel(*sum_of({large, large, large, negative, negative})), {{large}});
   EXPECT_EQ(failure_of(*sum_of({large, large})), "22003");
@@ -148,38 +147,14 @@ TEST(Aggregate, SumOverflowsOnlyWhereItsResultDoes) {
 TEST(Aggregate, FilterKeepsRowsFromAnArgumentThatWouldFail) {
   const Input input({Vector::of(TypeId::BigInt, Row{Value::bigint(0), Value::bigint(2)})});
   const auto number = [](int64_t value) { return expression::make_constant(Value::bigint(value)); };
-  auto call = make_aggregate(Kind::Max, {expression::make_call("/", {number(10), input.columns[0]})});
+  auto call = make_aggregate("max", {expression::make_call("/", {number(10), input.columns[0]})});
   call.filter = make_compare(expression::Comparison::NotEqual, input.columns[0], number(0));
   expect_same_rows(run_in_parallel(*aggregate_plan(input, {}, {call})), {{Value::bigint(5)}});
 }
 
-TEST(Aggregate, StoredStatesRollUpToTheWhole) {
-  Random random(1);
-  const Input input({random.vector(TypeId::Integer, 9000, 20), random.vector(TypeId::Double, 9000, 50'000, 0.1, 0)});
-  const ExprPtr value = input.columns[1];
-  const Input cells(
-      collect(*aggregate_plan(input, {input.columns[0]},
-                              {make_aggregate(Kind::Sketch, {value}), make_aggregate(Kind::Count, {value}),
-                               make_aggregate(Kind::Sum, {value}), make_aggregate(Kind::VariancePopulation, {value})}))
-          .columns);
-  const ExprPtr count = expression::make_cast(cells.columns[2], TypeId::Double);
-  const Exprs state{count, cells.columns[3], expression::make_call("*", {count, cells.columns[4]})};
-  const Table rolled_up = run_in_parallel(*aggregate_plan(
-      cells, {},
-      {make_aggregate(Kind::CountSketches, {cells.columns[1]}), make_aggregate(Kind::MergeDeviations, state)}));
-
-  const Row whole = run_in_parallel(
-      *aggregate_plan(input, {},
-                      {make_aggregate(Kind::ApproxCountDistinct, {value}),
-                       make_aggregate(Kind::VariancePopulation, {value}), make_aggregate(Kind::Count, {value})}))[0];
-  expect_same_rows(rolled_up,
-                   {{whole[0], Value::real(whole[1].as<double>() * static_cast<double>(whole[2].as<int64_t>()))}});
-}
-
 TEST(Aggregate, RefusesAPercentileOutsideZeroToOne) {
   const Input input({Vector::constant(Value::real(1), 3)});
-  const auto call =
-      make_aggregate(Kind::PercentileCont, {input.columns[0], expression::make_constant(Value::real(1.5))});
+  const auto call = make_aggregate("percentile_cont", {input.columns[0], expression::make_constant(Value::real(1.5))});
   EXPECT_EQ(failure_of(*aggregate_plan(input, {}, {call})), "22003");
 }
 

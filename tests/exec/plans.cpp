@@ -19,8 +19,6 @@
 namespace coppice::exec::testing_plans {
 namespace {
 
-using Kind = expression::AggregateKind;
-
 class MemorySource final : public BatchSource {
  public:
   MemorySource(Batch rows, size_t rows_a_batch) : rows_(std::move(rows)), step_(rows_a_batch) {}
@@ -74,13 +72,13 @@ double mean_of(const Row& values) {
   return static_cast<double>(sum / values.size());
 }
 
-Value simple_variance(Kind kind, const Row& values) {
-  const size_t freedom = values.size() - (kind == Kind::VarianceSample || kind == Kind::StddevSample ? 1 : 0);
+Value simple_variance(std::string_view name, const Row& values) {
+  const size_t freedom = values.size() - (name.ends_with("samp") ? 1 : 0);
   if (freedom == 0) return Value::null(TypeId::Double);
   const double mean = mean_of(values);
   double variance = 0;
   for (const Value& value : values) variance += std::pow(number_of(value) - mean, 2) / static_cast<double>(freedom);
-  return Value::real(kind == Kind::StddevSample || kind == Kind::StddevPopulation ? std::sqrt(variance) : variance);
+  return Value::real(name.starts_with("stddev") ? std::sqrt(variance) : variance);
 }
 
 Value simple_percentile(const expression::AggregateCall& call, Row values) {
@@ -88,7 +86,7 @@ Value simple_percentile(const expression::AggregateCall& call, Row values) {
   if (call.order[0].descending) std::ranges::reverse(values);
   const auto fraction = call.arguments[1]->value.as<double>();
   const auto count = static_cast<double>(values.size());
-  if (call.kind == Kind::PercentileDisc) {
+  if (call.function->name == "percentile_disc") {
     size_t taken = 1;
     while (static_cast<double>(taken) < fraction * count) ++taken;
     return values[taken - 1];
@@ -184,36 +182,38 @@ std::vector<uint32_t> simple_order(const Input& input, const std::vector<express
 }
 
 expression::AggregateCall random_aggregate(Random& random, const Input& input) {
-  const auto kind = static_cast<Kind>(random.between(0, static_cast<int>(Kind::ApproxCountDistinct)));
+  const auto name = random.pick<std::string_view>({"count", "count", "sum", "avg", "min", "max", "bool_and", "bool_or",
+                                                   "var_samp", "var_pop", "stddev_samp", "stddev_pop", "string_agg",
+                                                   "percentile_cont", "percentile_disc", "approx_count_distinct"});
   const auto column_where = [&](auto accepts) {
     while (true) {
       if (const ExprPtr& column = random.pick(input.columns); accepts(column->type)) return column;
     }
   };
   const auto is_boolean = [](Type type) { return type == TypeId::Boolean; };
-  const bool is_percentile = kind == Kind::PercentileCont || kind == Kind::PercentileDisc;
+  const bool is_percentile = name.starts_with("percentile");
   Exprs arguments{random.pick(input.columns)};
-  if (kind == Kind::CountRows) {
+  if (name == "count" && random.chance(0.5)) {
     arguments.clear();
-  } else if (kind == Kind::BoolAnd || kind == Kind::BoolOr) {
+  } else if (name.starts_with("bool")) {
     arguments = {column_where(is_boolean)};
-  } else if (kind == Kind::StringAgg) {
+  } else if (name == "string_agg") {
     arguments = {column_where([](Type type) { return type == TypeId::Varchar; }),
                  expression::make_constant(Value::text(", "))};
-  } else if (kind == Kind::Sum || kind == Kind::Average ||
-             (kind >= Kind::VarianceSample && kind <= Kind::PercentileCont)) {
+  } else if (name == "sum" || name == "avg" || name.starts_with("var") || name.starts_with("stddev") ||
+             name == "percentile_cont") {
     arguments = {column_where([](Type type) { return type.is_numeric(); })};
   }
   if (is_percentile)
     arguments.push_back(expression::make_constant(Value::real(random.pick({0.0, 0.25, 0.5, 0.9, 1.0}))));
 
-  expression::AggregateCall call = expression::make_aggregate(kind, arguments);
-  call.distinct = kind != Kind::CountRows && !is_percentile && random.chance(0.25);
+  expression::AggregateCall call = expression::make_aggregate(name, arguments);
+  call.distinct = !arguments.empty() && !is_percentile && random.chance(0.25);
   if (random.chance(0.25)) call.filter = column_where(is_boolean);
-  if (kind == Kind::StringAgg && !call.distinct && random.chance(0.5)) {
+  if (name == "string_agg" && !call.distinct && random.chance(0.5)) {
     call.order.push_back({random.pick(input.columns), random.chance(0.5), random.chance(0.5)});
   }
-  if (is_percentile || !call.order.empty() || (kind == Kind::StringAgg && call.distinct)) {
+  if (is_percentile || !call.order.empty() || (name == "string_agg" && call.distinct)) {
     call.order.push_back({call.arguments[0], random.chance(0.5)});
   }
   return call;
@@ -241,8 +241,9 @@ Value SimpleAggregate::over(std::vector<uint32_t> rows) const {
 }
 
 Value SimpleAggregate::of_values(Row values) const {
-  if (call_.kind == Kind::CountRows || call_.kind == Kind::Count) return Value::bigint(std::ssize(values));
-  if (call_.kind == Kind::ApproxCountDistinct) {
+  const std::string_view name = call_.function->name;
+  if (name == "count") return Value::bigint(std::ssize(values));
+  if (name == "approx_count_distinct") {
     HyperLogLog sketch;
     for (const Value& value : values) {
       sketch.add(with_physical_type(value.type(), [&]<typename T>() { return hash_of(value.as<T>()); }));
@@ -250,32 +251,21 @@ Value SimpleAggregate::of_values(Row values) const {
     return Value::of(call_.type, sketch.estimate());
   }
   if (values.empty()) return Value::null(call_.type);
-  switch (call_.kind) {
-    case Kind::Sum: {
-      if (call_.type == TypeId::Double) return Value::real(mean_of(values) * static_cast<double>(values.size()));
-      Int128 sum = 0;
-      for (const Value& value : values) sum += value.as<Int128>();
-      return Value::of(call_.type, sum);
-    }
-    case Kind::Average:
-      return Value::real(mean_of(values));
-    case Kind::Min:
-    case Kind::BoolAnd:
-      return *std::min_element(values.begin(), values.end());
-    case Kind::Max:
-    case Kind::BoolOr:
-      return *std::max_element(values.begin(), values.end());
-    case Kind::StringAgg: {
-      std::string text;
-      for (const Value& value : values) text.append(", ").append(value.as<std::string_view>());
-      return Value::text(text.substr(2));
-    }
-    case Kind::PercentileCont:
-    case Kind::PercentileDisc:
-      return simple_percentile(call_, std::move(values));
-    default:
-      return simple_variance(call_.kind, values);
+  if (name == "sum") {
+    if (call_.type == TypeId::Double) return Value::real(mean_of(values) * static_cast<double>(values.size()));
+    Int128 sum = 0;
+    for (const Value& value : values) sum += value.as<Int128>();
+    return Value::of(call_.type, sum);
   }
+  if (name == "avg") return Value::real(mean_of(values));
+  if (name == "min" || name == "bool_and") return *std::min_element(values.begin(), values.end());
+  if (name == "max" || name == "bool_or") return *std::max_element(values.begin(), values.end());
+  if (name == "string_agg") {
+    std::string text;
+    for (const Value& value : values) text.append(", ").append(value.as<std::string_view>());
+    return Value::text(text.substr(2));
+  }
+  return name.starts_with("percentile") ? simple_percentile(call_, std::move(values)) : simple_variance(name, values);
 }
 
 }  // namespace coppice::exec::testing_plans

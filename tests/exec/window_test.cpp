@@ -186,7 +186,7 @@ TEST(Window, LongFramesAgreeWithRunningTotals) {
                           Kind::Aggregate,
                           TypeId::HugeInt,
                           {},
-                          make_aggregate(expression::AggregateKind::Sum, {input.columns[1]}),
+                          expression::make_aggregate("sum", {input.columns[1]}),
                           after % 2 == 0 ? Unit::Rows : Unit::Range,
                           {Bound::Preceding, number(before)},
                           {Bound::Following, number(after)}};

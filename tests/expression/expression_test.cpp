@@ -96,7 +96,7 @@ TEST_F(Expression, TextHasBracketsWhereTheyMatter) {
   const ExprPtr difference = make_call("-", {count, big});
   EXPECT_EQ(to_sql(*make_call("-", {difference, difference})), "n - big - (n - big)");
   EXPECT_EQ(to_sql(*make_call("-", {integer(-1)})), "-(-1)");
-  AggregateCall call = make_aggregate(AggregateKind::Sum, {price});
+  AggregateCall call = make_aggregate("sum", {price});
   call.filter = make_not(make_is_null(tag));
   EXPECT_EQ(to_sql(call), "sum(price) FILTER (WHERE NOT (tag IS NULL))");
   EXPECT_EQ(call.type, Type::decimal(38, 2));

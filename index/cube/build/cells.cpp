@@ -49,7 +49,8 @@ Cells concatenate(std::span<const Cells> parts) {
   return result;
 }
 
-NodeCells roll_up(const NodeCells& finer, LevelSet node, const Design& design, Vocabulary& vocabulary) {
+NodeCells roll_up(const NodeCells& finer, LevelSet node, const Design& design, Vocabulary& vocabulary,
+                  const QueryContext& context) {
   NodeCells result{node, design.grains_of(node), {}};
   std::vector<Codes> coarsened(result.grains.size());
   std::vector<KeyColumn> columns;
@@ -64,7 +65,7 @@ NodeCells roll_up(const NodeCells& finer, LevelSet node, const Design& design, V
     Codes& key = result.cells.keys.emplace_back(ranking.examples.size());
     std::ranges::transform(ranking.examples, key.begin(), [&](uint32_t cell) { return column.codes[cell]; });
   }
-  result.cells.states = combine_states(design.states, finer.cells.states, ranking);
+  result.cells.states = combine_states(design.states, finer.cells.states, ranking, context);
   result.cells = without_cancelled(std::move(result.cells), design);
   return result;
 }
@@ -84,7 +85,7 @@ bool CellCollector::consume(size_t /*worker*/, const Batch& batch) {
 FinestCells CellCollector::finish() {
   NodeCells finest{design_.all_levels(), design_.grains_of(design_.all_levels()), {{}, {{}, size_}}};
   for (size_t i = 0; i < states_.size(); ++i) {
-    finest.cells.states.columns.push_back(concatenate(design_.states[i].type, states_[i]));
+    finest.cells.states.columns.push_back(concatenate(design_.states[i].call.type, states_[i]));
     states_[i].clear();
   }
   std::vector<Vector> dictionaries;

@@ -61,7 +61,8 @@ struct NodeCells {
 
 /// The cells of `node`, sorted and distinct, from those of the same or a finer node. Cells that cancel out are dropped.
 /// Throws 22003 where a sum overflows.
-NodeCells roll_up(const NodeCells& finer, LevelSet node, const Design& design, Vocabulary& vocabulary);
+NodeCells roll_up(const NodeCells& finer, LevelSet node, const Design& design, Vocabulary& vocabulary,
+                  const QueryContext& context);
 
 /// The cells of the node that has every level, from which a run is made.
 struct FinestCells {

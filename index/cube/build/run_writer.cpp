@@ -200,7 +200,7 @@ Run write_run(storage::Store& store, const Design& design, FinestCells cells, bo
   ComputedNodes computed(std::move(cells.finest));
   return write_forest(store, design, cells.vocabulary, is_signed, [&](LevelSet node, const Append& append) {
     context.check();
-    NodeCells rolled = roll_up(computed.smallest_with(node), node, design, cells.vocabulary);
+    NodeCells rolled = roll_up(computed.smallest_with(node), node, design, cells.vocabulary, context);
     append(rolled.cells);
     computed.add(std::move(rolled));
   });
@@ -225,9 +225,10 @@ Run merge_runs(storage::Store& store, const Design& design, std::span<const Run>
       std::vector<Cells> parts;
       for (NodeReader& reader : readers) reader.take_below(end, parts);
       if (parts.empty()) return;
-      append(parts.size() == 1
-                 ? parts[0]
-                 : roll_up({node, design.grains_of(node), concatenate(parts)}, node, design, vocabulary).cells);
+      append(
+          parts.size() == 1
+              ? parts[0]
+              : roll_up({node, design.grains_of(node), concatenate(parts)}, node, design, vocabulary, context).cells);
     }
   });
 }

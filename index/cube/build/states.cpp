@@ -3,125 +3,65 @@
 #include <algorithm>
 #include <numeric>
 
-#include "algorithms/hyperloglog.h"
-#include "common/runtime/error.h"
-#include "common/types/ordering.h"
-#include "common/vectors/vector_builder.h"
+#include "common/vectors/buffer.h"
+#include "expression/aggregates/accumulator.h"
+#include "expression/tree/build.h"
 
 namespace coppice::index::cube {
 namespace {
 
-template <typename T>
-Vector add_up(const Vector& values, const Ranking& groups) {
-  Vector result(values.type(), groups.examples.size());
-  T* totals = result.mutable_data<T>();
-  std::fill_n(totals, result.size(), T{});
-  const T* data = values.data<T>();
-  bool overflowed = false;
-  for (size_t cell = 0; cell < values.size(); ++cell) {
-    if (values.is_null(cell)) continue;
-    T& total = totals[groups.ranks[cell]];
-    if constexpr (std::is_same_v<T, Int128>) {
-      overflowed |= __builtin_add_overflow(total, data[cell], &total);
-    } else {
-      total += data[cell];
-    }
-  }
-  if (overflowed) throw Error(sqlstate::numeric_out_of_range, "a sum is out of range for {}", values.type().name());
-  return result;
+Vector merge_groups(const expression::AggregateCall& merge, const Vector& values, Rows groups, size_t group_count,
+                    const QueryContext& context) {
+  const auto accumulator = make_accumulator(merge, context);
+  accumulator->grow(group_count);
+  accumulator->add(groups, {&values, 1});
+  return accumulator->finish(0, group_count);
 }
 
-template <typename T>
-Vector combine_sums(const Vector& sums, const Vector& combined_counts, const Ranking& groups) {
-  Vector result = add_up<T>(sums, groups);
-  for (size_t group = 0; group < result.size(); ++group) {
-    if (combined_counts.data<int64_t>()[group] == 0 && result.data<T>()[group] == 0) result.mutable_nulls()[group] = 1;
+/// For states that are large in memory, as a sketch of 16 kB is: only a few groups are open at a time.
+Vector merge_in_steps(const expression::AggregateCall& merge, const Vector& values, const Ranking& groups,
+                      const QueryContext& context) {
+  constexpr uint32_t groups_a_step = 256;
+  Codes ends(groups.examples.size() / groups_a_step + 1);
+  for (const uint32_t group : groups.ranks) ++ends[group / groups_a_step];
+  std::exclusive_scan(ends.begin(), ends.end(), ends.begin(), 0U);
+  Codes cells(values.size());
+  for (uint32_t cell = 0; cell < values.size(); ++cell) cells[ends[groups.ranks[cell] / groups_a_step]++] = cell;
+
+  std::vector<Vector> parts;
+  for (size_t step = 0, begin = 0; step < ends.size(); begin = ends[step++]) {
+    context.check();
+    const Rows own = Rows(cells).subspan(begin, ends[step] - begin);
+    Codes own_groups = gather(groups.ranks, own);
+    for (uint32_t& group : own_groups) group %= groups_a_step;
+    const size_t count = std::min<size_t>(groups_a_step, groups.examples.size() - step * groups_a_step);
+    parts.push_back(merge_groups(merge, values.gather(own), own_groups, count, context));
   }
-  return result;
+  return concatenate(values.type(), parts);
 }
 
-Vector combine_extremes(const Vector& values, bool least, const Ranking& groups) {
-  Codes best = groups.examples;
-  with_physical_type(values.type(), [&]<typename T>() {
-    const T* data = values.data<T>();
-    for (uint32_t cell = 0; cell < values.size(); ++cell) {
-      if (values.is_null(cell)) continue;
-      uint32_t& holder = best[groups.ranks[cell]];
-      if (values.is_null(holder) || (three_way(data[cell], data[holder]) < 0) == least) holder = cell;
+/// Makes a state NULL in the cells where no value is left in it.
+void clear_empty(Vector& state, const Vector& counts) {
+  with_physical_type(state.type(), [&]<typename T>() {
+    for (size_t cell = 0; cell < state.size(); ++cell) {
+      if (counts.data<int64_t>()[cell] == 0 && state.data<T>()[cell] == T{}) state.mutable_nulls()[cell] = 1;
     }
   });
-  return values.gather(best);
-}
-
-/// Each cell adds its own deviations, and its count times the squared distance of its mean from the group's.
-Vector combine_deviations(const State& state, const Vector& deviations, const Batch& cells, const Batch& combined,
-                          const Ranking& groups) {
-  const auto count = [&](const Batch& batch, size_t row) {
-    return static_cast<double>(batch.columns[state.count].data<int64_t>()[row]);
-  };
-  const auto mean = [&](const Batch& batch, size_t row) {
-    return batch.columns[state.sum].data<double>()[row] / count(batch, row);
-  };
-  Vector result = add_up<double>(deviations, groups);
-  for (size_t cell = 0; cell < cells.rows; ++cell) {
-    if (count(cells, cell) == 0) continue;
-    const uint32_t group = groups.ranks[cell];
-    const double distance = mean(cells, cell) - mean(combined, group);
-    result.mutable_data<double>()[group] += count(cells, cell) * distance * distance;
-  }
-  return result;
-}
-
-/// It goes group by group, since a sketch in memory can take 16 KB.
-Vector combine_sketches(const Vector& sketches, const Ranking& groups) {
-  Codes ends(groups.examples.size());
-  for (const uint32_t group : groups.ranks) ++ends[group];
-  std::exclusive_scan(ends.begin(), ends.end(), ends.begin(), 0U);
-  Codes cells(sketches.size());
-  for (uint32_t cell = 0; cell < sketches.size(); ++cell) cells[ends[groups.ranks[cell]]++] = cell;
-
-  VectorBuilder result(sketches.type(), ends.size());
-  uint32_t begin = 0;
-  for (const uint32_t end : ends) {
-    if (end == begin + 1) {
-      result.append_row(sketches, cells[begin++]);
-      continue;
-    }
-    HyperLogLog merged;
-    for (; begin < end; ++begin) {
-      if (!sketches.is_null(cells[begin])) merged.merge_serialized(sketches.data<std::string_view>()[cells[begin]]);
-    }
-    result.append<std::string_view>(merged.serialize());
-  }
-  return result.finish();
-}
-
-Vector combine_state(const State& state, const Vector& values, const Batch& cells, const Batch& combined,
-                     const Ranking& groups) {
-  switch (state.kind) {
-    case StateKind::Rows:
-    case StateKind::Count:
-      return add_up<int64_t>(values, groups);
-    case StateKind::Sum:
-      return state.subtracts() ? combine_sums<Int128>(values, combined.columns[state.count], groups)
-                               : combine_sums<double>(values, combined.columns[state.count], groups);
-    case StateKind::Min:
-    case StateKind::Max:
-      return combine_extremes(values, state.kind == StateKind::Min, groups);
-    case StateKind::Deviations:
-      return combine_deviations(state, values, cells, combined, groups);
-    case StateKind::Sketch:
-      break;
-  }
-  return combine_sketches(values, groups);
 }
 
 }  // namespace
 
-Batch combine_states(const std::vector<State>& states, const Batch& cells, const Ranking& groups) {
+Batch combine_states(const std::vector<State>& states, const Batch& cells, const Ranking& groups,
+                     const QueryContext& context) {
   Batch combined{{}, groups.examples.size()};
   for (size_t i = 0; i < states.size(); ++i) {
-    combined.columns.push_back(combine_state(states[i], cells.columns[i], cells, combined, groups));
+    const Vector& values = cells.columns[i];
+    const auto merge = merge_states(states[i].call, {expression::make_column(0, values.type(), "")});
+    Vector column = combined.rows == cells.rows ? values.gather(groups.examples)
+                    : has_small_state(merge)    ? merge_groups(merge, values, groups.ranks, combined.rows, context)
+                                                : merge_in_steps(merge, values, groups, context);
+    if (states[i].count != 0) clear_empty(column, combined.columns[states[i].count]);
+    combined.columns.push_back(std::move(column));
   }
   return combined;
 }
@@ -129,8 +69,7 @@ Batch combine_states(const std::vector<State>& states, const Batch& cells, const
 bool is_cancelled(const std::vector<State>& states, const Batch& cells, size_t cell) {
   for (size_t i = 0; i < states.size(); ++i) {
     const Vector& column = cells.columns[i];
-    const bool is_count = states[i].kind == StateKind::Rows || states[i].kind == StateKind::Count;
-    if (is_count ? column.data<int64_t>()[cell] != 0 : !column.is_null(cell)) return false;
+    if (states[i].is_count() ? column.data<int64_t>()[cell] != 0 : !column.is_null(cell)) return false;
   }
   return true;
 }

@@ -11,7 +11,8 @@
 namespace coppice::index::cube {
 
 /// A row for each rank, which combines the cells that have it.
-Batch combine_states(const std::vector<State>& states, const Batch& cells, const Ranking& groups);
+Batch combine_states(const std::vector<State>& states, const Batch& cells, const Ranking& groups,
+                     const QueryContext& context);
 
 /// Whether what was added to a cell and what was taken from it leave nothing. An update can change a sum and no count.
 bool is_cancelled(const std::vector<State>& states, const Batch& cells, size_t cell);

@@ -10,7 +10,7 @@
 namespace coppice::index::cube {
 namespace {
 
-constexpr uint8_t design_version = 1;
+constexpr uint8_t design_version = 2;
 
 void write_sets(ByteWriter& out, const std::vector<LevelSet>& sets) {
   out.count(sets.size());
@@ -23,6 +23,30 @@ std::vector<LevelSet> read_sets(ByteReader& in) {
   return sets;
 }
 
+[[noreturn]] void refuse_state() {
+  throw Error(sqlstate::data_corrupted, "a cube has a measure of an unknown kind");
+}
+
+void read_state(ByteReader& in, Design& design) {
+  const expression::AggregateFunction* function = expression::find_aggregate(in.text());
+  if (!function || !function->as_state) refuse_state();
+  design.add_state(expression::make_aggregate(function->name, {expression::read_expr(in)}));
+}
+
+void read_state_of_format_1(ByteReader& in, Design& design) {
+  constexpr std::array<std::string_view, 7> functions{
+      "", "count", "sum", "min", "max", "variance", "approx_count_distinct"};
+  const auto kind = in.fixed<uint8_t>();
+  if (kind == 0 || kind >= functions.size()) refuse_state();
+  expression::ExprPtr argument = expression::read_expr(in);
+  // The argument of a variance was cast to DOUBLE.
+  const bool was_cast = functions[kind] == "variance" && argument->kind == expression::ExprKind::Cast;
+  if (was_cast && argument->children[0]->type.is_numeric()) argument = argument->children[0];
+  const expression::AggregateCall call = expression::make_aggregate(functions[kind], {argument});
+  design.has_outdated_runs |= call.type == TypeId::Double && !call.function->ignores_repeats;
+  for (const expression::AggregateCall& state : states_of(call)) design.add_state(state);
+}
+
 }  // namespace
 
 std::vector<size_t> levels_in(LevelSet set) {
@@ -32,15 +56,8 @@ std::vector<size_t> levels_in(LevelSet set) {
   return levels;
 }
 
-Type type_of(StateKind kind, const expression::ExprPtr& argument) {
-  if (kind == StateKind::Count) return TypeId::BigInt;
-  if (kind == StateKind::Sketch) return TypeId::Varchar;
-  if (kind == StateKind::Sum) return expression::make_aggregate(expression::AggregateKind::Sum, {argument}).type;
-  return argument->type;
-}
-
 bool Design::subtracts() const {
-  return std::ranges::all_of(states, &State::subtracts);
+  return std::ranges::all_of(states, [](const State& state) { return state.traits().subtracts; });
 }
 
 std::vector<LevelSet> Design::grains_of(LevelSet node) const {
@@ -52,13 +69,13 @@ std::vector<LevelSet> Design::grains_of(LevelSet node) const {
   return grains;
 }
 
-size_t Design::add_state(StateKind kind, const expression::ExprPtr& argument) {
-  for (size_t i = 1; i < states.size(); ++i) {
-    if (states[i].kind == kind && same_expr(*states[i].argument, *argument)) return i;
+size_t Design::add_state(const expression::AggregateCall& call) {
+  for (size_t i = 0; i < states.size(); ++i) {
+    if (same_aggregate(states[i].call, call)) return i;
   }
-  State state{kind, type_of(kind, argument), argument};
-  if (kind == StateKind::Sum || kind == StateKind::Deviations) state.count = add_state(StateKind::Count, argument);
-  if (kind == StateKind::Deviations) state.sum = add_state(StateKind::Sum, argument);
+  State state{call};
+  if (state.traits().subtracts && !state.is_count())
+    state.count = add_state(expression::make_aggregate("count", call.arguments));
   states.push_back(std::move(state));
   return states.size() - 1;
 }
@@ -81,8 +98,8 @@ std::string Design::serialize() const {
   }
   out.count(states.size() - 1);
   for (size_t i = 1; i < states.size(); ++i) {
-    out.fixed(states[i].kind);
-    expression::write_expr(out, *states[i].argument);
+    out.text(states[i].call.function->name);
+    expression::write_expr(out, *states[i].argument());
   }
   out.count(layout.spines.size());
   for (const Spine& spine : layout.spines) write_sets(out, spine);
@@ -91,9 +108,10 @@ std::string Design::serialize() const {
 
 Design Design::parse(std::string_view bytes) {
   ByteReader in(bytes);
-  if (const auto version = in.fixed<uint8_t>(); version != design_version) {
-    throw Error(sqlstate::feature_not_supported, "a cube has format {}, and this release reads format {}", version,
-                design_version);
+  const auto version = in.fixed<uint8_t>();
+  if (version > design_version) {
+    throw Error(sqlstate::feature_not_supported, "a cube has format {}, and this release reads up to format {}",
+                version, design_version);
   }
   Design design;
   design.sql = in.text();
@@ -108,11 +126,7 @@ Design Design::parse(std::string_view bytes) {
     design.dimensions.push_back({std::string(in.text()), read_sets(in)});
   }
   for (uint64_t left = in.count(); left > 0; --left) {
-    const auto kind = in.fixed<StateKind>();
-    if (kind == StateKind::Rows || kind > StateKind::Sketch) {
-      throw Error(sqlstate::data_corrupted, "a cube has a measure of an unknown kind");
-    }
-    design.add_state(kind, expression::read_expr(in));
+    version == 1 ? read_state_of_format_1(in, design) : read_state(in, design);
   }
   for (uint64_t left = in.count(); left > 0; --left) design.layout.spines.push_back(read_sets(in));
   if (design.levels.size() <= design.join_count || design.levels.size() > max_levels) {

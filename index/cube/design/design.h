@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "expression/aggregates/aggregate.h"
 #include "expression/tree/expr.h"
 
 // What a cube is made of, after Johnson and Shasha, "Hierarchically Split Cube Forests for Decision Support".
@@ -45,32 +46,18 @@ struct Dimension {
   LevelSet levels() const { return grains.back(); }
 };
 
-/// These numbers are stored in files: add to the end only.
-enum class StateKind : uint8_t {
-  Rows,
-  Count,
-  Sum,
-  Min,
-  Max,
-  Deviations,  ///< the sum of the squared distances from the cell's mean
-  Sketch,
-};
-
-/// `kind` is not Rows.
-Type type_of(StateKind kind, const expression::ExprPtr& argument);
-
-/// One value that each cell holds, and from which aggregates are finished.
+/// One value that each cell holds, and from which aggregates are finished. See
+/// expression/aggregates/aggregate_function.h.
 struct State {
-  StateKind kind = StateKind::Rows;
-  Type type = TypeId::BigInt;
-  expression::ExprPtr argument;  ///< null for Rows
-
-  // The positions of earlier states over the same argument: a Sum has a Count, and Deviations have both.
+  expression::AggregateCall call;  ///< without a FILTER
+  /// For a state that subtracts and is not itself a count: the position of the count of its argument. The state is NULL
+  /// where that count is zero. Otherwise 0.
   size_t count = 0;
-  size_t sum = 0;
 
-  /// Whether a deleted row can be taken out again, exactly.
-  bool subtracts() const { return kind <= StateKind::Sum && type.id != TypeId::Double; }
+  const expression::StateTraits& traits() const { return *call.function->as_state; }
+  /// Null for count(*).
+  expression::ExprPtr argument() const { return call.arguments.empty() ? nullptr : call.arguments[0]; }
+  bool is_count() const { return call.function->name == "count"; }
 };
 
 /// A path in the template, from its leaf upwards. Each node's key is a prefix of the key of the one before.
@@ -96,8 +83,8 @@ struct Design {
   /// From the top of the forest to its bottom. With joins, the first holds their levels, and is part of every node.
   std::vector<Dimension> dimensions;
 
-  /// The first is Rows.
-  std::vector<State> states{State{}};
+  /// The first is count(*).
+  std::vector<State> states{{expression::make_aggregate("count", {})}};
 
   // Zero where the statement gave none.
   uint64_t max_search_cost = 0;
@@ -107,6 +94,8 @@ struct Design {
 
   /// Why the data does not let the cube be built. Empty where it does.
   std::string obstacle;
+  /// Set for a design of format 1 that summed doubles with rounding. Its runs are of no use, so it is built again.
+  bool has_outdated_runs = false;
 
   LevelSet join_levels() const { return only_level(join_count) - 1; }
   LevelSet all_levels() const { return ~LevelSet{0} >> (max_levels - levels.size()); }
@@ -115,8 +104,8 @@ struct Design {
   /// The columns of a node's key, in their sort order.
   std::vector<LevelSet> grains_of(LevelSet node) const;
 
-  /// The position of a state, which is added, after those that it needs, where the design lacks it.
-  size_t add_state(StateKind kind, const expression::ExprPtr& argument);
+  /// Returns the position of a state. If the design lacks it, it is added, after the count that it needs.
+  size_t add_state(const expression::AggregateCall& call);
 
   std::string serialize() const;
 

@@ -117,14 +117,14 @@ std::string encode_page(const Cells& cells, size_t first, size_t count, const st
   const Batch page = cells.states.slice(first, count);
   for (size_t i = 0; i < states.size(); ++i) {
     const Vector& column = page.columns[i];
-    if (states[i].type.physical() == Physical::Text) {
+    if (states[i].call.type.physical() == Physical::Text) {
       out.vector(column);
-    } else if (states[i].type.physical() == Physical::Int128) {
+    } else if (states[i].call.type.physical() == Physical::Int128) {
       write_nullable(out, integers_of<Int128>(column), column.nulls());
     } else {
       std::vector<int64_t> integers = integers_of<int64_t>(column);
       // A count is stored as the rows that it leaves out, which are mostly none.
-      for (size_t cell = 0; states[i].kind == StateKind::Count && cell < count; ++cell) {
+      for (size_t cell = 0; i > 0 && states[i].is_count() && cell < count; ++cell) {
         integers[cell] = page.columns[0].data<int64_t>()[cell] - integers[cell];
       }
       write_nullable(out, std::move(integers), column.nulls());
@@ -139,13 +139,13 @@ Page::Page(storage::PartBytes bytes, const std::vector<State>& states)
   std::tie(keys_, size_) = read_packed_codes(in);
   for (size_t i = 0; i < states.size(); ++i) {
     StateColumn& column = states_[i];
-    if (states[i].type.physical() == Physical::Text) {
+    if (states[i].call.type.physical() == Physical::Text) {
       column.text = in.vector();
-      if (column.text.size() == size_ && column.text.type() == states[i].type) continue;
+      if (column.text.size() == size_ && column.text.type() == states[i].call.type) continue;
       throw Error(sqlstate::data_corrupted, "a cube page does not have the cube's columns");
     }
     if (in.fixed<uint8_t>() != 0) column.nulls = reinterpret_cast<const uint8_t*>(in.raw(size_).data());
-    if (states[i].type.physical() == Physical::Int128) {
+    if (states[i].call.type.physical() == Physical::Int128) {
       column.wide = read_integers<UInt128>(in, size_);
     } else {
       column.narrow = read_integers<uint64_t>(in, size_);
@@ -160,20 +160,20 @@ size_t Page::bytes() const {
 }
 
 Vector Page::read_state(const State& state, size_t position, std::span<const Selection> selections, size_t count) {
-  if (state.type.physical() == Physical::Text) {
+  if (state.call.type.physical() == Physical::Text) {
     std::vector<Vector> parts;
     for (const auto& [page, cells] : selections) parts.push_back(page->states_[position].text.gather(cells));
-    return concatenate(state.type, parts);
+    return concatenate(state.call.type, parts);
   }
-  Vector result(state.type, count);
+  Vector result(state.call.type, count);
   size_t first = 0;
   for (const auto& [page, cells] : selections) {
     const StateColumn& column = page->states_[position];
     const PackedNumbers<uint64_t> rows = page->states_[0].narrow;
-    char* out = result.mutable_data<char>() + first * state.type.width();
-    if (state.type.physical() == Physical::Int128) {
+    char* out = result.mutable_data<char>() + first * state.call.type.width();
+    if (state.call.type.physical() == Physical::Int128) {
       fill(out, cells, [numbers = column.wide](uint32_t cell) { return numbers[cell]; });
-    } else if (state.kind == StateKind::Count) {
+    } else if (position > 0 && state.is_count()) {
       fill(out, cells, [rows, left_out = column.narrow](uint32_t cell) { return rows[cell] - left_out[cell]; });
     } else {
       fill(out, cells, [numbers = column.narrow](uint32_t cell) { return numbers[cell]; });

@@ -144,6 +144,7 @@ void Run::preload(uint64_t bytes, QueryContext& context) const {
 std::shared_ptr<const Forest> Forest::of(const storage::Structure& cube) {
   return cube.memo.get<Forest>(0, [&] {
     Forest forest{std::make_unique<const Design>(Design::parse(cube.design)), {}};
+    if (forest.design->has_outdated_runs) return forest;
     for (const auto& [number, file] : cube.files) forest.runs.emplace_back(file, *forest.design);
     return forest;
   });

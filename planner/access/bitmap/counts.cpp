@@ -13,7 +13,6 @@
 namespace coppice::planner {
 namespace {
 
-using expression::AggregateKind;
 using index::Formula;
 using Key = UsableIndexes::Key;
 
@@ -109,7 +108,7 @@ class BitmapCounts final : public BatchSource {
 bool counts_rows_alone(const AggregateNode& aggregate) {
   return aggregate.groups.size() <= 1 && aggregate.grouping_sets.empty() &&
          std::ranges::all_of(aggregate.aggregates, [](const AggregateOutput& output) {
-           return output.call.kind == AggregateKind::CountRows && !output.call.filter;
+           return counts_rows(output.call) && !output.call.filter;
          });
 }
 
@@ -162,18 +161,17 @@ PlanPtr add_uncovered(PlanPtr counted, const BitmapCounts& counts, const PathReq
     const storage::Segment& segment = *rest.fact->segments[i].data;
     if (!all_cover(counts.indexes, segment)) rest.rows->push_back({i, 0, segment.rows()});
   }
-  AggregateNode scanned{request.aggregate->groups,
-                        {{planning.new_key(), expression::make_aggregate(AggregateKind::CountRows, {})}}};
+  AggregateNode scanned{request.aggregate->groups, {{planning.new_key(), expression::make_aggregate("count", {})}}};
   for (Output& group : scanned.groups) group.key = planning.new_key();
   const Exprs both = new_columns(*request.aggregate, planning);
   PlanPtr united = make_plan(SetNode{SetNode::Kind::Union, true, both}, std::move(counted),
                              aggregate_over_star(std::move(rest), std::move(scanned), planning));
-  AggregateNode sum{{}, {{planning.new_key(), expression::make_aggregate(AggregateKind::Sum, {both.back()})}}};
+  AggregateNode sum{{}, {{planning.new_key(), merge_states(expression::make_aggregate("count", {}), {both.back()})}}};
   if (counts.key) {
     sum.groups.push_back({planning.new_key(), both.front(), both.front()->name});
     columns.front() = column_of(sum.groups.front());
   }
-  columns.back() = expression::make_cast(column_of(sum.aggregates.front()), TypeId::BigInt);
+  columns.back() = column_of(sum.aggregates.front());
   return make_plan(std::move(sum), std::move(united));
 }
 

@@ -10,7 +10,6 @@
 namespace coppice::planner {
 namespace {
 
-using expression::AggregateKind;
 using expression::ExprKind;
 using expression::make_in_set;
 
@@ -100,22 +99,20 @@ bool CubeAnswer::match_aggregate() {
     if (!value) return refuse_missing_level();
     columns_.add_fields(value, fields_);
     aggregate_.groups.push_back({group.key, value, group.name.empty() ? group.expr->name : group.name});
-    results_.push_back({group.key, column_of(aggregate_.groups.back()), ""});
   }
-  MeasureRewriter rewriter(columns_, *request_.star.fact, request_.planning);
+  MeasureRewriter rewriter(columns_, *request_.star.fact, request_.planning.explaining);
   for (const AggregateOutput& output : asked.aggregates) {
-    ExprPtr value = rewriter.rewrite(output.call);
-    if (!value) return refuse([&] { return rewriter.refusal(); });
-    results_.push_back({output.key, std::move(value), request_.planning.explaining ? to_sql(output.call) : ""});
+    std::optional<expression::AggregateCall> call = rewriter.rewrite(output.call);
+    if (!call) return refuse([&] { return rewriter.refusal(); });
+    aggregate_.aggregates.push_back({output.key, std::move(*call)});
   }
-  aggregate_.aggregates = std::move(rewriter.partials());
   uses_ = std::move(rewriter.uses());
   for (const AggregateOutput& partial : aggregate_.aggregates) {
     for (const ExprPtr& argument : partial.call.arguments) columns_.add_fields(argument, fields_);
   }
   aggregate_.grouping_sets = asked.grouping_sets;
   aggregate_.set_index = asked.set_index;
-  if (asked.set_index) results_.push_back({asked.set_index->column, asked.set_index, ""});
+
   return true;
 }
 
@@ -174,7 +171,7 @@ bool CubeAnswer::account_for_changes() {
     std::erase_if(removed.conditions, [](const ExprPtr& condition) { return can_fail(*condition); });
     removed.rows = std::move(changes.removed);
     CellFields rigid{0, fields_.states};
-    std::erase_if(rigid.states, [&](size_t state) { return forest_->design->states[state].subtracts(); });
+    std::erase_if(rigid.states, [&](size_t state) { return forest_->design->states[state].traits().subtracts; });
     has_removed_rows_ = true;
     if (!rigid.states.empty()) {
       const bool too_many = count_rows(*removed.rows) > std::max<uint64_t>(10'000, fact.row_count() / 500);
@@ -245,8 +242,7 @@ bool CubeAnswer::choose_nodes() {
   if (needs_netting() || !reads_.empty()) columns_.add_fields(columns_.state(0), fields_);
   if (needs_netting()) {
     for (const size_t position : std::vector(fields_.states)) {
-      const cube::State& state = forest_->design->states[position];
-      if (state.kind == cube::StateKind::Sum) columns_.add_fields(columns_.state(state.count), fields_);
+      columns_.add_fields(columns_.state(forest_->design->states[position].count), fields_);
     }
   }
   source_ = CubeSource::make(cube_, filters_, fields_, needed_levels(), request_.planning.context);
@@ -270,7 +266,7 @@ void CubeAnswer::add_costs() {
     Exprs outputs;
     for (const size_t level : cube::levels_in(fields_.levels)) outputs.push_back(forest_->design->levels[level]);
     for (const size_t state : fields_.states) {
-      if (state != 0) outputs.push_back(forest_->design->states[state].argument);
+      if (state != 0) outputs.push_back(forest_->design->states[state].argument());
     }
     cost_ += choose_path(read.star, outputs, request_.planning);
   }
@@ -285,8 +281,10 @@ bool CubeAnswer::cells_are_groups() const {
   }
   return source_->is_distinct_on(grouped) &&
          std::ranges::all_of(aggregate_.aggregates, [](const AggregateOutput& partial) {
-           const AggregateKind kind = partial.call.kind;
-           return kind == AggregateKind::Sum || kind == AggregateKind::Min || kind == AggregateKind::Max;
+           // A result that is a double must be rounded or normalised first.
+           const expression::AggregateCall& call = partial.call;
+           return call.mode == expression::AggregateMode::States && call.function->as_state &&
+                  call.type != TypeId::Double;
          });
 }
 
@@ -304,18 +302,11 @@ PlanPtr CubeAnswer::take_plan() {
     cells = occupied_cells(std::move(cells), columns_);
   }
   if (!residual_.empty()) cells = make_plan(FilterNode{std::move(residual_)}, std::move(cells));
-  if (!cells_are_groups()) {
-    return make_plan(ProjectNode{std::move(results_)}, make_plan(std::move(aggregate_), std::move(cells)));
-  }
-
-  const auto of_the_cell = [&](const ExprPtr& part) -> ExprPtr {
-    if (part->kind != ExprKind::Column) return nullptr;
-    const auto partial = std::ranges::find(aggregate_.aggregates, part->column, &AggregateOutput::key);
-    if (partial != aggregate_.aggregates.end()) return expression::make_cast(partial->call.arguments[0], part->type);
-    return std::ranges::find(aggregate_.groups, part->column, &Output::key)->expr;
-  };
-  for (Output& result : results_) result.expr = expression::replace(result.expr, of_the_cell);
-  return make_plan(ProjectNode{std::move(results_)}, std::move(cells));
+  if (!cells_are_groups()) return make_plan(std::move(aggregate_), std::move(cells));
+  ProjectNode project{std::move(aggregate_.groups)};
+  for (AggregateOutput& output : aggregate_.aggregates)
+    project.columns.push_back({output.key, std::move(output.call.arguments[0])});
+  return make_plan(std::move(project), std::move(cells));
 }
 
 std::optional<AggregateOffer> offer_cube(const PathRequest& request) {

@@ -66,7 +66,7 @@ class CubeAnswer {
   std::vector<cube::LevelFilter> filters_;
   Exprs residual_;  // conditions on cells that no filter settles
   AggregateNode aggregate_;
-  std::vector<Output> results_;
+
   std::vector<MeasureUse> uses_;
   CellFields fields_;
   std::vector<TableRead> reads_;

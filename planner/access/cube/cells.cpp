@@ -6,14 +6,11 @@
 namespace coppice::planner {
 namespace {
 
-using cube::StateKind;
-using expression::AggregateKind;
-using expression::make_call;
+using expression::AggregateCall;
 using expression::make_cast;
 using expression::make_constant;
 
-ExprPtr add_call(AggregateNode& aggregate, AggregateKind kind, Exprs arguments, PlanningContext& planning) {
-  expression::AggregateCall call = expression::make_aggregate(kind, std::move(arguments));
+ExprPtr add_call(AggregateNode& aggregate, AggregateCall call, PlanningContext& planning) {
   for (const AggregateOutput& known : aggregate.aggregates) {
     if (same_aggregate(known.call, call)) return column_of(known);
   }
@@ -25,38 +22,13 @@ ExprPtr add_call(AggregateNode& aggregate, AggregateKind kind, Exprs arguments, 
 ExprPtr guarded(const ExprPtr& argument, std::span<const MeasureUse> uses) {
   Exprs guards;
   for (const MeasureUse& use : uses) {
-    if (!argument || !same_expr(*use.argument, *argument)) continue;
+    if (!same_expr(*use.argument, *argument)) continue;
     if (!use.guard) return argument;
     guards.push_back(use.guard);
   }
   if (guards.empty()) return argument;
   return expression::make_case({expression::make_or(std::move(guards)), argument},
                                make_constant(Value::null(argument->type)));
-}
-
-ExprPtr state_of_rows(const cube::State& state, const storage::Table& fact, AggregateNode& aggregate,
-                      PlanningContext& planning) {
-  const auto call = [&](AggregateKind kind) { return add_call(aggregate, kind, {state.argument}, planning); };
-  const auto count = [&] {
-    const bool all_rows = !state.argument || is_never_null(*state.argument, fact);
-    return all_rows ? add_call(aggregate, AggregateKind::CountRows, {}, planning) : call(AggregateKind::Count);
-  };
-  switch (state.kind) {
-    case StateKind::Rows:
-    case StateKind::Count:
-      return count();
-    case StateKind::Sum:
-      return call(AggregateKind::Sum);
-    case StateKind::Min:
-      return call(AggregateKind::Min);
-    case StateKind::Max:
-      return call(AggregateKind::Max);
-    case StateKind::Deviations:
-      return make_call("*", {call(AggregateKind::VariancePopulation), make_cast(count(), TypeId::Double)});
-    case StateKind::Sketch:
-      break;
-  }
-  return call(AggregateKind::Sketch);
 }
 
 Output output_as(const ExprPtr& column, ExprPtr value) {
@@ -79,11 +51,13 @@ PlanPtr cells_of_rows(Star star, RowSign sign, const CubeColumns& columns, const
     project.columns.push_back(output_as(column, column));
   }
   for (const size_t position : fields.states) {
-    cube::State state = columns.design().states[position];
-    state.argument = guarded(state.argument, uses);
-    ExprPtr value = make_constant(Value::null(state.type));
-    if (sign == RowSign::Added || state.subtracts()) value = state_of_rows(state, *star.fact, aggregate, planning);
-    if (sign == RowSign::Removed && state.subtracts()) value = make_call("-", {value});
+    const cube::State& state = columns.design().states[position];
+    AggregateCall call = state.call;
+    if (position > 0) call.arguments = {guarded(state.argument(), uses)};
+    if (position > 0 && state.is_count() && is_never_null(*call.arguments[0], *star.fact)) call.arguments.clear();
+    if (sign == RowSign::Removed) call.mode = expression::AggregateMode::RemovedRows;
+    const bool is_known = sign == RowSign::Added || state.traits().subtracts;
+    ExprPtr value = is_known ? add_call(aggregate, std::move(call), planning) : make_constant(Value::null(call.type));
     project.columns.push_back(output_as(columns.state(position), std::move(value)));
   }
   return make_plan(std::move(project), aggregate_over_star(std::move(star), std::move(aggregate), planning));
@@ -107,13 +81,12 @@ PlanPtr net_cells(PlanPtr cells, const CubeColumns& columns, const CellFields& f
     project.columns.push_back(output_as(column, column));
   }
   for (const size_t position : fields.states) {
-    const cube::State& state = columns.design().states[position];
-    const AggregateKind extreme = state.kind == StateKind::Min ? AggregateKind::Min : AggregateKind::Max;
-    ExprPtr total =
-        add_call(aggregate, state.subtracts() ? AggregateKind::Sum : extreme, {columns.state(position)}, planning);
-    if (state.kind == StateKind::Sum) {
-      const ExprPtr count = add_call(aggregate, AggregateKind::Sum, {columns.state(state.count)}, planning);
-      total = expression::make_case({is_positive(count), total}, nullptr);
+    const auto merged = [&](size_t state) {
+      return add_call(aggregate, merge_states(columns.design().states[state].call, {columns.state(state)}), planning);
+    };
+    ExprPtr total = merged(position);
+    if (const size_t count = columns.design().states[position].count) {
+      total = expression::make_case({is_positive(merged(count)), total}, nullptr);
     }
     project.columns.push_back(output_as(columns.state(position), std::move(total)));
   }

@@ -43,8 +43,7 @@ ExprPtr CubeColumns::state(size_t position) const {
   const size_t place = design_.levels.size() + position;
   if (!columns_[place]) {
     const cube::State& state = design_.states[position];
-    columns_[place] =
-        expression::make_column(first_key_ + place, state.type, named_ ? to_sql(state.kind, state.argument) : "");
+    columns_[place] = expression::make_column(first_key_ + place, state.call.type, named_ ? to_sql(state.call) : "");
   }
   return columns_[place];
 }
@@ -156,12 +155,6 @@ ExprPtr CubeColumns::from_calendar(const ExprPtr& expr) const {
     });
   }
   return nullptr;
-}
-
-std::string to_sql(cube::StateKind kind, const ExprPtr& argument) {
-  constexpr const char* names[] = {"count", "count", "sum", "min", "max", "variance", "approx_count_distinct"};
-  const std::string text = argument ? expression::to_sql(*argument) : "*";
-  return std::string(names[static_cast<size_t>(kind)]) + "(" + text + ")";
 }
 
 }  // namespace coppice::planner

@@ -61,7 +61,4 @@ class CubeColumns {
   mutable ExprPtr missing_level_;
 };
 
-/// A state as SQL, such as `sum(amount)`.
-std::string to_sql(cube::StateKind kind, const ExprPtr& argument);
-
 }  // namespace coppice::planner

@@ -97,7 +97,7 @@ cube::Design design_of(const CreateCube& statement, const storage::Snapshot& sna
 
 std::vector<storage::ColumnId> columns_read(const cube::Design& design, const std::vector<storage::StarJoin>& joins) {
   expression::Exprs exprs = design.levels;
-  for (const cube::State& state : std::span(design.states).subspan(1)) exprs.push_back(state.argument);
+  for (const cube::State& state : std::span(design.states).subspan(1)) exprs.push_back(state.argument());
   std::set<storage::ColumnId> columns;
   for (const ExprPtr& column : expression::columns_of(exprs)) columns.insert(storage::column_of(column->column));
   for (const storage::StarJoin& join : joins) columns.insert(join.fact_column);

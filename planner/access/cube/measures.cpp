@@ -11,60 +11,17 @@
 namespace coppice::planner {
 namespace {
 
-using cube::StateKind;
-using cube::type_of;
 using expression::AggregateCall;
-using expression::AggregateKind;
+using expression::AggregateFunction;
 using expression::ExprKind;
 using expression::make_aggregate;
-using expression::make_call;
 using expression::make_case;
 using expression::make_cast;
 using expression::make_constant;
 
-ExprPtr bigint(int64_t number) {
-  return make_constant(Value::bigint(number));
-}
-
-ExprPtr as_double(const ExprPtr& number) {
-  return make_cast(number, TypeId::Double);
-}
-
-/// The state that an aggregate is finished from, with those that it brings along.
-std::optional<StateKind> state_for(AggregateKind kind) {
-  switch (kind) {
-    case AggregateKind::CountRows:
-    case AggregateKind::Count:
-      return StateKind::Count;
-    case AggregateKind::Sum:
-    case AggregateKind::Average:
-      return StateKind::Sum;
-    case AggregateKind::Min:
-    case AggregateKind::BoolAnd:
-      return StateKind::Min;
-    case AggregateKind::Max:
-    case AggregateKind::BoolOr:
-      return StateKind::Max;
-    case AggregateKind::VarianceSample:
-    case AggregateKind::VariancePopulation:
-    case AggregateKind::StddevSample:
-    case AggregateKind::StddevPopulation:
-      return StateKind::Deviations;
-    case AggregateKind::ApproxCountDistinct:
-      return StateKind::Sketch;
-    default:
-      return std::nullopt;
-  }
-}
-
-bool needs_distinct_values(const AggregateCall& call) {
-  const std::optional<StateKind> state = state_for(call.kind);
-  return call.distinct && state != StateKind::Min && state != StateKind::Max && state != StateKind::Sketch;
-}
-
-/// Every aggregate that rolls up skips NULLs, so `f(x) FILTER (WHERE c)` is `f(CASE WHEN c THEN x END)`.
+/// Every state skips NULLs, so `f(x) FILTER (WHERE c)` is `f(CASE WHEN c THEN x END)`.
 ExprPtr filtered_argument(const AggregateCall& call) {
-  const ExprPtr argument = call.arguments.empty() ? bigint(1) : call.arguments[0];
+  const ExprPtr argument = call.arguments.empty() ? make_constant(Value::bigint(1)) : call.arguments[0];
   return call.filter ? make_case({call.filter, argument}, make_constant(Value::null(argument->type))) : argument;
 }
 
@@ -77,26 +34,24 @@ ExprPtr takes_branch(const expression::Expr& choice, size_t branch) {
 
 }  // namespace
 
-bool can_roll_up(AggregateKind kind) {
-  return state_for(kind).has_value();
-}
-
 void add_measure(cube::Design& design, const AggregateCall& measure) {
-  const std::optional<StateKind> state = state_for(measure.kind);
-  if (!state) {
+  if (!measure.function->states) {
     throw Error(sqlstate::invalid_object_definition,
                 "the measure {} cannot be rolled up: its value for a total does not follow from those of the parts",
                 expression::to_sql(measure));
   }
-  const ExprPtr argument = expression::simplify(filtered_argument(measure));
-  if (needs_distinct_values(measure)) {
+  if (needs_distinct_inputs(measure)) {
+    const ExprPtr argument = expression::simplify(filtered_argument(measure));
     if (std::ranges::any_of(design.levels, [&](const ExprPtr& level) { return same_expr(*level, *argument); })) return;
     throw Error(sqlstate::invalid_object_definition,
                 "the measure {} cannot be rolled up, because a value can be in several cells; make its argument a "
                 "level, or use approx_count_distinct",
                 expression::to_sql(measure));
   }
-  if (measure.kind != AggregateKind::CountRows || measure.filter) design.add_state(*state, argument);
+  for (const AggregateCall& state : states_of(measure)) {
+    if (counts_rows(state) && !state.filter) continue;
+    design.add_state(make_aggregate(state.function->name, {expression::simplify(filtered_argument(state))}));
+  }
 }
 
 bool is_never_null(const expression::Expr& expr, const storage::Table& fact) {
@@ -110,126 +65,68 @@ bool is_never_null(const expression::Expr& expr, const storage::Table& fact) {
          std::ranges::all_of(expr.children, [&](const ExprPtr& child) { return is_never_null(*child, fact); });
 }
 
-ExprPtr MeasureRewriter::rewrite(const AggregateCall& call) {
-  const std::optional<StateKind> state = state_for(call.kind);
-  if (!state) {
-    if (planning_.explaining) refusal_ = "cannot roll up " + expression::to_sql(call);
-    return nullptr;
+std::optional<AggregateCall> MeasureRewriter::rewrite(const AggregateCall& call) {
+  if (!call.function->states) {
+    if (explaining_) refusal_ = "cannot roll up " + expression::to_sql(call);
+    return std::nullopt;
   }
-  const ExprPtr argument = filtered_argument(call);
-  ExprPtr result;
-  if (needs_distinct_values(call) || *state == StateKind::Sketch) result = over_distinct_levels(call, argument);
-  if (result || needs_distinct_values(call)) return result;
-
-  if (*state == StateKind::Count) {
-    result = combined(AggregateKind::Sum, *state, argument);
-    if (result) result = expression::make_coalesce({make_cast(result, TypeId::BigInt), bigint(0)});
-  } else if (*state == StateKind::Sum) {
-    result = combined(AggregateKind::Sum, *state, argument);
-    if (result && call.kind == AggregateKind::Average) {
-      const ExprPtr count = combined(AggregateKind::Sum, StateKind::Count, argument);
-      result = count
-                   ? make_call("/", {as_double(result), make_call("nullif", {as_double(count), as_double(bigint(0))})})
-                   : nullptr;
-    }
-  } else if (*state == StateKind::Deviations) {
-    result = variance(call.kind, argument);
-  } else if (*state == StateKind::Sketch) {
-    result = combined(AggregateKind::CountSketches, *state, argument);
-  } else {
-    result = combined(*state == StateKind::Min ? AggregateKind::Min : AggregateKind::Max, *state, argument);
+  if (needs_distinct_inputs(call)) return over_distinct_levels(call);
+  Exprs states;
+  for (const AggregateCall& state : states_of(call)) {
+    if (states.emplace_back(in_cell(*state.function, filtered_argument(state)))) continue;
+    auto by_levels = call.function->ignores_repeats ? over_distinct_levels(call) : std::nullopt;
+    if (explaining_) refusal_ = "has no measure " + expression::to_sql(call);
+    return by_levels;
   }
-  if (!result && planning_.explaining) refusal_ = "has no measure " + expression::to_sql(call);
-  return result ? make_cast(result, call.type) : nullptr;
+  return merge_states(call, std::move(states));
 }
 
-ExprPtr MeasureRewriter::partial(AggregateCall call) {
-  for (const AggregateOutput& known : partials_) {
-    if (same_aggregate(known.call, call)) return column_of(known);
+/// Where repeats make no difference, one cell serves as well as all its rows.
+std::optional<AggregateCall> MeasureRewriter::over_distinct_levels(const AggregateCall& call) {
+  const ExprPtr value = columns_.over_levels(filtered_argument(call));
+  if (value) return AggregateCall{call.function, call.type, {value}, call.distinct};
+  if (explaining_) {
+    refusal_ = "has no level " + expression::to_sql(*columns_.missing_level()) + " for " + expression::to_sql(call);
   }
-  partials_.push_back({planning_.new_key(), std::move(call)});
-  return column_of(partials_.back());
+  return std::nullopt;
 }
 
-ExprPtr MeasureRewriter::combined(AggregateKind combine, StateKind kind, const ExprPtr& argument) {
-  const ExprPtr state = in_cell(kind, argument);
-  return state ? partial(make_aggregate(combine, {state})) : nullptr;
-}
-
-/// Where repeats make no difference, a cell serves as well as all its rows.
-ExprPtr MeasureRewriter::over_distinct_levels(const AggregateCall& call, const ExprPtr& argument) {
-  const ExprPtr value = columns_.over_levels(argument);
-  if (!value) {
-    if (planning_.explaining) {
-      refusal_ = "has no level " + expression::to_sql(*columns_.missing_level()) + " for " + expression::to_sql(call);
-    }
-    return nullptr;
-  }
-  return partial({.kind = call.kind, .type = call.type, .arguments = {value}, .distinct = call.distinct});
-}
-
-ExprPtr MeasureRewriter::variance(AggregateKind kind, const ExprPtr& argument) {
-  Exprs parts;
-  for (const StateKind part : {StateKind::Count, StateKind::Sum, StateKind::Deviations}) {
-    const ExprPtr state = in_cell(part, argument);
-    if (!state) return nullptr;
-    parts.push_back(as_double(state));
-  }
-  const bool of_sample = kind == AggregateKind::VarianceSample || kind == AggregateKind::StddevSample;
-  const ExprPtr count = partial(make_aggregate(AggregateKind::Sum, {parts[0]}));
-  const ExprPtr freedom = make_call("-", {count, make_constant(Value::real(of_sample ? 1 : 0))});
-  const ExprPtr deviations = partial(make_aggregate(AggregateKind::MergeDeviations, std::move(parts)));
-  const ExprPtr result =
-      make_case({expression::make_compare(expression::Comparison::Greater, freedom, make_constant(Value::real(0))),
-                 make_call("/", {deviations, freedom})},
-                nullptr);
-  const bool is_variance = kind == AggregateKind::VarianceSample || kind == AggregateKind::VariancePopulation;
-  return is_variance ? result : make_call("sqrt", {result});
-}
-
-/// The state of one cell for `argument`, as an expression of the cube's columns.
-ExprPtr MeasureRewriter::in_cell(StateKind kind, const ExprPtr& argument, const ExprPtr& guard) {
-  if (kind == StateKind::Count && is_never_null(*argument, fact_)) return columns_.state(0);
+/// The state `function(argument)` of one cell, as an expression of the cube's columns. Null if they do not give it.
+ExprPtr MeasureRewriter::in_cell(const AggregateFunction& function, const ExprPtr& argument, const ExprPtr& guard) {
   const std::vector<cube::State>& states = columns_.design().states;
+  if (&function == states[0].call.function && is_never_null(*argument, fact_)) return columns_.state(0);
+  const expression::StateTraits& traits = *function.as_state;
+  const Type type = make_aggregate(function.name, {argument}).type;
   for (size_t i = 1; i < states.size(); ++i) {
-    if (states[i].kind != kind) continue;
-    // A sketch is of hashes, which depend on the type.
-    const bool matches = kind == StateKind::Sketch ? same_expr(*states[i].argument, *argument)
-                                                   : same_operands(states[i].argument, argument);
-    if (!matches || states[i].type != type_of(kind, argument)) continue;
-    if (can_fail(*states[i].argument)) uses_.push_back({states[i].argument, guard});
+    if (states[i].call.function != &function || states[i].call.type != type) continue;
+    const ExprPtr stored = states[i].argument();
+    if (traits.commutes_with_casts ? !same_operands(stored, argument) : !same_expr(*stored, *argument)) continue;
+    if (can_fail(*stored)) uses_.push_back({stored, guard});
     return columns_.state(i);
   }
-  if (const ExprPtr value = columns_.over_levels(argument)) return from_level(kind, value);
-  if (argument->kind == ExprKind::Case) return from_branches(kind, *argument, guard);
-  const ExprPtr input = widened_input(*argument);
-  if (!input || kind == StateKind::Sketch || kind == StateKind::Deviations) return nullptr;
-  const ExprPtr state = in_cell(kind, input, guard);
-  return state ? make_cast(state, type_of(kind, argument)) : nullptr;
-}
-
-/// All the rows of a cell have the same `value`.
-ExprPtr MeasureRewriter::from_level(StateKind kind, const ExprPtr& value) const {
-  const Type type = type_of(kind, value);
-  const ExprPtr rows = columns_.state(0);
-  if (value->kind == ExprKind::Constant && value->value.is_null()) {
-    return kind == StateKind::Count ? bigint(0) : make_constant(Value::null(type));
+  if (argument->kind == ExprKind::Constant && argument->value.is_null()) {
+    return make_constant(function.is_zero_for_no_rows ? Value::of(type, 0) : Value::null(type));
   }
-  if (kind == StateKind::Count) return make_case({expression::make_is_null(value), bigint(0)}, rows);
-  if (kind == StateKind::Sum) return make_cast(make_call("*", {make_cast(value, type), rows}), type);
-  if (kind == StateKind::Deviations) return make_call("-", {value, value});  // zero, or NaN for an infinity
-  return kind == StateKind::Sketch ? nullptr : value;
+  // All the rows of a cell have the same value of a level.
+  if (const ExprPtr value = traits.of_repeated_value ? columns_.over_levels(argument) : nullptr) {
+    return traits.of_repeated_value(value, columns_.state(0));
+  }
+  if (argument->kind == ExprKind::Case) return from_branches(function, *argument, guard);
+  const ExprPtr input = traits.commutes_with_casts ? widened_input(*argument) : nullptr;
+  const ExprPtr state = input ? in_cell(function, input, guard) : nullptr;
+  return state ? make_cast(state, type) : nullptr;
 }
 
 /// Where the levels alone pick the branch, all the rows of a cell take the same one.
-ExprPtr MeasureRewriter::from_branches(StateKind kind, const expression::Expr& choice, const ExprPtr& guard) {
+ExprPtr MeasureRewriter::from_branches(const AggregateFunction& function, const expression::Expr& choice,
+                                       const ExprPtr& guard) {
   Exprs branches;
   for (size_t i = 0; i < choice.children.size(); ++i) {
     const ExprPtr& child = choice.children[i];
     ExprPtr rewritten;
     if (i % 2 == 1 || i + 1 == choice.children.size()) {
       const ExprPtr taken = takes_branch(choice, i);
-      rewritten = in_cell(kind, child, guard ? expression::make_and({guard, taken}) : taken);
+      rewritten = in_cell(function, child, guard ? expression::make_and({guard, taken}) : taken);
     } else if (rewritten = columns_.over_levels(child); !rewritten) {
       rewritten = columns_.over_levels(expression::make_and(expression::normalize_filter(child)));
     }

@@ -9,9 +9,6 @@
 // How SQL's aggregates are taken apart into the states of cells, and put together again.
 namespace coppice::planner {
 
-/// Whether a cube can store the state of such an aggregate.
-bool can_roll_up(expression::AggregateKind kind);
-
 /// Adds the states that a measure needs to a design that has its levels. Throws 42P17 where it cannot be rolled up.
 void add_measure(cube::Design& design, const expression::AggregateCall& measure);
 
@@ -27,34 +24,27 @@ struct MeasureUse {
 /// Turns aggregates over rows into aggregates over cells.
 class MeasureRewriter {
  public:
-  MeasureRewriter(const CubeColumns& columns, const storage::Table& fact, PlanningContext& planning)
-      : columns_(columns), fact_(fact), planning_(planning) {}
+  MeasureRewriter(const CubeColumns& columns, const storage::Table& fact, bool explaining)
+      : columns_(columns), fact_(fact), explaining_(explaining) {}
 
-  /// The value of `call` as an expression of partials(), or null where the cube cannot give it.
-  ExprPtr rewrite(const expression::AggregateCall& call);
-
-  /// The aggregates over cells that the calls so far need.
-  std::vector<AggregateOutput>& partials() { return partials_; }
+  /// Returns the aggregate over cells that has the value of `call`, or nothing if the cube cannot give it.
+  std::optional<expression::AggregateCall> rewrite(const expression::AggregateCall& call);
 
   std::vector<MeasureUse>& uses() { return uses_; }
 
-  /// After rewrite gave null, and while explaining: what the cube lacks, such as "has no measure sum(tax)".
+  /// After rewrite returned nothing, and while explaining: what the cube lacks, such as "has no measure sum(tax)".
   const std::string& refusal() const { return refusal_; }
 
  private:
-  ExprPtr partial(expression::AggregateCall call);
-  ExprPtr combined(expression::AggregateKind combine, cube::StateKind kind, const ExprPtr& argument);
-  ExprPtr over_distinct_levels(const expression::AggregateCall& call, const ExprPtr& argument);
-  ExprPtr variance(expression::AggregateKind kind, const ExprPtr& argument);
-
-  ExprPtr in_cell(cube::StateKind kind, const ExprPtr& argument, const ExprPtr& guard = nullptr);
-  ExprPtr from_level(cube::StateKind kind, const ExprPtr& value) const;
-  ExprPtr from_branches(cube::StateKind kind, const expression::Expr& choice, const ExprPtr& guard);
+  std::optional<expression::AggregateCall> over_distinct_levels(const expression::AggregateCall& call);
+  ExprPtr in_cell(const expression::AggregateFunction& function, const ExprPtr& argument,
+                  const ExprPtr& guard = nullptr);
+  ExprPtr from_branches(const expression::AggregateFunction& function, const expression::Expr& choice,
+                        const ExprPtr& guard);
 
   const CubeColumns& columns_;
   const storage::Table& fact_;
-  PlanningContext& planning_;
-  std::vector<AggregateOutput> partials_;
+  bool explaining_;
   std::vector<MeasureUse> uses_;
   std::string refusal_;
 };

@@ -18,8 +18,9 @@ struct Operand {
 enum class Chain : uint8_t { None, Sum, Product };
 
 Chain chain_of(const expression::Expr& expr) {
+  // Doubles are rounded at each step, so their order and bracketing matter.
   const auto is_number = [](const ExprPtr& child) { return child->type.is_numeric(); };
-  if (!std::ranges::all_of(expr.children, is_number)) return Chain::None;
+  if (expr.type == TypeId::Double || !std::ranges::all_of(expr.children, is_number)) return Chain::None;
   const std::string_view name = expression::function_name(expr);
   if (name == "+" || name == "-") return Chain::Sum;
   return name == "*" ? Chain::Product : Chain::None;

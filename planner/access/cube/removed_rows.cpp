@@ -92,9 +92,10 @@ void RemovedRows::keep_where(const ExprPtr& condition) {
 
 bool RemovedRows::may_decide(const cube::Design& design, const std::vector<size_t>& states,
                              const CubeSource& cells) const {
-  const auto is_min = [&](size_t i) { return design.states[states[i]].kind == cube::StateKind::Min; };
-  for (size_t i = 0; i < states.size(); ++i) {
-    if (!is_min(i) && design.states[states[i]].kind != cube::StateKind::Max) return true;
+  using Extreme = expression::StateTraits::Extreme;
+  const auto is_min = [&](size_t i) { return design.states[states[i]].traits().extreme == Extreme::Least; };
+  for (const size_t state : states) {
+    if (design.states[state].traits().extreme == Extreme::None) return true;
   }
   // A value above every cell's minimum is the minimum of none.
   std::vector<Value> weakest(states.size());
@@ -104,7 +105,7 @@ bool RemovedRows::may_decide(const cube::Design& design, const std::vector<size_
   });
   cells.read(sink, context_);
   for (size_t i = 0; i < states.size(); ++i) {
-    const Value strongest = extreme_of(evaluate(design.states[states[i]].argument), is_min(i), {});
+    const Value strongest = extreme_of(evaluate(design.states[states[i]].argument()), is_min(i), {});
     if (strongest.is_null() || weakest[i].is_null()) continue;
     if (is_min(i) ? !(weakest[i] < strongest) : !(strongest < weakest[i])) return true;
   }

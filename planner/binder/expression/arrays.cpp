@@ -76,7 +76,7 @@ ExprPtr bind_joined_rows(Scope& scope, const ast::Expr& array, const ast::Expr& 
   const ExprPtr text = make_cast(query.columns[0].expr, TypeId::Varchar);
   const AggregateOutput joined{
       scope.binder.new_key(),
-      make_aggregate(AggregateKind::StringAgg,
+      make_aggregate("string_agg",
                      {text, bind_expression(scope, separator, {.name = "a separator", .subqueries = false})})};
   Relation result = project(scope.binder, make_plan(AggregateNode{{}, {joined}}, std::move(query.plan)),
                             {{"array_to_string", make_coalesce({column_of(joined), make_untyped_text("")})}});

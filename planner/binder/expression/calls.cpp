@@ -125,7 +125,8 @@ ExprPtr bind_scalar_call(Scope& scope, const ast::Expr& call) {
 }
 
 void check_order(const ast::Expr& call, const ast::CallClauses& clauses) {
-  const bool is_ordered_set = call.name.starts_with("percentile_");
+  const bool is_ordered_set =
+      aggregate_named(call.name)->ordering == AggregateFunction::Ordering::WithinGroup && call.name != "median";
   if (is_ordered_set && (!clauses.within_group || clauses.order.size() != 1 || call.operands.size() != 1)) {
     throw Error(sqlstate::wrong_object_type, "{0} is written {0}(fraction) WITHIN GROUP (ORDER BY value)", call.name);
   }
@@ -137,8 +138,8 @@ void check_order(const ast::Expr& call, const ast::CallClauses& clauses) {
 AggregateCall bind_inputs(Scope& scope, const ast::Expr& call, const Clause& clause) {
   static const ast::CallClauses none;
   const ast::CallClauses& clauses = call.clauses ? *call.clauses : none;
-  const AggregateKind kind = *aggregate_named(call.name);
-  if (clauses.star && kind != AggregateKind::Count)
+  const AggregateFunction* function = aggregate_named(call.name);
+  if (clauses.star && function->name != "count")
     throw Error(sqlstate::undefined_function, "{}(*) has no meaning; only count takes *", call.name);
   check_order(call, clauses);
   if (call.name == "median" && call.operands.size() != 1)
@@ -151,9 +152,10 @@ AggregateCall bind_inputs(Scope& scope, const ast::Expr& call, const Clause& cla
     throw Error(sqlstate::invalid_column_reference, "an aggregate with DISTINCT can only be ordered by its argument");
   if (clauses.within_group) arguments.insert(arguments.begin(), order[0].expr);
 
-  AggregateCall bound{.kind = kind, .arguments = std::move(arguments), .distinct = clauses.distinct};
+  AggregateCall bound{.function = function, .arguments = std::move(arguments), .distinct = clauses.distinct};
   // No other aggregate's result depends on the order of its rows.
-  if (kind == AggregateKind::StringAgg || (clauses.within_group && order[0].descending)) bound.order = std::move(order);
+  if (function->ordering == AggregateFunction::Ordering::OfRows || (clauses.within_group && order[0].descending))
+    bound.order = std::move(order);
   if (clauses.filter) {
     Clause filter = clause;
     filter.name = "FILTER";
@@ -162,8 +164,8 @@ AggregateCall bind_inputs(Scope& scope, const ast::Expr& call, const Clause& cla
   return bound;
 }
 
-AggregateCall typed(const AggregateCall& inputs, AggregateKind kind, Exprs arguments) {
-  AggregateCall call = make_aggregate(kind, std::move(arguments));
+AggregateCall typed(const AggregateCall& inputs, std::string_view name, Exprs arguments) {
+  AggregateCall call = make_aggregate(name, std::move(arguments));
   call.distinct = inputs.distinct;
   call.filter = inputs.filter;
   call.order = inputs.order;
@@ -174,17 +176,17 @@ AggregateCall typed(const AggregateCall& inputs, AggregateKind kind, Exprs argum
 
 AggregateCall bind_aggregate(Scope& scope, const ast::Expr& call, const Clause& clause) {
   const AggregateCall inputs = bind_inputs(scope, call, clause);
-  return typed(inputs, inputs.kind, inputs.arguments);
+  return typed(inputs, inputs.function->name, inputs.arguments);
 }
 
 ExprPtr bind_aggregates(Scope& scope, const ast::Expr& call, const Clause& clause,
                         const std::function<ExprPtr(AggregateCall)>& add) {
   const AggregateCall inputs = bind_inputs(scope, call, clause);
-  const bool adds_up = (inputs.kind == AggregateKind::Sum || inputs.kind == AggregateKind::Average) && !inputs.distinct;
+  const bool adds_up = (inputs.function->name == "sum" || inputs.function->name == "avg") && !inputs.distinct;
   if (!adds_up || inputs.arguments.size() != 1 || inputs.arguments[0]->type.id != TypeId::Interval)
-    return add(typed(inputs, inputs.kind, inputs.arguments));
-  return aggregate_intervals(inputs.kind, inputs.arguments[0], [&](AggregateKind kind, ExprPtr field) {
-    return add(typed(inputs, kind, {std::move(field)}));
+    return add(typed(inputs, inputs.function->name, inputs.arguments));
+  return aggregate_intervals(inputs.function->name, inputs.arguments[0], [&](std::string_view name, ExprPtr field) {
+    return add(typed(inputs, name, {std::move(field)}));
   });
 }
 
@@ -212,7 +214,7 @@ Relation make_series(Binder& binder, Exprs arguments) {
 }
 
 ExprPtr bind_call(Scope& scope, const ast::Expr& call) {
-  const bool is_aggregate = aggregate_named(call.name).has_value();
+  const bool is_aggregate = aggregate_named(call.name) != nullptr;
   const bool is_window = is_window_function(call.name);
   if (!is_aggregate && is_among(foreign_functions, call.name) && !has_name(function_names(), call.name))
     throw parser::not_supported(fmt::format("the function {}", call.name));

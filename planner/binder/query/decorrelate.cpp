@@ -201,9 +201,7 @@ PlanPtr join_then_compute(PlanPtr left, PlanPtr right, JoinNode join, std::vecto
 void count_missing_rows_as_none(const AggregateNode& aggregate, std::vector<Output>& outputs) {
   Exprs counts;
   for (const AggregateOutput& output : aggregate.aggregates) {
-    const AggregateKind kind = output.call.kind;
-    if (kind == AggregateKind::CountRows || kind == AggregateKind::Count || kind == AggregateKind::ApproxCountDistinct)
-      counts.push_back(column_of(output));
+    if (output.call.function->is_zero_for_no_rows) counts.push_back(column_of(output));
   }
   for (Output& output : outputs) {
     output.expr = replace(output.expr, [&](const ExprPtr& expr) -> ExprPtr {

@@ -9,11 +9,6 @@
 namespace coppice::engine {
 namespace {
 
-std::string text_of(const Value& value) {
-  if (value.is_null() || value.type().id != TypeId::Double || !std::isfinite(value.as<double>())) return to_text(value);
-  return fmt::format("{:.9g}", value.as<double>() + 0.0);
-}
-
 std::string joined(const std::vector<std::string>& parts) {
   std::string text;
   for (const std::string& part : parts) text += (text.empty() ? "" : "; ") + part;
@@ -32,7 +27,7 @@ CubeFixture::Answer CubeFixture::run(const std::string& sql, const char* cubes) 
   const Batch rows = result.rows();
   for (size_t row = 0; row < rows.rows; ++row) {
     std::string& line = answer.rows.emplace_back();
-    for (size_t i = 0; i < rows.columns.size(); ++i) line += (i == 0 ? "" : "|") + text_of(rows.columns[i].value(row));
+    for (size_t i = 0; i < rows.columns.size(); ++i) line += (i == 0 ? "" : "|") + to_text(rows.columns[i].value(row));
   }
   if (!sql.starts_with("EXPLAIN")) std::ranges::sort(answer.rows);
   return answer;

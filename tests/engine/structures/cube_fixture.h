@@ -14,7 +14,7 @@ namespace coppice::engine {
 class CubeFixture : public testing::Test {
  protected:
   struct Answer {
-    std::vector<std::string> rows;  ///< sorted; values are joined by `|`, and doubles have 9 digits
+    std::vector<std::string> rows;  ///< sorted; values are joined by `|`
     bool used_cube = false;
     bool read_table = false;
   };

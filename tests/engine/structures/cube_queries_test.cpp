@@ -63,7 +63,7 @@ TEST_F(CubePitfalls, NanAndNegativeZeroAreAsInAScan) {
 
 TEST_F(CubePitfalls, CountAndAverageSkipNulls) {
   EXPECT_EQ(from_cube_alone("SELECT count(*), count(qty), avg(qty) FROM sale WHERE tier IS DISTINCT FROM 1"),
-            "5|3|5.66666667");
+            "5|3|5.666666666666667");
   EXPECT_EQ(from_cube_alone("SELECT count(qty), sum(qty), avg(qty) FROM sale WHERE tier = 2"), "0|NULL|NULL");
 }
 

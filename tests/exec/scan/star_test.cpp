@@ -202,12 +202,11 @@ planner::AggregateNode random_aggregate(Random& random) {
     const ExprPtr column = random.pick(sample().columns);
     node.groups.push_back({key++, random.chance(0.3) ? make_is_null(column) : column, ""});
   }
-  node.aggregates.push_back({key++, make_aggregate(AggregateKind::CountRows, {})});
-  using enum AggregateKind;
-  for (const AggregateKind kind : {Count, Sum, Min, Max}) {
-    // Sums of these doubles are exact in any order, since they are quarters.
+  node.aggregates.push_back({key++, make_aggregate("count", {})});
+  for (const std::string_view name : {"count", "sum", "avg", "stddev", "min", "max"}) {
+    const bool takes_any = name == "count" || name.starts_with('m');
     AggregateCall call =
-        make_aggregate(kind, {sample().columns[kind == Sum ? random.pick({0, 3, 5, 8}) : random.below(7)]});
+        make_aggregate(name, {sample().columns[takes_any ? random.below(9) : random.pick({0, 3, 5, 6, 8})]});
     if (random.chance(0.2)) call.filter = sample().condition(random, 0);
     node.aggregates.push_back({key++, std::move(call)});
   }

@@ -60,7 +60,7 @@ class CubeRun : public testing::Test {
       design_.levels.push_back(make_column(design_.levels.size() + 1, type, "level"));
     }
     design_.dimensions = {{"a", {0b1, 0b11}}, {"b", {0b100}}, {"c", {0b1000}}};
-    design_.add_state(StateKind::Sum, make_column(9, TypeId::BigInt, "amount"));
+    design_.add_state(expression::make_aggregate("sum", {make_column(9, TypeId::BigInt, "amount")}));
   }
 
   /// Each row is a cell of its own.
@@ -228,7 +228,7 @@ TEST_F(CubeRun, StoredBytesThatEndEarlyAreRefused) {
   for (size_t size = 0; size < summary.size(); ++size) EXPECT_THROW(RunSummary::parse(summary.substr(0, size)), Error);
   storage::PartBytes page = run.file()->read(run.summary().nodes[0].first_page, context_);
   while (page.size-- > 0) EXPECT_THROW(Page(page, design_.states), Error);
-  EXPECT_THROW(Design::parse("\x02" + design.substr(1)), Error) << "a later format";
+  EXPECT_THROW(Design::parse("\x03" + design.substr(1)), Error) << "a later format";
 }
 
 }  // namespace

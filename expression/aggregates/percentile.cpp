@@ -1,14 +1,15 @@
+// percentile_cont, percentile_disc and median.
 #include <algorithm>
 #include <cmath>
 
 #include "common/runtime/error.h"
 #include "common/types/ordering.h"
 #include "common/vectors/text_arena.h"
-#include "exec/aggregate/families.h"
-#include "exec/aggregate/fold.h"
+#include "expression/aggregates/fold.h"
 #include "expression/evaluation/evaluator.h"
+#include "expression/tree/build.h"
 
-namespace coppice::exec {
+namespace coppice::expression {
 namespace {
 
 /// Keeps every value, and selects among them at the end.
@@ -57,17 +58,50 @@ struct Percentile {
   TextArena arena;
 };
 
-}  // namespace
+std::optional<Type> bind_fraction(Exprs& arguments, Type value) {
+  if (!convert_arguments(arguments, {value, TypeId::Double})) return std::nullopt;
+  if (!columns_of({arguments[1]}).empty() || is_volatile(*arguments[1])) {
+    throw Error(sqlstate::feature_not_supported, "the fraction of a percentile must be a constant");
+  }
+  return value;
+}
 
-std::unique_ptr<Accumulator> make_percentile(const expression::AggregateCall& call) {
-  const Value fraction = expression::evaluate_constant(call.arguments[1]);
+std::optional<Type> bind_continuous(Exprs& arguments) {
+  if (arguments.size() == 1) arguments.push_back(make_constant(Value::real(0.5)));
+  return bind_fraction(arguments, TypeId::Double);
+}
+
+std::optional<Type> bind_discrete(Exprs& arguments) {
+  return arguments.empty() ? std::nullopt : bind_fraction(arguments, arguments[0]->type);
+}
+
+template <bool interpolates>
+std::unique_ptr<Accumulator> make_percentile(const AggregateCall& call, const QueryContext& /*context*/) {
+  const Value fraction = evaluate_constant(call.arguments[1]);
   if (!fraction.is_null() && !(fraction.as<double>() >= 0 && fraction.as<double>() <= 1)) {
     throw Error(sqlstate::numeric_out_of_range, "the percentile {} is not between 0 and 1", fraction.as<double>());
   }
-  const bool interpolates = call.kind == expression::AggregateKind::PercentileCont;
+
   const bool descending = !call.order.empty() && call.order[0].descending;
   return with_physical_type(
-      call.type, [&]<typename T>() { return make_fold(call.type, Percentile<T>{fraction, interpolates, descending}); });
+      call.type, [&]<typename T>() { return make_fold(call, Percentile<T>{fraction, interpolates, descending}); });
 }
 
-}  // namespace coppice::exec
+}  // namespace
+
+AggregateFunctions percentile_aggregates() {
+  constexpr auto ordering = AggregateFunction::Ordering::WithinGroup;
+  return {{.name = "percentile_cont",
+           .bind = bind_continuous,
+           .make = make_percentile<true>,
+           .ordering = ordering,
+           .has_small_state = false,
+           .alias = "median"},
+          {.name = "percentile_disc",
+           .bind = bind_discrete,
+           .make = make_percentile<false>,
+           .ordering = ordering,
+           .has_small_state = false}};
+}
+
+}  // namespace coppice::expression

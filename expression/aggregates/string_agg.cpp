@@ -4,23 +4,23 @@
 #include "common/runtime/error.h"
 #include "common/vectors/buffer.h"
 #include "common/vectors/text_arena.h"
-#include "exec/aggregate/families.h"
+#include "expression/aggregates/accumulator.h"
 
-namespace coppice::exec {
+namespace coppice::expression {
 namespace {
 
 /// Keeps every row (text, separator, sort keys), and for each group the numbers of its own.
 class StringAccumulator final : public Accumulator {
  public:
-  StringAccumulator(const expression::AggregateCall& call, const QueryContext& context) : context_(context) {
+  StringAccumulator(const AggregateCall& call, const QueryContext& context) : context_(context) {
     const auto add_column = [&](Type type) { rows_.columns.emplace_back(type, 0); };
     add_column(TypeId::Varchar);
     add_column(TypeId::Varchar);
-    for (const expression::SortKey& key : call.order) {
+    for (const SortKey& key : call.order) {
       order_.push_back({rows_.columns.size(), key.descending, key.nulls_first});
       add_column(key.expr->type);
     }
-    if (call.distinct) order_.push_back({0});
+    if (call.distinct) order_.insert(order_.end(), {{0}, {1}});
   }
 
   void grow(size_t groups) override { members_.resize(groups); }
@@ -56,7 +56,7 @@ class StringAccumulator final : public Accumulator {
 
  private:
   void keep(uint32_t group, std::span<const Vector> inputs, size_t row) {
-    if (rows_.rows == rows_.columns[0].size()) double_room();
+    if (rows_.rows == rows_.columns[0].size()) double_capacity();
     for (size_t column = 0; column < inputs.size(); ++column) {
       Vector& to = rows_.columns[column];
       if (inputs[column].is_null(row)) to.mutable_nulls()[rows_.rows] = 1;
@@ -69,7 +69,7 @@ class StringAccumulator final : public Accumulator {
     members_[group].push_back(static_cast<uint32_t>(rows_.rows++));
   }
 
-  void double_room() {
+  void double_capacity() {
     if (rows_.rows > no_row / 2) throw Error(sqlstate::program_limit_exceeded, "too many rows for string_agg");
     for (Vector& column : rows_.columns) {
       const Vector halves[] = {column, Vector(column.type(), std::max<size_t>(rows_.rows, 16))};
@@ -105,10 +105,23 @@ class StringAccumulator final : public Accumulator {
   TrackedVector<Buffer<uint32_t>> members_;
 };
 
-}  // namespace
+std::optional<Type> bind_string_agg(Exprs& arguments) {
+  const bool fits = convert_arguments(arguments, {TypeId::Varchar, TypeId::Varchar});
+  return fits ? std::optional<Type>(TypeId::Varchar) : std::nullopt;
+}
 
-std::unique_ptr<Accumulator> make_string_agg(const expression::AggregateCall& call, const QueryContext& context) {
+std::unique_ptr<Accumulator> make_string_agg(const AggregateCall& call, const QueryContext& context) {
   return std::make_unique<StringAccumulator>(call, context);
 }
 
-}  // namespace coppice::exec
+}  // namespace
+
+AggregateFunctions string_agg_aggregates() {
+  return {{.name = "string_agg",
+           .bind = bind_string_agg,
+           .make = make_string_agg,
+           .ordering = AggregateFunction::Ordering::OfRows,
+           .has_small_state = false}};
+}
+
+}  // namespace coppice::expression
