@@ -4,9 +4,7 @@ set(seconds_allowed 600)
 if(COPPICE_SANITIZERS)
   set(seconds_allowed 3600)
 endif()
-if(COPPICE_SANITIZERS MATCHES "fuzzer")
-  add_subdirectory(fuzz)
-endif()
+add_subdirectory(fuzz)
 
 # GoogleTest's macros take several times as long to optimise as the tests take to run.
 add_compile_options(-O0)

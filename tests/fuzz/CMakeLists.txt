@@ -1,4 +1,5 @@
-# The libFuzzer targets, which scripts/fuzz runs.
+# The libFuzzer targets, which scripts/fuzz runs. They link only in its build, but every build lists them so that
+# scripts/tidy checks their sources.
 function(coppice_fuzzer name source library)
   add_executable(fuzz_${name} EXCLUDE_FROM_ALL ${source})
   target_link_libraries(fuzz_${name} PRIVATE coppice_${library})
