@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "star/key_lookup.h"
+#include "star/dimension_index.h"
 #include "star/star.h"
 
 namespace coppice::exec {

@@ -4,7 +4,7 @@
 
 #include "expression/evaluation/evaluator.h"
 #include "expression/tree/build.h"
-#include "star/key_lookup.h"
+#include "star/dimension_index.h"
 
 namespace coppice::planner {
 namespace {

@@ -9,7 +9,7 @@
 #include "engine/structures/cubes.h"
 #include "engine/structures/indexes.h"
 #include "index/bitmap/design/workload.h"
-#include "star/key_lookup.h"
+#include "star/dimension_index.h"
 #include "storage/write/structure_build.h"
 #include "tuning/existing_structures.h"
 #include "tuning/workload_file.h"

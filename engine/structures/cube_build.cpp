@@ -9,7 +9,7 @@
 #include "index/cube/build/run_writer.h"
 #include "index/cube/design/layout.h"
 #include "planner/statistics/sample.h"
-#include "star/key_lookup.h"
+#include "star/dimension_index.h"
 
 namespace coppice::engine {
 namespace {

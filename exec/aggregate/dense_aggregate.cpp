@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "common/runtime/parallel.h"
-#include "exec/aggregate/axis.h"
+#include "star/axis.h"
 #include "exec/rows/delivery.h"
 #include "exec/rows/projection.h"
 #include "exec/scan/row_projection.h"

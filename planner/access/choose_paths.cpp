@@ -8,7 +8,7 @@
 #include "planner/rules/rewriting.h"
 #include "planner/rules/rules.h"
 #include "star/dimension_conditions.h"
-#include "star/key_lookup.h"
+#include "star/dimension_index.h"
 
 namespace coppice::planner {
 namespace {

@@ -6,7 +6,7 @@
 #include "common/types/hash.h"
 #include "expression/functions/calls.h"
 #include "expression/tree/serialize.h"
-#include "star/key_lookup.h"
+#include "star/dimension_index.h"
 
 namespace coppice::planner {
 namespace {

@@ -7,7 +7,7 @@
 #include "expression/tree/build.h"
 #include "planner/rules/rewriting.h"
 #include "planner/rules/rules.h"
-#include "star/key_lookup.h"
+#include "star/dimension_index.h"
 
 namespace coppice::planner {
 namespace {

@@ -8,7 +8,7 @@
 #include "common/vectors/vector_builder.h"
 #include "expression/evaluation/evaluator.h"
 #include "star/dimension_conditions.h"
-#include "star/key_lookup.h"
+#include "star/dimension_index.h"
 
 namespace coppice::planner {
 namespace {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "expression/evaluation/evaluator.h"
-#include "star/key_lookup.h"
+#include "star/dimension_index.h"
 #include "storage/catalog/snapshot.h"
 
 namespace coppice::index {

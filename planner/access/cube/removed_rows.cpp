@@ -4,7 +4,7 @@
 
 #include "common/types/ordering.h"
 #include "expression/evaluation/evaluator.h"
-#include "star/key_lookup.h"
+#include "star/dimension_index.h"
 
 namespace coppice::planner {
 namespace {

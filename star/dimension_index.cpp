@@ -1,4 +1,4 @@
-#include "star/key_lookup.h"
+#include "star/dimension_index.h"
 
 #include <algorithm>
 #include <atomic>

@@ -1,4 +1,4 @@
-#include "exec/aggregate/axis.h"
+#include "star/axis.h"
 
 #include <algorithm>
 #include <numeric>
