@@ -4,6 +4,7 @@
 #include <bit>
 #include <cstring>
 
+#include "algorithms/row_hash.h"
 #include "common/runtime/error.h"
 #include "common/vectors/batch.h"
 
@@ -41,18 +42,44 @@ Buffer<uint32_t> KeyTable::number(std::span<const Vector> keys, const Vector& ha
   for (size_t first = 0; first < rows; first += batch_rows) {
     const size_t count = std::min(batch_rows, rows - first);
     const bool has_long_text = packing_.pack(keys, first, count, packed.data());
-    make_room(count);
+    reserve_for(count);
     const auto search = by_width[has_long_text || words >= std::size(by_width) ? 0 : words];
     (this->*search)(packed.data(), hashes.data<uint64_t>() + first, count, &numbers[first]);
   }
   return numbers;
 }
 
+Buffer<uint32_t> KeyTable::number(std::span<const Vector> keys, size_t rows) {
+  return number(keys, keys.empty() ? Vector() : hash_rows(keys, rows), rows);
+}
+
+void KeyTable::find(std::span<const Vector> keys, size_t rows, uint32_t* numbers) const {
+  if (slots_.empty()) {
+    std::fill_n(numbers, rows, size_ == 0 ? no_row : 0);
+    return;
+  }
+  const Vector hashes = hash_rows(keys, rows);
+  const size_t words = packing_.words();
+  Buffer<uint64_t> packed(std::min(rows, batch_rows) * words);
+  const auto tag_at = [&](size_t row) { return tag_of(hashes.data<uint64_t>()[row]); };
+  for (size_t row = 0; row < rows; ++row) {
+    if (row % batch_rows == 0) packing_.pack(keys, row, std::min(batch_rows, rows - row), packed.data());
+    if (row + lookahead < rows) __builtin_prefetch(&slots_[tag_at(row + lookahead) >> tag_shift_]);
+    const auto ends_search = [&](Slot slot) {
+      return slot.number == no_row || (slot.tag == tag_at(row) && packing_.equal(&packed[row % batch_rows * words],
+                                                                                 &storage_->rows[slot.number * words]));
+    };
+    size_t place = tag_at(row) >> tag_shift_;
+    while (!ends_search(slots_[place])) place = (place + 1) & (slots_.size() - 1);
+    numbers[row] = slots_[place].number;
+  }
+}
+
 std::vector<Vector> KeyTable::keys(size_t first, size_t count) const {
   return packing_.unpack(storage_->rows.data() + first * packing_.words(), count, storage_);
 }
 
-void KeyTable::make_room(size_t new_keys) {
+void KeyTable::reserve_for(size_t new_keys) {
   const size_t keys = size_ + new_keys;
   if (keys > most_keys) throw Error(sqlstate::program_limit_exceeded, "too many distinct keys for one hash table");
   Buffer<uint64_t>& rows = storage_->rows;

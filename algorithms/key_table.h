@@ -22,11 +22,17 @@ class KeyTable {
 
   size_t size() const { return size_; }
 
-  /// The number of each row's key, adding those that are new. `hashes` is from hash_rows, and unread with no type.
+  /// Returns the number of each row's key, and adds the keys that are new.
+  Buffer<uint32_t> number(std::span<const Vector> keys, size_t rows);
+  /// The same for a caller that has `hashes` from hash_rows already. A table without key columns does not read them.
   Buffer<uint32_t> number(std::span<const Vector> keys, const Vector& hashes, size_t rows);
+  /// Writes the number of each row's key, or no_row if it is not in the table. Many threads may search at once.
+  void find(std::span<const Vector> keys, size_t rows, uint32_t* numbers) const;
 
-  /// A stretch of the keys. No key may be added while the vectors are in use.
+  /// A range of the keys, with -0.0 given as 0.0. No key may be added while the vectors are in use.
   std::vector<Vector> keys(size_t first, size_t count) const;
+  /// The memory held, apart from text of more than 15 bytes.
+  size_t bytes() const { return slots_.size() * sizeof(Slot) + storage_->rows.capacity() * sizeof(uint64_t); }
 
  private:
   /// The top of `tag` gives a key's first slot, so the table grows in one sweep, without reading a key.
@@ -39,7 +45,7 @@ class KeyTable {
     TextArena long_text;
   };
 
-  void make_room(size_t new_keys);
+  void reserve_for(size_t new_keys);
 
   /// `fixed_words` is zero for keys of any width, with long text or not.
   template <size_t fixed_words>

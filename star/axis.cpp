@@ -3,20 +3,19 @@
 #include <algorithm>
 #include <numeric>
 
-#include "algorithms/distinct_rows.h"
 #include "common/runtime/value_errors.h"
 
-#include "exec/scan/row_projection.h"
+#include "algorithms/key_table.h"
+#include "expression/evaluation/evaluator.h"
+#include "star/dimension_columns.h"
 #include "star/dimension_conditions.h"
+#include "star/dimension_index.h"
 #include "star/table_dictionary.h"
 #include "storage/segments/gather_codes.h"
 
-namespace coppice::exec {
+namespace coppice::star {
 namespace {
 
-using expression::ColumnKey;
-using expression::ExprPtr;
-using expression::Exprs;
 using storage::Block;
 using storage::ColumnId;
 
@@ -36,9 +35,12 @@ class MappedAxis : public Axis {
     Batch computed{{}, values.rows};
     for (const ExprPtr& group : groups)
       computed.columns.push_back(expression::Evaluator(group, layout).evaluate(values));
-    const DistinctRows distinct = distinct_rows(computed.columns, computed.rows);
-    for (size_t i = 0; i < computed.rows; ++i) positions_[numbers[i]] = distinct.codes[i];
-    groups_ = computed.gather(distinct.firsts);
+    std::vector<Type> types(groups.size());
+    std::ranges::transform(computed.columns, types.begin(), &Vector::type);
+    KeyTable distinct(types);
+    const Buffer<uint32_t> codes = distinct.number(computed.columns, computed.rows);
+    for (size_t i = 0; i < computed.rows; ++i) positions_[numbers[i]] = codes[i];
+    groups_ = {distinct.keys(0, distinct.size()), distinct.size()};
   }
 
   TrackedVector<uint32_t> positions_;
@@ -52,27 +54,23 @@ class ConstantAxis final : public MappedAxis {
 
 class DimensionAxis final : public MappedAxis {
  public:
-  DimensionAxis(const planner::Star& star, const planner::Dimension& dimension, const Exprs& groups,
-                QueryContext& context)
-      : fact_column_(dimension.join.fact_column), lookup_(lookup_of(dimension, context)) {
-    view_ = lookup_.view(columns_of(groups), context);
-    const Exprs conditions = narrowing_conditions(star, dimension, context);
+  DimensionAxis(const Star& star, const Dimension& root, const Exprs& groups, QueryContext& context)
+      : root_(root), view_(view_of(star, column_keys_of(groups), context)) {
+    const Exprs conditions = narrowing_conditions(star, root, context);
     if (!conditions.empty()) {
-      std::vector<ColumnId> columns = columns_of(conditions);
-      columns.insert(columns.end(), view_->columns.begin(), view_->columns.end());
-      view_ = lookup_.view(std::move(columns), context);
+      std::vector<ColumnKey> columns = column_keys_of(conditions);
+      columns.insert(columns.end(), view_.layout.begin(), view_.layout.end());
+      view_ = view_of(star, std::move(columns), context);
     }
-    std::vector<ColumnKey> layout;
-    for (const ColumnId column : view_->columns) layout.push_back(storage::star_key(dimension.join, column));
-    map(view_->combinations, layout, conditions, groups);
+    map(view_.combinations, view_.layout, conditions, groups);
   }
 
   void extend(BlockReader& reader, Rows rows, uint32_t* cells, Scratch& scratch) const override {
     scratch.numbers.resize(rows.size());
-    lookup_.find(reader.block(fact_column_), rows, scratch.numbers.data());
+    reader.find_slots(root_, rows, scratch.numbers.data());
     const uint32_t size = groups_.rows;
     const uint32_t* positions = positions_.data();
-    view_->codes.with_codes([&](const auto* codes) {
+    view_.codes.with_codes([&](const auto* codes) {
       for (const uint32_t slot : scratch.numbers) {
         *cells = *cells * size + positions[codes[slot]];
         ++cells;
@@ -81,38 +79,28 @@ class DimensionAxis final : public MappedAxis {
   }
 
  private:
-  static std::vector<ColumnId> columns_of(const Exprs& exprs) {
-    std::vector<ColumnId> columns;
-    for (const ColumnKey key : column_keys_of(exprs)) columns.push_back(storage::column_of(key));
-    return columns;
-  }
-
-  /// The conditions that may shorten the axis, and that are on columns of few values, so the view stays small.
-  Exprs narrowing_conditions(const planner::Star& star, const planner::Dimension& dimension,
-                             QueryContext& context) const {
+  /// The conditions that may shorten the axis, and that are on columns of few values, so that the view stays small.
+  Exprs narrowing_conditions(const Star& star, const Dimension& root, QueryContext& context) const {
     constexpr size_t short_axis = 16;
     constexpr size_t few_values = 1024;
     Exprs conditions;
-    if (view_->combinations.rows <= short_axis) return conditions;
-    const auto is_cheap = [&](ColumnId column) {
-      return std::ranges::binary_search(view_->columns, column) ||
-             (column != dimension.join.dimension_column &&
-              lookup_.view({column}, context)->combinations.rows <= few_values);
+    if (view_.combinations.rows <= short_axis) return conditions;
+    const auto is_cheap = [&](ColumnKey column) {
+      return std::ranges::binary_search(view_.layout, column) || has_few_values(star, column, few_values, context);
     };
     for (const ExprPtr& condition : star.conditions) {
-      if (deciding_dimension(star, condition) == &dimension && std::ranges::all_of(columns_of({condition}), is_cheap)) {
+      if (deciding_dimension(star, condition) == &root && std::ranges::all_of(column_keys_of({condition}), is_cheap)) {
         conditions.push_back(condition);
       }
     }
     return conditions;
   }
 
-  ColumnId fact_column_;
-  const index::KeyLookup& lookup_;
-  std::shared_ptr<const index::DimensionView> view_;
+  Dimension root_;
+  DimensionView view_;
 };
 
-Exprs conditions_on(const planner::Star& star, ColumnKey column) {
+Exprs conditions_on(const Star& star, ColumnKey column) {
   Exprs conditions;
   for (const ExprPtr& condition : star.conditions) {
     if (column_keys_of({condition}) == std::vector{column} && is_safe_anywhere(*condition))
@@ -124,7 +112,7 @@ Exprs conditions_on(const planner::Star& star, ColumnKey column) {
 /// Numbers the integers from the column's least to its greatest, and then NULL.
 class RangeAxis final : public MappedAxis {
  public:
-  RangeAxis(const planner::Star& star, const storage::Column& column, ClosedRange range, const Exprs& groups)
+  RangeAxis(const Star& star, const storage::Column& column, ClosedRange range, const Exprs& groups)
       : column_(column.id), least_(range.first), null_number_(range.last - range.first + 1) {
     Vector values(column.type, null_number_ + 1);
     std::iota(values.mutable_data<uint64_t>(), values.mutable_data<uint64_t>() + values.size(), least_);
@@ -180,7 +168,7 @@ class RangeAxis final : public MappedAxis {
 
 class DictionaryAxis final : public MappedAxis {
  public:
-  DictionaryAxis(const planner::Star& star, ColumnId column, std::shared_ptr<const TableDictionary> dictionary,
+  DictionaryAxis(const Star& star, ColumnId column, std::shared_ptr<const TableDictionary> dictionary,
                  const Exprs& groups)
       : column_(column), dictionary_(std::move(dictionary)) {
     const ColumnKey key = storage::star_key(column);
@@ -214,6 +202,8 @@ class DictionaryAxis final : public MappedAxis {
 
 struct ColumnRange {
   ClosedRange values{0, 0};
+
+  static size_t bytes() { return 0; }
 };
 
 ClosedRange range_of(const storage::Table& table, ColumnId column) {
@@ -230,8 +220,8 @@ ClosedRange range_of(const storage::Table& table, ColumnId column) {
   return table.memo.get<ColumnRange>(column, read_zones)->values;
 }
 
-std::unique_ptr<const Axis> make_fact_axis(const planner::Star& star, const storage::Column& column,
-                                           const Exprs& groups, size_t most_values, QueryContext& context) {
+std::unique_ptr<const Axis> make_fact_axis(const Star& star, const storage::Column& column, const Exprs& groups,
+                                           size_t most_values, QueryContext& context) {
   if (column.type.physical() == Physical::Int64) {
     const ClosedRange range = range_of(*star.fact, column.id);
     const bool fits = Int128{range.last} - range.first < static_cast<Int128>(most_values);
@@ -246,13 +236,20 @@ std::unique_ptr<const Axis> make_fact_axis(const planner::Star& star, const stor
 
 }  // namespace
 
-std::unique_ptr<const Axis> make_axis(const planner::Star& star, ColumnKey source, const Exprs& groups,
-                                      size_t most_values, QueryContext& context) {
+std::optional<ColumnKey> source_of(const Star& star, const ExprPtr& expr) {
+  const std::vector<ColumnKey> columns = column_keys_of({expr});
+  if (columns.empty()) return 0;
+  if (const Dimension* root = star.sole_root({expr})) return root->lookup.key_of(root->lookup.marker());
+  return columns.size() == 1 ? std::optional(columns[0]) : std::nullopt;
+}
+
+std::unique_ptr<const Axis> make_axis(const Star& star, ColumnKey source, const Exprs& groups, size_t most_values,
+                                      QueryContext& context) {
   try {
     if (source == 0) return std::make_unique<ConstantAxis>(groups);
-    const planner::Dimension* dimension = star.dimension_of(source);
+    const Dimension* dimension = star.root_of(source);
     if (dimension) return std::make_unique<DimensionAxis>(star, *dimension, groups, context);
-    return make_fact_axis(star, *star.fact->find_column(storage::column_of(source)), groups, most_values, context);
+    return make_fact_axis(star, star.column(source), groups, most_values, context);
   } catch (const Error& error) {
     // The value that failed may be in no row that passes.
     if (!is_caused_by_a_value(error)) throw;
@@ -260,4 +257,4 @@ std::unique_ptr<const Axis> make_axis(const planner::Star& star, ColumnKey sourc
   }
 }
 
-}  // namespace coppice::exec
+}  // namespace coppice::star

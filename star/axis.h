@@ -8,7 +8,7 @@
 #include "common/vectors/batch.h"
 #include "star/block_reader.h"
 
-namespace coppice::exec {
+namespace coppice::star {
 
 /// One direction of a dense array of groups: the groups that depend on one dimension, or on one column of the fact
 /// table. They are computed before the scan, for every value that the source can have and the conditions let through.
@@ -32,9 +32,13 @@ class Axis {
   Batch groups_;
 };
 
-/// Null where the source has more than `most_values` values, or a group fails on one of them. `source` is a dimension's
-/// key, a column of the fact table, or 0 for groups that have no column.
-std::unique_ptr<const Axis> make_axis(const planner::Star& star, expression::ColumnKey source,
-                                      const expression::Exprs& groups, size_t most_values, QueryContext& context);
+/// What decides the value of `expr`: a column of the fact table, the marker of a root dimension, or 0 if it reads no
+/// column. Returns nothing if it depends on several of those.
+std::optional<ColumnKey> source_of(const Star& star, const ExprPtr& expr);
 
-}  // namespace coppice::exec
+/// The axis of `groups`, which all have this `source`. Returns null if the source has more than `most_values` values,
+/// or if a group fails on one of them.
+std::unique_ptr<const Axis> make_axis(const Star& star, expression::ColumnKey source, const expression::Exprs& groups,
+                                      size_t most_values, QueryContext& context);
+
+}  // namespace coppice::star

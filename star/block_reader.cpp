@@ -2,11 +2,11 @@
 
 #include <numeric>
 
-namespace coppice::exec {
+#include "expression/evaluation/evaluator.h"
+#include "star/dimension_columns.h"
+#include "star/dimension_index.h"
 
-const index::KeyLookup& lookup_of(const planner::Dimension& dimension, QueryContext& context) {
-  return index::key_lookup(*dimension.table, dimension.join.dimension_column, context);
-}
+namespace coppice::star {
 
 void BlockReader::move_to(size_t segment, size_t block) {
   segment_ = segment;
@@ -19,17 +19,40 @@ const storage::Block& BlockReader::block(storage::ColumnId column) {
   for (const auto& [id, fetched] : blocks_) {
     if (id == column) return *fetched;
   }
-  return *blocks_.emplace_back(column, segment().column(column).block(block_, context_)).second;
+  return *blocks_.emplace_back(column, source_ ? source_(column) : segment().column(column).block(block_, context_))
+              .second;
 }
 
-Vector BlockReader::read(expression::ColumnKey key, Rows rows) {
-  if (const planner::Dimension* dimension = star_.dimension_of(key)) {
-    const index::KeyLookup& lookup = lookup_of(*dimension, context_);
-    slots_.resize(rows.size());
-    lookup.find(block(dimension->join.fact_column), rows, slots_.data());
-    return lookup.column(storage::column_of(key), context_)->gather(slots_);
+const Vector& BlockReader::hold(ColumnKey key) {
+  for (const auto& [known, values] : looked_up_) {
+    if (known == key) return *values;
   }
-  const storage::Block& values = block(storage::column_of(key));
+  return *looked_up_.emplace_back(key, values_by_slot(star_, key, context_)).second;
+}
+
+void BlockReader::find_slots(const Dimension& root, Rows rows, uint32_t* slots) {
+  if (const storage::ColumnId column = root.lookup.fact_column()) return root.index->find(block(column), rows, slots);
+  std::vector<Vector> probes;
+  probes.reserve(root.lookup.keys.size());
+  for (const storage::Lookup::Key& key : root.lookup.keys) probes.push_back(evaluate(key.probe, rows));
+  root.index->find(probes, slots);
+}
+
+Vector BlockReader::evaluate(const ExprPtr& expr, Rows rows) {
+  if (expr->kind == expression::ExprKind::Column) return read(expr->column, rows);
+  const std::vector<ColumnKey> layout = column_keys_of({expr});
+  Batch inputs{{}, rows.size()};
+  for (const ColumnKey key : layout) inputs.columns.push_back(read(key, rows));
+  return expression::Evaluator(expr, layout).evaluate(inputs);
+}
+
+Vector BlockReader::read(ColumnKey key, Rows rows) {
+  if (const Dimension* root = star_.root_of(key)) {
+    Buffer<uint32_t> slots(rows.size());
+    find_slots(*root, rows, slots.data());
+    return hold(key).gather(slots);
+  }
+  const storage::Block& values = block(storage::StarColumn::of(key).column);
   const bool contiguous = !rows.empty() && rows.back() - rows.front() + 1 == rows.size();
   return contiguous ? values.read(rows.front(), rows.size()) : values.gather(rows);
 }
@@ -46,4 +69,4 @@ Vector values_of_codes(const storage::Block& block) {
   return concatenate(block.type, parts);
 }
 
-}  // namespace coppice::exec
+}  // namespace coppice::star

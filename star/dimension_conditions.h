@@ -4,13 +4,13 @@
 #include "star/star.h"
 
 // Conditions of a star that one dimension decides.
-namespace coppice::planner {
+namespace coppice::star {
 
-/// The dimension whose columns alone decide `condition`, where it can be decided once for each of that table's rows.
+/// If `condition` can be evaluated once for each slot of one root dimension, returns that root. Otherwise null.
 const Dimension* deciding_dimension(const Star& star, const expression::ExprPtr& condition);
 
-/// A dimension of which no row, nor the lack of one, meets all the conditions that it decides, as for a city outside
-/// the nation asked for. Null also where finding out would mean a pass over the dimension for each query.
+/// Returns a root dimension in which no slot meets all the conditions that it decides, as with a city outside the
+/// nation that is asked for. Returns null if there is none, or if finding out would take a pass over a large dimension.
 const Dimension* contradicted_dimension(const Star& star, QueryContext& context);
 
-}  // namespace coppice::planner
+}  // namespace coppice::star

@@ -1,89 +1,70 @@
 #pragma once
 
-#include <atomic>
-#include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
-#include <vector>
 
+#include "algorithms/key_table.h"
 #include "common/runtime/query_context.h"
-#include "common/vectors/batch.h"
 #include "common/vectors/bitset.h"
+#include "storage/catalog/lookup.h"
 #include "storage/catalog/table.h"
 
-namespace coppice::index {
+namespace coppice::star {
 
-/// The different combinations of some columns of a dimension. An expression of those columns is computed once for each.
-struct DimensionView {
-  std::vector<storage::ColumnId> columns;
-  Batch combinations;
-  storage::Block codes;  ///< in the Offsets form with base 0: for each slot, its row in `combinations`
-};
-
-/// Finds the row of a dimension table that has a key. Each row has a slot. Where integer keys lie close together a slot
-/// is the key less the least key, and some slots stay empty; otherwise keys are hashed. The last slot stands for a NULL
-/// or dangling key. In it, and in an empty slot, every column is NULL.
+/// Finds the row of a dimension table that has a key. Each row that can be found has a *slot*. If the key is one
+/// integer column whose values lie close together, the index is *direct*: a slot is the key minus the least key, and
+/// some slots stay empty. Otherwise keys are hashed. The last slot stands for a key that no row has.
 ///
-/// It belongs to one version of the table, which must outlive it. Any thread may use it.
-class KeyLookup {
+/// It belongs to one version of the table. Any thread may use it.
+class DimensionIndex {
  public:
-  KeyLookup(const storage::Table& table, storage::ColumnId key, QueryContext& context);
+  /// The index on the look-up's key columns. It is made on first use, and cached with the table's version.
+  static std::shared_ptr<const DimensionIndex> of(const storage::Table& table, const storage::Lookup& lookup,
+                                                  QueryContext& context);
+  DimensionIndex(const storage::Table& table, const storage::Lookup& lookup, QueryContext& context);
 
-  /// Where this is false, nothing else may be called.
+  /// Whether no two rows have the same key. If this is false, nothing else may be called.
   bool is_unique() const { return unique_; }
-
-  bool is_direct() const { return direct_; }
+  bool is_direct() const { return !hashed_; }
   int64_t least_key() const { return least_key_; }
   uint32_t missing_slot() const { return static_cast<uint32_t>(occupied_.size() - 1); }
-
-  /// A bit for each slot.
+  /// A bit for each slot, set if the slot has a row.
   const Bitset& occupied() const { return occupied_; }
+  /// For each slot, the position of its row among the table's live rows, or no_row.
+  Rows rows() const { return row_of_slot_; }
+  /// Identifies the key columns, and so the meaning of the slots, within the table's version.
+  const std::string& name() const { return name_; }
+  size_t bytes() const;
 
-  /// Write the slot of each key.
-  void find(const Vector& keys, uint32_t* slots) const;
-  void find(const storage::Block& keys, Rows rows, uint32_t* slots) const;
+  /// Writes the slot of each row of `probes`, which has a column for each key of the look-up.
+  void find(std::span<const Vector> probes, uint32_t* slots) const;
+  /// The same for some rows of a stored column, if the look-up has one key.
+  void find(const storage::Block& probes, Rows rows, uint32_t* slots) const;
 
-  /// Whether each row of `segment`, deleted or not, finds a row by `fact_column`. The answer is remembered.
+  /// Whether every row, deleted or not, finds a row by the value of its `fact_column`. The answer is cached.
   bool finds_all(const storage::Segment& segment, storage::ColumnId fact_column, QueryContext& context) const;
   bool finds_all(const storage::Table& fact, storage::ColumnId fact_column, QueryContext& context) const;
 
-  /// A value for each slot.
-  std::shared_ptr<const Vector> column(storage::ColumnId id, QueryContext& context) const;
-
-  /// `columns` is not empty. The view lists them in an order of its own.
-  std::shared_ptr<const DimensionView> view(std::vector<storage::ColumnId> columns, QueryContext& context) const;
-
  private:
-  struct RecentViews;
+  struct KnownMatch;
 
-  bool place_directly(const Vector& keys, size_t range);
-  bool place_by_hash(const Vector& keys);
-  std::atomic<uint64_t>& known_match(const storage::Segment& segment, storage::ColumnId fact_column) const;
-  bool finds_all_in_block(const storage::SegmentColumn& keys, size_t block, QueryContext& context) const;
-  DimensionView single_view(storage::ColumnId id, QueryContext& context) const;
-  DimensionView combined_view(std::vector<storage::ColumnId> columns, QueryContext& context) const;
+  bool place_directly(const Vector& keys, Rows rows, size_t range);
+  bool place_by_hash(std::span<const Vector> keys, Rows rows);
+  std::shared_ptr<const KnownMatch> known_match(const storage::Segment& segment, storage::ColumnId fact_column) const;
+  bool finds_all_in_block(const storage::SegmentColumn& probes, size_t block, QueryContext& context) const;
 
-  const storage::Table& table_;
-  storage::ColumnId key_;
+  std::string name_;
+  uint64_t table_version_;
   bool unique_ = false;
-  bool direct_ = false;
   bool has_gaps_ = true;
   int64_t least_key_ = 0;
   Bitset occupied_;
-  TrackedVector<uint32_t> row_of_slot_;  ///< a position among the live rows, or no_row
-  Vector hashed_keys_;                   ///< by slot
-  TrackedVector<uint32_t> hash_table_;   ///< slots, or no_row
-  Memo derived_;
-  std::shared_ptr<RecentViews> recent_views_;
+  TrackedVector<uint32_t> row_of_slot_;
+  std::optional<KeyTable> hashed_;  // A key's number is its slot.
 };
-
-/// Made on first use, and remembered with the table's version.
-const KeyLookup& key_lookup(const storage::Table& table, storage::ColumnId column, QueryContext& context);
-
-/// Whether no two live rows of `table` have the same value, other than NULL, in `column`. It is found from the data.
-bool is_unique_key(const storage::Table& table, storage::ColumnId column, QueryContext& context);
 
 /// One column of the rows that are not deleted, in load order.
 Vector read_live_rows(const storage::Table& table, storage::ColumnId column, QueryContext& context);
 
-}  // namespace coppice::index
+}  // namespace coppice::star

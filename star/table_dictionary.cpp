@@ -4,7 +4,7 @@
 #include "common/vectors/vector_builder.h"
 #include "star/block_reader.h"
 
-namespace coppice::exec {
+namespace coppice::star {
 namespace {
 
 constexpr size_t most_values = 1 << 14;
@@ -13,9 +13,7 @@ constexpr size_t most_values = 1 << 14;
 bool merge(Type type, const std::vector<Vector>& parts, Vector& values,
            std::vector<TrackedVector<uint16_t>>& positions) {
   const Vector all = concatenate(type, parts);
-  // By their bits, since an expression can tell -0.0 from 0.0.
-  const Vector compared = type.id == TypeId::Double ? all.retyped(TypeId::BigInt) : all;
-  const DistinctRows distinct = distinct_rows({&compared, 1}, all.size());
+  const DistinctRows distinct = identical_rows(all);
   if (distinct.firsts.size() > most_values) return false;
   // A copy, so that the blocks can leave the cache.
   VectorBuilder copy(type, distinct.firsts.size());
@@ -55,7 +53,24 @@ TableDictionary read_table(const storage::Table& table, const storage::Column& c
   return dictionary;
 }
 
+size_t bytes_of(const Vector& values, const std::vector<TrackedVector<uint16_t>>& positions) {
+  size_t total = values.bytes();
+  for (const auto& part : positions) total += part.size() * sizeof(uint16_t);
+  return total;
+}
+
 }  // namespace
+
+size_t SegmentDictionary::bytes() const {
+  return bytes_of(values, of_entries);
+}
+
+size_t TableDictionary::bytes() const {
+  size_t total = bytes_of(values, of_segment_values);
+  // It keeps these alive after they have been evicted.
+  for (const auto& segment : segments) total += segment->bytes();
+  return total;
+}
 
 std::shared_ptr<const TableDictionary> table_dictionary(const storage::Table& table, storage::ColumnId column,
                                                         QueryContext& context) {
@@ -63,4 +78,4 @@ std::shared_ptr<const TableDictionary> table_dictionary(const storage::Table& ta
                                          [&] { return read_table(table, *table.find_column(column), context); });
 }
 
-}  // namespace coppice::exec
+}  // namespace coppice::star

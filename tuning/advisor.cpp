@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "common/text/value_text.h"
 #include "tuning/existing_structures.h"

@@ -135,17 +135,9 @@ class Fitter {
       for (const ExprPtr& term : condition->children) add_inputs(term);
     } else if (const ExprPtr range = as_time_range(condition)) {
       add_period(range->children[0], period_for(*range->children[0]));
-    } else if (!is_join(*condition)) {
+    } else if (!needs_.star.tested_for_match(*condition)) {
       add_inputs(condition);
     }
-  }
-
-  bool is_join(const expression::Expr& condition) const {
-    if (condition.kind != ExprKind::InSet || condition.children[0]->kind != ExprKind::Column) return false;
-    const ColumnKey key = condition.children[0]->column;
-    const Dimension* dimension = needs_.star.dimension_of(key);
-    return dimension && storage::column_of(key) == dimension->join.dimension_column &&
-           (condition.set->has_every_value() || condition.set->ranges().empty());
   }
 
   /// Days, unless some range is too short to be made mostly of whole ones.
@@ -218,8 +210,8 @@ class Fitter {
 
 bool CubeNeeds::merge(const CubeNeeds& other) {
   for (const Dimension& dimension : other.star.dimensions) {
-    const Dimension* own = star.dimension_of(storage::star_key(dimension.join, dimension.join.dimension_column));
-    if (own && own->join != dimension.join) return false;
+    const Dimension* own = star.find(dimension.lookup.id);
+    if (own && own->lookup != dimension.lookup) return false;
     if (!own) star.dimensions.push_back(dimension);
   }
   for (const size_t level : other.levels) insert_level(levels, level);

@@ -14,7 +14,7 @@ struct CubeNeeds {
   LevelList levels;
   std::vector<expression::AggregateCall> measures;
 
-  /// Returns false, and is then of no use, where the two join one column to different tables.
+  /// Returns false, and is then of no use, if two different look-ups have the same id.
   bool merge(const CubeNeeds& other);
 };
 

@@ -32,11 +32,7 @@ bool asks_by_value(const ValueSet& set) {
 
 Proposal propose(const Question::Example& example, const ExprPtr& condition, QueryContext& context) {
   const ExprPtr key = key_of(condition);
-  Star star{example.star.fact};
-  for (const ExprPtr& column : expression::columns_of({key})) {
-    const Dimension* dimension = example.star.dimension_of(column->column);
-    if (dimension && !star.dimension_of(column->column)) star.dimensions.push_back(*dimension);
-  }
+  const Star star = example.star.narrowed_to({key});
   Proposal proposal = propose_index(star, key);
   // A bit a row for each value, until position lists are smaller. A tree or slices hold each row several times.
   const double values = distinct_count(star, {key}, context);

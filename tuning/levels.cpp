@@ -8,6 +8,7 @@
 #include "expression/functions/calls.h"
 #include "expression/tree/build.h"
 #include "planner/statistics/sample.h"
+#include "star/axis.h"
 
 namespace coppice::tuning {
 namespace {
@@ -19,15 +20,11 @@ constexpr double most_times_the_sampled = 4;
 constexpr size_t most_nodes = 512;
 constexpr size_t most_columns_searched = 64;
 
-ColumnKey source_of(const ExprPtr& expr) {
-  ColumnKey source = 0;
-  for (const ExprPtr& column : expression::columns_of({expr})) {
-    const ColumnKey own =
-        storage::joined_through(column->column) != 0 ? storage::joined_through(column->column) : column->column;
-    if (source != 0 && source != own) return 0;
-    source = own;
-  }
-  return source;
+/// A foreign key and the columns that it looks up depend on each other, so they count as one source.
+ColumnKey deciding_column(const Star& star, const ExprPtr& expr) {
+  const ColumnKey source = source_of(star, expr).value_or(0);
+  const Dimension* root = star.root_of(source);
+  return root && root->lookup.fact_column() != 0 ? storage::star_key(root->lookup.fact_column()) : source;
 }
 
 std::optional<TimeUnit> period_of(const expression::Expr& expr) {
@@ -66,7 +63,8 @@ size_t Levels::add(const Star& star, const ExprPtr& expr) {
   if (known != levels_.end()) return known - levels_.begin();
   const Batch drawn = sample(star, {expr}, context_);
   const DistinctRows distinct = distinct_rows(drawn.columns, drawn.rows);
-  Level level{expr, source_of(expr), period_of(*expr), Vector(TypeId::BigInt, drawn.rows), distinct.firsts.size()};
+  Level level{expr, deciding_column(star, expr), period_of(*expr), Vector(TypeId::BigInt, drawn.rows),
+              distinct.firsts.size()};
   std::ranges::copy(distinct.codes, level.codes.mutable_data<int64_t>());
   level.values =
       std::max(distinct_count(drawn, rows_), level.period ? periods_spanned(drawn.columns[0], *level.period) : 0);
@@ -160,7 +158,7 @@ LevelList Levels::neighbours(const Star& star, size_t level) {
   for (const storage::Column& column : std::span(siblings).first(std::min(siblings.size(), most_columns_searched))) {
     // A fact table's numbers are mostly measures, and are not worth sampling.
     if (column.type.id != TypeId::Varchar && !(dimension && column.type.is_integer())) continue;
-    const ColumnKey key = dimension ? storage::star_key(dimension->join, column.id) : storage::star_key(column.id);
+    const ColumnKey key = dimension ? dimension->lookup.key_of(column.id) : storage::star_key(column.id);
     const size_t other = add(star, expression::make_column(key, column.type, column.name));
     if (values(other) < 2) continue;
     if (values(other) * 2 <= values(level) && decides(level, other) && (!parent || values(other) > values(*parent)))

@@ -42,16 +42,18 @@ class StarText {
  public:
   explicit StarText(const Star& star) : star_(star) {
     // One order, so that one design has one text.
-    std::ranges::sort(star_.dimensions, {}, [](const Dimension& dimension) { return dimension.join.fact_column; });
+    std::ranges::sort(star_.dimensions, {}, [&](const Dimension& dimension) {
+      const storage::Lookup& lookup = dimension.lookup;
+      return std::tuple(star.narrowed_to(lookup.probes()).dimensions.size(), lookup.fact_column(), lookup.id);
+    });
   }
 
   std::string tables() const {
     std::string text = quote_name(star_.fact->name);
     for (const Dimension& dimension : star_.dimensions) {
       const std::string name = quote_name(dimension.table->name);
-      text += fmt::format(" JOIN {}{} ON {} = {}", name, alias(&dimension) == name ? "" : " AS " + alias(&dimension),
-                          column(storage::star_key(dimension.join.fact_column)),
-                          column(storage::star_key(dimension.join, dimension.join.dimension_column)));
+      text += fmt::format(" JOIN {}{} ON {}", name, alias(&dimension) == name ? "" : " AS " + alias(&dimension),
+                          join_text(dimension, std::cref(*this)));
     }
     return text;
   }
@@ -74,12 +76,15 @@ class StarText {
     if (!dimension) return quote_name(star_.fact->name);
     const auto roles = std::ranges::count(star_.dimensions, dimension->table, &Dimension::table);
     if (roles == 1 && dimension->table->id != star_.fact->id) return quote_name(dimension->table->name);
-    return quote_name(dimension->table->name + "_by_" + star_.fact->find_column(dimension->join.fact_column)->name);
+    const storage::ColumnId probe = dimension->lookup.fact_column();
+    const std::string role = probe != 0 ? "by_" + star_.fact->find_column(probe)->name
+                                        : std::to_string(dimension - star_.dimensions.data() + 1);
+    return quote_name(dimension->table->name + "_" + role);
   }
 
   std::string column(ColumnKey key) const {
     const Dimension* dimension = star_.dimension_of(key);
-    const std::string& name = (dimension ? dimension->table : star_.fact)->find_column(storage::column_of(key))->name;
+    const std::string& name = star_.column(key).name;
     size_t owners = star_.fact->find_column(name) != nullptr;
     for (const Dimension& other : star_.dimensions) owners += other.table->find_column(name) != nullptr;
     return (owners > 1 ? alias(dimension) + "." : "") + quote_name(name);

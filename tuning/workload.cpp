@@ -75,8 +75,8 @@ void Workload::record(const Reads& reads, const storage::Snapshot& snapshot, con
     if (size > most_size_of_a_shape) continue;
     const uint64_t key = read->shape();
     uint64_t dimension_versions = 0;
-    for (const storage::StarJoin& join : read->joins)
-      dimension_versions += snapshot.find_table(join.dimension)->version;
+    for (const storage::Lookup& lookup : read->lookups)
+      dimension_versions += snapshot.find_table(lookup.table)->version;
 
     const std::lock_guard lock(mutex_);
     if (entries_.size() >= most_shapes && !entries_.contains(key)) make_room();
@@ -151,7 +151,7 @@ std::string Workload::serialize() const {
   return out.take();
 }
 
-void Workload::restore(std::string_view bytes, uint32_t format) {
+void Workload::restore(std::string_view bytes, uint32_t format, const storage::Snapshot& snapshot) {
   ByteReader in(bytes);
   std::map<storage::TableId, TableClock> clocks;
   for (uint64_t left = in.count(); left > 0; --left) {
@@ -169,7 +169,7 @@ void Workload::restore(std::string_view bytes, uint32_t format) {
     shape.runs = in.count();
     shape.path = static_cast<AccessPath>(std::min(in.count(), static_cast<uint64_t>(AccessPath::Scan)));
     for (uint64_t reads = in.count(); reads > 0; --reads)
-      shape.examples.push_back(std::make_shared<Read>(Read::parse(in, format)));
+      shape.examples.push_back(std::make_shared<Read>(Read::parse(in, format, snapshot)));
     if (shape.examples.empty()) throw Error(sqlstate::data_corrupted, "a recorded shape has no query");
     const uint64_t key = shape.latest().shape();
     entries[key] = std::move(entry);

@@ -61,7 +61,7 @@ class Workload {
   std::string serialize() const;
 
   /// Throws XX001, and keeps what it had, where the bytes make no sense.
-  void restore(std::string_view bytes, uint32_t format);
+  void restore(std::string_view bytes, uint32_t format, const storage::Snapshot& snapshot);
 
  private:
   struct Entry {

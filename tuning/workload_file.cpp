@@ -43,7 +43,7 @@ void load_workload(storage::Store& store, Workload& workload) {
   if (hash_of(body) != checksum) {
     throw Error(sqlstate::data_corrupted, "{} is damaged, so the record starts anew", folder.path_of(file_name));
   }
-  workload.restore(body, format);
+  workload.restore(body, format, *store.snapshot());
 }
 
 }  // namespace coppice::tuning

@@ -141,14 +141,14 @@ class Maintenance::Worker {
 
   bool dimensions_have_settled(const storage::Table& table, storage::Structure::Kind kind) const {
     const storage::SnapshotPtr snapshot = store_.snapshot();
-    const auto is_unsettled = [&](const storage::StarJoin& join) {
-      const auto watch = watches_.find(join.dimension);
+    const auto is_unsettled = [&](const storage::Lookup& lookup) {
+      const auto watch = watches_.find(lookup.table);
       return watch != watches_.end() &&
              watched_at_ - watch->second.written_at < rounds_for_dimensions_to_settle * options_.interval;
     };
     return std::ranges::none_of(table.structures, [&](const storage::StructurePtr& structure) {
       return structure->kind == kind && !snapshot->is_current(*structure) &&
-             std::ranges::any_of(structure->joins, is_unsettled);
+             std::ranges::any_of(structure->lookups, is_unsettled);
     });
   }
 

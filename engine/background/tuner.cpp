@@ -9,7 +9,6 @@
 #include "engine/structures/cubes.h"
 #include "engine/structures/indexes.h"
 #include "index/bitmap/design/workload.h"
-#include "star/dimension_index.h"
 #include "storage/write/structure_build.h"
 #include "tuning/existing_structures.h"
 #include "tuning/workload_file.h"
@@ -38,11 +37,9 @@ storage::StructurePtr automatic_structure(const storage::Snapshot& snapshot, con
 }
 
 /// Until it has taken in its changed dimension it looks useless, and its like would be built beside it.
-bool will_be_rebuilt(const Structure& structure, const storage::Snapshot& snapshot, QueryContext& context) {
-  return !snapshot.is_current(structure) && std::ranges::all_of(structure.joins, [&](const storage::StarJoin& join) {
-    const storage::TablePtr dimension = snapshot.find_table(join.dimension);
-    return dimension && index::is_unique_key(*dimension, join.dimension_column, context);
-  });
+bool will_be_rebuilt(const Structure& structure, const storage::TablePtr& table, const storage::Snapshot& snapshot,
+                     QueryContext& context) {
+  return !snapshot.is_current(structure) && !star::Star{table}.add_dimensions(structure.lookups, snapshot, context);
 }
 
 /// An index is designed from its table's latest conditions, which a restart loses and the workload keeps.
@@ -92,7 +89,9 @@ std::vector<Tuner::Step> Tuner::tune(const planner::Tune& statement, QueryContex
 std::vector<Advice> Tuner::advice_for(const TableDemand& demand, const Request& request, QueryContext& context) {
   const storage::SnapshotPtr snapshot = state_.store->snapshot();
   const storage::TablePtr table = snapshot->find_table(demand.table);
-  const auto is_waiting = [&](const storage::StructurePtr& held) { return will_be_rebuilt(*held, *snapshot, context); };
+  const auto is_waiting = [&](const storage::StructurePtr& held) {
+    return will_be_rebuilt(*held, table, *snapshot, context);
+  };
   if (!table || (!request.is_asked_for && std::ranges::any_of(table->structures, is_waiting))) return {};
   remind_of_conditions(*table, demand);
   tuning::Policy policy{request.budget.value_or(tuning::default_budget(*table)), request.is_asked_for, {}};

@@ -11,7 +11,7 @@ using planner::Plan;
 
 constexpr double most_short_rows = 1e6;
 
-double rows_read(const planner::Star& star, double matching_rows) {
+double rows_read(const star::Star& star, double matching_rows) {
   if (star.selector) return matching_rows;
   if (!star.rows) return static_cast<double>(star.fact->row_count());
   double rows = 0;

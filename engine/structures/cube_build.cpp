@@ -4,12 +4,12 @@
 #include <cmath>
 
 #include "common/runtime/error.h"
+#include "engine/structures/definition.h"
 #include "exec/execute.h"
 #include "expression/tree/build.h"
 #include "index/cube/build/run_writer.h"
 #include "index/cube/design/layout.h"
 #include "planner/statistics/sample.h"
-#include "star/dimension_index.h"
 
 namespace coppice::engine {
 namespace {
@@ -55,19 +55,10 @@ uint64_t bytes_of(std::span<const cube::Run> runs) {
 
 CubeBuild::CubeBuild(storage::Store& store, const storage::StructureBuild& build, storage::Structure cube,
                      cube::Design design, QueryContext& context)
-    : store_(store),
-      snapshot_(build.snapshot()),
-      star_{snapshot_->find_table(build.table().id)},
-      cube_(std::move(cube)),
-      design_(std::move(design)),
-      context_(context) {
-  for (const storage::StarJoin& join : cube_.joins) {
-    star_.dimensions.push_back({join, snapshot_->find_table(join.dimension)});
-  }
-}
+    : store_(store), build_(build), cube_(std::move(cube)), design_(std::move(design)), context_(context) {}
 
 storage::Structure CubeBuild::from_all_rows() {
-  check_joins();
+  star_ = star_to_build(build_, cube_.lookups, context_);
   design_.obstacle.clear();
   design_.layout = {};
   RowList rows;
@@ -76,7 +67,7 @@ storage::Structure CubeBuild::from_all_rows() {
   }
   const expression::Exprs slices = slices_by_value();
   if (slices.empty()) {
-    add_runs(rows, RowSign::Added, rows_at_once(planner::count_rows(rows)));
+    add_runs(rows, RowSign::Added, rows_at_once(star::count_rows(rows)));
   } else {
     // The layout is planned from the first run, so that has rows of every slice.
     std::ranges::reverse(rows);
@@ -94,9 +85,10 @@ storage::Structure CubeBuild::from_all_rows() {
 }
 
 storage::Structure CubeBuild::with_changes(const storage::Changes& changes) {
+  star_ = star_to_build(build_, cube_.lookups, context_);
   for (const auto& [number, file] : cube_.files) runs_.emplace_back(file, design_);
   const auto absorb = [&](const RowList& rows, RowSign sign) {
-    if (!rows.empty()) add_runs(rows, sign, rows_at_once(planner::count_rows(rows)));
+    if (!rows.empty()) add_runs(rows, sign, rows_at_once(star::count_rows(rows)));
   };
   absorb(changes.added, RowSign::Added);
   absorb(changes.removed, RowSign::Removed);
@@ -112,15 +104,6 @@ storage::Structure CubeBuild::with_changes(const storage::Changes& changes) {
 storage::Structure CubeBuild::suspended(std::string reason) {
   design_.obstacle = std::move(reason);
   return finish();
-}
-
-void CubeBuild::check_joins() const {
-  for (const planner::Dimension& dimension : star_.dimensions) {
-    if (index::is_unique_key(*dimension.table, dimension.join.dimension_column, context_)) continue;
-    throw Error(sqlstate::invalid_object_definition,
-                "{}.{} is not unique, and a cube can join only to a column whose values are", dimension.table->name,
-                dimension.table->find_column(dimension.join.dimension_column)->name);
-  }
 }
 
 /// As many as fit in a part of the memory.
@@ -157,9 +140,7 @@ expression::Exprs CubeBuild::slices_by_value() const {
   const auto count = static_cast<size_t>(needed);
   for (const expression::ExprPtr& level : std::span(design_.levels).subspan(design_.join_count)) {
     if (can_fail(*level)) continue;
-    const auto builder = cube::DictionaryBuilder::make(level->type);
-    builder->add(planner::sample(star_, {level}, context_).columns[0]);
-    const Vector values = builder->finish().dictionary;
+    const Vector values = cube::dictionary_of(planner::sample(star_, {level}, context_).columns[0]);
     if (values.size() < 4 * count) continue;
     expression::Exprs slices;
     ValueSet rest = ValueSet::not_null(level->type).with_null(true);
@@ -175,9 +156,9 @@ expression::Exprs CubeBuild::slices_by_value() const {
 }
 
 cube::FinestCells CubeBuild::collect(RowList rows, RowSign sign) const {
-  planner::PlanningContext planning{snapshot_, context_};
-  const planner::CubeColumns columns(design_, cube_.joins, star_.conditions, planning);
-  planner::Star star = star_;
+  planner::PlanningContext planning{build_.snapshot(), context_};
+  const planner::CubeColumns columns(design_, star_, planning);
+  star::Star star = star_;
   star.rows = std::move(rows);
   cube::CellCollector collector(design_);
   exec::Execution(planning).run(
@@ -215,7 +196,7 @@ void CubeBuild::add_runs(const RowList& rows, RowSign sign, uint64_t limit) {
       if (rest.empty()) return;
     } catch (const Error& error) {
       // A sample can miss most of the cells, and says nothing of the size of sketches.
-      limit = std::min(limit, planner::count_rows(taken)) / 4;
+      limit = std::min(limit, star::count_rows(taken)) / 4;
       if (error.state() != sqlstate::out_of_memory || limit < least_rows_at_once / 4) throw;
     }
   }
@@ -249,11 +230,8 @@ void CubeBuild::keep_max_size() {
 
 storage::Structure CubeBuild::finish() {
   cube_.design = design_.serialize();
-  cube_.coverage = star_.fact->coverage();
-  cube_.dimension_versions.clear();
-  for (const planner::Dimension& dimension : star_.dimensions) {
-    cube_.dimension_versions.push_back(dimension.table->version);
-  }
+  cube_.coverage = build_.table().coverage();
+  note_dimension_versions(cube_, *build_.snapshot());
   // A page costs more to read than most queries cost to answer, and the run that a new one replaces was in use.
   if (!runs_.empty()) runs_.back().preload(store_.cache().budget() / cache_parts, context_);
   cube_.files.clear();

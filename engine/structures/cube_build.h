@@ -32,7 +32,6 @@ class CubeBuild {
  private:
   using RowList = std::vector<storage::SegmentRows>;
 
-  void check_joins() const;
   uint64_t cells_at_once() const;
   double estimated_cells() const;
   uint64_t rows_at_once(uint64_t rows) const;
@@ -45,8 +44,8 @@ class CubeBuild {
   storage::Structure finish();
 
   storage::Store& store_;
-  storage::SnapshotPtr snapshot_;
-  planner::Star star_;
+  const storage::StructureBuild& build_;
+  star::Star star_;
   storage::Structure cube_;
   index::cube::Design design_;
   QueryContext& context_;

@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "common/runtime/value_errors.h"
-#include "common/text/names.h"
 #include "common/vectors/vector_builder.h"
 #include "engine/structures/cube_build.h"
+#include "engine/structures/definition.h"
 #include "planner/access/cube/design.h"
 
 namespace coppice::engine {
@@ -26,18 +26,6 @@ constexpr uint64_t rows_for_each_waiting = 500;
 
 enum class Work : uint8_t { None, AddRun, Rebuild };
 
-bool is_name_taken(const storage::Snapshot& snapshot, std::string_view name) {
-  return std::ranges::any_of(snapshot.tables, [&](const storage::TablePtr& table) {
-    return std::ranges::any_of(table->structures, [&](const auto& other) { return same_name(other->name, name); });
-  });
-}
-
-std::string free_name(const storage::Snapshot& snapshot, const storage::Table& table) {
-  std::string name = table.name + "_cube";
-  for (int number = 2; is_name_taken(snapshot, name); ++number) name = table.name + "_cube" + std::to_string(number);
-  return name;
-}
-
 Work work_for(const storage::Snapshot& snapshot, const storage::Table& table, const Structure& structure,
               CubeRefresh extent) {
   if (structure.kind != Structure::Kind::Cube) return Work::None;
@@ -55,7 +43,7 @@ Work work_for(const storage::Snapshot& snapshot, const storage::Table& table, co
   const uint64_t worthwhile =
       std::max(least_worthwhile_rows, rebuilds ? table.row_count() / rows_for_each_waiting
                                                : worthwhile_rows_a_spine * design.layout.spines.size());
-  const uint64_t waiting = planner::count_rows(changes.added) + planner::count_rows(changes.removed);
+  const uint64_t waiting = star::count_rows(changes.added) + star::count_rows(changes.removed);
   if (extent == CubeRefresh::Worthwhile && waiting < worthwhile) return Work::None;
   return rebuilds ? Work::Rebuild : Work::AddRun;
 }
@@ -92,13 +80,13 @@ std::vector<Value> cube_row(const storage::Snapshot& snapshot, const storage::Ta
   uint64_t waiting = table.row_count();
   if (is_ready) {
     const storage::Changes changes = storage::changes_since(table, structure.coverage);
-    waiting = planner::count_rows(changes.added) + planner::count_rows(changes.removed);
+    waiting = star::count_rows(changes.added) + star::count_rows(changes.removed);
   }
   const auto number = [](uint64_t count) { return Value::bigint(static_cast<int64_t>(count)); };
   return {Value::text(structure.name),
           Value::text(table.name),
           Value::text(design.sql),
-          number(forest->bytes()),
+          number(forest->stored_bytes()),
           Value::text(structure.origin == Structure::Origin::User ? "user" : "auto"),
           number(*structure.uses),
           Value::text(is_suspended ? "suspended" : (is_ready ? "ready" : "rebuilding")),
@@ -118,18 +106,15 @@ void create_cube(storage::Store& store, const planner::CreateCube& statement, Qu
                  Structure::Origin origin) {
   const planner::StructureDefinition& definition = statement.definition;
   storage::StructureBuild build(store, definition.table);
-  const storage::Snapshot& snapshot = *build.snapshot();
-  if (!definition.name.empty() && is_name_taken(snapshot, definition.name)) {
-    if (definition.if_not_exists) return;
-    throw Error(sqlstate::duplicate_object, "an index or a cube named \"{}\" exists already", definition.name);
-  }
-  cube::Design design = planner::design_of(statement, snapshot);
-  Structure structure{.kind = Structure::Kind::Cube,
-                      .origin = origin,
-                      .joins = definition.joins,
-                      .columns = planner::columns_read(design, definition.joins)};
+  if (!needs_creating(definition, *build.snapshot())) return;
+  const star::Star star = star_to_build(build, definition.lookups, context);
+  cube::Design design = planner::design_of(statement, star);
+  expression::Exprs exprs = design.levels;
+  for (const cube::State& state : std::span(design.states).subspan(1)) exprs.push_back(state.argument());
+  require_columns(star, exprs);
+  Structure structure = new_structure(Structure::Kind::Cube, origin, definition, exprs);
   structure = CubeBuild(store, build, std::move(structure), std::move(design), context).from_all_rows();
-  structure.name = definition.name.empty() ? free_name(*store.snapshot(), build.table()) : definition.name;
+  structure.name = name_for(definition, build.table().name + "_cube", *store.snapshot());
   build.add(std::move(structure));
 }
 

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "common/runtime/error.h"
-#include "common/text/names.h"
+#include "engine/structures/definition.h"
 #include "expression/rewrite/simplify.h"
 #include "index/bitmap/design/builder.h"
 #include "index/bitmap/design/designer.h"
@@ -25,63 +25,22 @@ bool is_index(const Structure& structure) {
   return structure.kind == Structure::Kind::Index;
 }
 
-bool is_taken(const storage::Snapshot& snapshot, std::string_view name) {
-  return std::ranges::any_of(snapshot.tables, [&](const storage::TablePtr& table) {
-    return std::ranges::any_of(table->structures, [&](const auto& other) { return same_name(other->name, name); });
-  });
-}
-
-std::string default_name(const storage::Snapshot& snapshot, const storage::Table& table,
-                         const expression::Exprs& keys) {
+std::string default_name(const storage::Table& table, const expression::Exprs& keys) {
   std::string stem = table.name;
   for (size_t i = 0; i < std::min<size_t>(keys.size(), 3); ++i) {
     const bool is_column = keys[i]->kind == expression::ExprKind::Column;
     stem += "_" + (is_column ? keys[i]->name.substr(keys[i]->name.rfind('.') + 1) : "expr");
   }
-  std::string name = stem + "_idx";
-  for (int number = 2; is_taken(snapshot, name); ++number) name = fmt::format("{}_idx{}", stem, number);
-  return name;
-}
-
-std::vector<storage::ColumnId> columns_read(const std::vector<storage::StarJoin>& joins,
-                                            const expression::Exprs& keys) {
-  std::vector<storage::ColumnId> columns;
-  for (const storage::StarJoin& join : joins) columns.insert(columns.end(), {join.fact_column, join.dimension_column});
-  for (const expression::ExprPtr& column : expression::columns_of(keys))
-    columns.push_back(storage::column_of(column->column));
-  std::ranges::sort(columns);
-  columns.erase(std::ranges::unique(columns).begin(), columns.end());
-  return columns;
-}
-
-void check_still_there(const storage::StructureBuild& build, const Structure& structure) {
-  std::vector<const storage::Table*> tables{&build.table()};
-  for (const storage::StarJoin& join : structure.joins)
-    tables.push_back(build.snapshot()->find_table(join.dimension).get());
-  for (const storage::ColumnId column : structure.columns) {
-    if (std::ranges::none_of(tables, [&](const storage::Table* table) { return table && table->find_column(column); }))
-      throw Error(sqlstate::serialization_failure, "a table or a column of the index has just been dropped");
-  }
-}
-
-// The first join whose dimension has a key twice, or null.
-const storage::StarJoin* repeated_key(const storage::Snapshot& snapshot, const Structure& structure,
-                                      QueryContext& context) {
-  for (const storage::StarJoin& join : structure.joins) {
-    if (!index::is_unique_key(*snapshot.find_table(join.dimension), join.dimension_column, context)) return &join;
-  }
-  return nullptr;
+  return stem + "_idx";
 }
 
 void design_and_build(storage::Store& store, const index::IndexSource& source, const index::Definition& definition,
                       Structure& structure, QueryContext& context) {
   const index::IndexDesign design{definition, index::design_index(source, definition, context),
-                                  source.table.row_count()};
+                                  source.star.fact->row_count()};
   structure.design = design.write();
   structure.files.clear();
-  structure.dimension_versions.clear();
-  for (const storage::StarJoin& join : source.joins)
-    structure.dimension_versions.push_back(source.snapshot.find_table(join.dimension)->version);
+
   index::build_missing_files(store, source, design, structure, context);
 }
 
@@ -102,8 +61,11 @@ double outlier_share(const index::Index& index) {
 
 bool refresh_index(storage::Store& store, storage::StructureBuild& build, const Structure& old, QueryContext& context) {
   const bool is_current = build.snapshot()->is_current(old);
-  if ((is_current && !lacks_files(build.table(), old)) || repeated_key(*build.snapshot(), old, context)) return false;
-  const index::IndexSource source{*build.snapshot(), build.table(), old.joins};
+  if (is_current && !lacks_files(build.table(), old)) return false;
+  star::Star star{build.snapshot()->find_table(build.table().id)};
+  // While a key is not unique, the index stays suspended.
+  if (star.add_dimensions(old.lookups, *build.snapshot(), context)) return false;
+  const index::IndexSource source{star};
   const index::IndexPtr index = index::Index::of(old);
   Structure next = old;
   bool keeps_design = is_current && build.table().row_count() <= index->design().rows * most_growth;
@@ -116,6 +78,7 @@ bool refresh_index(storage::Store& store, storage::StructureBuild& build, const 
                    (can_fail && build.table().row_count() < index->design().rows * (1 + most_outliers));
   }
   if (!keeps_design) design_and_build(store, source, index->design().definition, next, context);
+  note_dimension_versions(next, *build.snapshot());
   return build.replace(std::move(next));
 }
 
@@ -187,22 +150,15 @@ void create_index(storage::Store& store, const planner::CreateIndex& statement, 
   index::Definition definition{given.sql, statement.kind, given.options};
   for (const expression::ExprPtr& key : statement.keys) definition.keys.push_back(expression::simplify(key));
   index::options_of(definition);
-  if (!given.name.empty() && is_taken(*store.snapshot(), given.name)) {
-    if (given.if_not_exists) return;
-    throw Error(sqlstate::duplicate_object, "an index or a cube named \"{}\" already exists", given.name);
-  }
+  if (!needs_creating(given, *store.snapshot())) return;
   storage::compact_table(store, given.table, storage::Tail::Always, context);
   storage::StructureBuild build(store, given.table);
-  Structure structure{.origin = origin, .joins = given.joins, .columns = columns_read(given.joins, statement.keys)};
-  check_still_there(build, structure);
-  if (const storage::StarJoin* join = repeated_key(*build.snapshot(), structure, context)) {
-    const storage::TablePtr dimension = build.snapshot()->find_table(join->dimension);
-    throw Error(sqlstate::invalid_object_definition,
-                "an index can join only a unique column, and {}.{} has a value twice", dimension->name,
-                dimension->find_column(join->dimension_column)->name);
-  }
-  design_and_build(store, {*build.snapshot(), build.table(), given.joins, true}, definition, structure, context);
-  structure.name = given.name.empty() ? default_name(*store.snapshot(), build.table(), statement.keys) : given.name;
+  const star::Star star = star_to_build(build, given.lookups, context);
+  require_columns(star, statement.keys);
+  Structure structure = new_structure(Structure::Kind::Index, origin, given, statement.keys);
+  design_and_build(store, {star, true}, definition, structure, context);
+  note_dimension_versions(structure, *build.snapshot());
+  structure.name = name_for(given, default_name(build.table(), statement.keys), *store.snapshot());
   build.add(std::move(structure));
 }
 

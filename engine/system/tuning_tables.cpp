@@ -43,7 +43,7 @@ Batch workload_rows(tuning::Workload& workload, const storage::Snapshot& snapsho
   QueryContext context;
   for (const tuning::TableDemand& demand : workload.demand(snapshot)) {
     for (const tuning::Shape& shape : demand.shapes) {
-      const std::optional<planner::Star> star = shape.latest().star_in(snapshot, context);
+      const std::optional<star::Star> star = shape.latest().star_in(snapshot, context);
       if (!star) continue;
       const planner::StarCosts costs(*star, {}, context);
       rows.add({Value::text(star->fact->name), Value::text(tuning::shape_text(*star, shape.latest())),

@@ -5,7 +5,6 @@
 #include <optional>
 
 #include "common/runtime/parallel.h"
-#include "star/axis.h"
 #include "exec/rows/delivery.h"
 #include "exec/rows/projection.h"
 #include "exec/scan/row_projection.h"
@@ -15,6 +14,7 @@
 #include "expression/tree/build.h"
 #include "planner/cost/scan_cost.h"
 #include "planner/rules/rewriting.h"
+#include "star/axis.h"
 
 namespace coppice::exec {
 namespace {
@@ -25,19 +25,6 @@ using expression::Exprs;
 
 constexpr size_t cells_always_allowed = 1 << 14;
 constexpr size_t most_cells = 1 << 24;
-
-/// As make_axis takes it. Nothing where the group reads several sources.
-std::optional<ColumnKey> source_of(const planner::Star& star, const ExprPtr& group) {
-  ColumnKey source = 0;
-  for (ColumnKey key : column_keys_of({group})) {
-    if (const auto* dimension = star.dimension_of(key)) {
-      key = storage::star_key(dimension->join, dimension->join.dimension_column);
-    }
-    if (source != 0 && source != key) return {};
-    source = key;
-  }
-  return source;
-}
 
 class DenseAggregate {
  public:
@@ -51,7 +38,7 @@ class DenseAggregate {
     if (cells_ == 0) {
       context_.note_access(input_.star.selector ? AccessPath::Bitmap : AccessPath::Scan);
     } else {
-      StarScan(input_.star, context_).in_parallel([&](size_t number, BlockReader& reader, Selection& selection) {
+      StarScan(input_.star, context_).in_parallel([&](size_t number, star::BlockReader& reader, Selection& selection) {
         add_block(worker(number), reader, selection);
         return true;
       });
@@ -67,14 +54,14 @@ class DenseAggregate {
   struct PlacedAxis {
     ColumnKey source = 0;
     std::vector<size_t> groups;  ///< positions in the node's
-    std::unique_ptr<const Axis> axis;
+    std::unique_ptr<const star::Axis> axis;
   };
 
   using Accumulators = std::vector<std::unique_ptr<expression::Accumulator>>;
   struct Worker {
     RowProjection arguments;
     Accumulators accumulators;
-    std::vector<Axis::Scratch> scratch;
+    std::vector<star::Axis::Scratch> scratch;
   };
   struct Measure {
     expression::AggregateCall call;
@@ -149,7 +136,7 @@ class DenseAggregate {
     for (PlacedAxis& placed : axes_) {
       Exprs own;
       for (const size_t group : placed.groups) own.push_back(groups[group]);
-      placed.axis = make_axis(input_.star, placed.source, own, allowed, context_);
+      placed.axis = star::make_axis(input_.star, placed.source, own, allowed, context_);
       if (!placed.axis) return false;
       cells_ *= placed.axis->groups().rows;
       if (cells_ > allowed) return false;
@@ -161,11 +148,11 @@ class DenseAggregate {
     std::unique_ptr<Worker>& state = workers_[number];
     if (state) return *state;
     state = std::make_unique<Worker>(
-        Worker{RowProjection(arguments_), make_accumulators(cells_), std::vector<Axis::Scratch>(axes_.size())});
+        Worker{RowProjection(arguments_), make_accumulators(cells_), std::vector<star::Axis::Scratch>(axes_.size())});
     return *state;
   }
 
-  void add_block(Worker& state, BlockReader& reader, Selection& selection) const {
+  void add_block(Worker& state, star::BlockReader& reader, Selection& selection) const {
     static const std::vector<uint32_t> zeros(storage::block_rows);
     if (cells_ == 1 && measures_.size() == 1)
       return state.accumulators[0]->add(Rows(zeros).first(selection.count()), {});

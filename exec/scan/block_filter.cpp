@@ -16,18 +16,18 @@ using Verdict = BlockFilter::Verdict;
 class ExpressionFilter final : public BlockFilter {
  public:
   explicit ExpressionFilter(const ExprPtr& condition)
-      : columns_(column_keys_of({condition})),
+      : columns_(star::column_keys_of({condition})),
         evaluator_(condition, columns_),
-        may_use_codes_(columns_.size() == 1 && storage::joined_through(columns_[0]) == 0 &&
-                       is_safe_anywhere(*condition)),
+        may_use_codes_(columns_.size() == 1 && !storage::is_looked_up(columns_[0]) &&
+                       star::is_safe_anywhere(*condition)),
         is_false_(condition->kind == ExprKind::Constant && !condition->value.is_true()) {}
 
-  Verdict judge(BlockReader& /*reader*/) const override { return is_false_ ? Verdict::NoRow : Verdict::SomeRows; }
+  Verdict judge(star::BlockReader& /*reader*/) const override { return is_false_ ? Verdict::NoRow : Verdict::SomeRows; }
   double cost() const override { return may_use_codes_ ? 2 : 4; }
 
-  void apply(BlockReader& reader, Selection& selection) const override {
+  void apply(star::BlockReader& reader, Selection& selection) const override {
     if (may_use_codes_) {
-      const storage::Block& block = reader.block(storage::column_of(columns_[0]));
+      const storage::Block& block = reader.block(storage::StarColumn::of(columns_[0]).column);
       if (block.is_coded() && block.code_count < selection.count()) return apply_to_codes(block, selection);
     }
     const Rows rows = selection.list();
@@ -46,7 +46,7 @@ class ExpressionFilter final : public BlockFilter {
 
  private:
   void apply_to_codes(const storage::Block& block, Selection& selection) const {
-    const Vector values = values_of_codes(block);
+    const Vector values = star::values_of_codes(block);
     std::vector<uint32_t> passing(values.size());
     passing.resize(evaluator_.select({{values}, values.size()}, passing.data()));
     if (passing.size() < values.size()) CodeSet::of(passing).keep(block, selection);
@@ -61,14 +61,13 @@ class ExpressionFilter final : public BlockFilter {
 /// An AND or an OR. Each term sees only the rows that those before it left open.
 class CombinedFilter final : public BlockFilter {
  public:
-  CombinedFilter(const planner::Star& star, const expression::Expr& condition)
-      : is_or_(condition.kind == ExprKind::Or) {
+  CombinedFilter(const star::Star& star, const expression::Expr& condition) : is_or_(condition.kind == ExprKind::Or) {
     for (const ExprPtr& term : condition.children) cost_ += terms_.emplace_back(make_filter(star, term))->cost();
   }
 
   double cost() const override { return cost_; }
 
-  Verdict judge(BlockReader& reader) const override {
+  Verdict judge(star::BlockReader& reader) const override {
     const Verdict decisive = is_or_ ? Verdict::AllRows : Verdict::NoRow;
     Verdict verdict = is_or_ ? Verdict::NoRow : Verdict::AllRows;
     for (const BlockFilterPtr& term : terms_) {
@@ -79,7 +78,7 @@ class CombinedFilter final : public BlockFilter {
     return verdict;
   }
 
-  void apply(BlockReader& reader, Selection& selection) const override {
+  void apply(star::BlockReader& reader, Selection& selection) const override {
     if (is_or_) return apply_any(reader, selection);
     for (const BlockFilterPtr& term : terms_) {
       if (selection.count() > 0) term->apply(reader, selection);
@@ -87,7 +86,7 @@ class CombinedFilter final : public BlockFilter {
   }
 
  private:
-  void apply_any(BlockReader& reader, Selection& selection) const {
+  void apply_any(star::BlockReader& reader, Selection& selection) const {
     const std::vector<uint64_t> given(selection.mask(), selection.mask() + selection.word_count());
     std::vector<uint64_t> open = given;
     for (const BlockFilterPtr& term : terms_) {
@@ -110,9 +109,9 @@ class CombinedFilter final : public BlockFilter {
 
 }  // namespace
 
-BlockFilterPtr make_filter(const planner::Star& star, const ExprPtr& condition) {
-  if (const planner::Dimension* dimension = deciding_dimension(star, condition)) {
-    return make_dimension_filter(*dimension, {condition});
+BlockFilterPtr make_filter(const star::Star& star, const ExprPtr& condition) {
+  if (const star::Dimension* dimension = deciding_dimension(star, condition)) {
+    return make_dimension_filter(star, *dimension, {condition});
   }
   if (condition->kind == ExprKind::InSet && condition->children[0]->kind == ExprKind::Column) {
     return make_set_filter(*condition);

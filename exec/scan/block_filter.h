@@ -16,9 +16,9 @@ class BlockFilter {
   virtual ~BlockFilter() = default;
 
   /// What can be said without reading the block.
-  virtual Verdict judge(BlockReader& /*reader*/) const { return Verdict::SomeRows; }
+  virtual Verdict judge(star::BlockReader& /*reader*/) const { return Verdict::SomeRows; }
 
-  virtual void apply(BlockReader& reader, Selection& selection) const = 0;
+  virtual void apply(star::BlockReader& reader, Selection& selection) const = 0;
 
   /// About the nanoseconds for each row, to order filters by.
   virtual double cost() const = 0;
@@ -26,10 +26,11 @@ class BlockFilter {
 
 using BlockFilterPtr = std::unique_ptr<const BlockFilter>;
 
-BlockFilterPtr make_filter(const planner::Star& star, const expression::ExprPtr& condition);
+BlockFilterPtr make_filter(const star::Star& star, const expression::ExprPtr& condition);
 
 /// `dimension` decides each of `conditions`. They become one bit set over its keys.
-BlockFilterPtr make_dimension_filter(const planner::Dimension& dimension, expression::Exprs conditions);
+BlockFilterPtr make_dimension_filter(const star::Star& star, const star::Dimension& dimension,
+                                     expression::Exprs conditions);
 
 /// For an InSet on one of the fact table's own columns. It runs on the codes.
 BlockFilterPtr make_set_filter(const expression::Expr& condition);

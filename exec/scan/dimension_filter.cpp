@@ -7,11 +7,12 @@
 #include "exec/scan/block_filter.h"
 #include "exec/scan/code_set.h"
 #include "exec/scan/row_projection.h"
+#include "star/dimension_columns.h"
+#include "star/dimension_index.h"
 
 namespace coppice::exec {
 namespace {
 
-using expression::ExprKind;
 using expression::ExprPtr;
 using storage::Block;
 
@@ -20,7 +21,6 @@ constexpr size_t most_flags = 48 << 10;
 
 /// The slots of a dimension whose rows meet the conditions.
 struct PassingSlots {
-  const index::KeyLookup* lookup = nullptr;
   Bitset bits;
   TrackedVector<uint8_t> flags;  ///< the bits as bytes, where they are few
   bool none = false;
@@ -46,11 +46,10 @@ TrackedVector<uint8_t> flags_of(const Bitset& bits) {
   return flags;
 }
 
-void find_key_range(PassingSlots& passing) {
-  const index::KeyLookup& lookup = *passing.lookup;
+void find_key_range(PassingSlots& passing, const star::DimensionIndex& index) {
   const size_t count = passing.bits.count();
   passing.none = count == 0;
-  if (passing.none || !lookup.is_direct() || passing.bits.test(lookup.missing_slot())) return;
+  if (passing.none || !index.is_direct() || passing.bits.test(index.missing_slot())) return;
   const auto words = passing.bits.words();
   size_t low = 0;
   size_t high = words.size() - 1;
@@ -58,23 +57,29 @@ void find_key_range(PassingSlots& passing) {
   while (words[high] == 0) --high;
   const size_t first = low * 64 + std::countr_zero(words[low]);
   const size_t last = high * 64 + 63 - std::countl_zero(words[high]);
-  passing.keys = {lookup.least_key() + static_cast<int64_t>(first), lookup.least_key() + static_cast<int64_t>(last)};
-  passing.every_row_between = count == count_between(lookup.occupied(), first, last);
+  passing.keys = {index.least_key() + static_cast<int64_t>(first), index.least_key() + static_cast<int64_t>(last)};
+  passing.every_row_between = count == count_between(index.occupied(), first, last);
   passing.every_key_between = count == last - first + 1;
 }
 
 class DimensionFilter final : public BlockFilter {
  public:
-  DimensionFilter(const planner::Dimension& dimension, expression::Exprs conditions)
-      : dimension_(dimension), conditions_(std::move(conditions)) {}
+  DimensionFilter(const star::Star& star, const star::Dimension& dimension, expression::Exprs conditions)
+      : star_(star),
+        dimension_(dimension),
+        fact_column_(dimension.lookup.fact_column()),
+        conditions_(std::move(conditions)) {}
 
-  double cost() const override { return ready_ && passing_.every_row_between ? 0.08 : 0.3; }
+  double cost() const override {
+    if (fact_column_ == 0 || !dimension_.index->is_direct()) return 4;
+    return ready_ && passing_.every_row_between ? 0.08 : 0.3;
+  }
 
-  Verdict judge(BlockReader& reader) const override {
+  Verdict judge(star::BlockReader& reader) const override {
     const PassingSlots& passing = prepared(reader.context());
     if (passing.none) return Verdict::NoRow;
-    if (!passing.keys) return Verdict::SomeRows;
-    const storage::ZoneMap& zone = reader.zone(dimension_.join.fact_column);
+    if (!passing.keys || fact_column_ == 0) return Verdict::SomeRows;
+    const storage::ZoneMap& zone = reader.zone(fact_column_);
     if (zone.min.is_null()) return Verdict::NoRow;
     const ClosedRange held{zone.min.as<int64_t>(), zone.max.as<int64_t>()};
     if (held.last < passing.keys->first || held.first > passing.keys->last) return Verdict::NoRow;
@@ -82,17 +87,14 @@ class DimensionFilter final : public BlockFilter {
     return within && is_key_range(reader) ? Verdict::AllRows : Verdict::SomeRows;
   }
 
-  void apply(BlockReader& reader, Selection& selection) const override {
+  void apply(star::BlockReader& reader, Selection& selection) const override {
     const PassingSlots& passing = prepared(reader.context());
-    const index::KeyLookup& lookup = *passing.lookup;
-    const Block& block = reader.block(dimension_.join.fact_column);
-    const Int128 shift = Int128{block.base} - lookup.least_key();
-    if (!lookup.is_direct() || block.form != Block::Form::Offsets || shift < INT32_MIN || shift > INT32_MAX) {
-      TrackedVector<uint32_t> slots(selection.count());
-      lookup.find(block, selection.list(), slots.data());
-      const uint32_t* slot = slots.data();
-      return selection.keep_listed([&](uint32_t) { return passing.bits.test(*slot++); });
-    }
+    const star::DimensionIndex& index = *dimension_.index;
+    if (fact_column_ == 0 || !index.is_direct()) return keep_by_slot(reader, selection);
+    const Block& block = reader.block(fact_column_);
+    const Int128 shift = Int128{block.base} - index.least_key();
+    if (block.form != Block::Form::Offsets || shift < INT32_MIN || shift > INT32_MAX)
+      return keep_by_slot(reader, selection);
     if (is_key_range(reader)) {
       const int64_t first = std::max<int64_t>(passing.keys->first - block.base, 0);
       const int64_t last = std::min(passing.keys->last - block.base, int64_t{block.code_count} - 1);
@@ -100,7 +102,7 @@ class DimensionFilter final : public BlockFilter {
       if (first <= last) codes.add(first, last);
       return codes.keep(block, selection);
     }
-    CodeBits bits{passing.bits.words().data(), static_cast<uint32_t>(shift), lookup.missing_slot(), block.code_count};
+    CodeBits bits{passing.bits.words().data(), static_cast<uint32_t>(shift), index.missing_slot(), block.code_count};
     if (!block.has_nulls && shift >= 0 && shift + block.code_count < static_cast<Int128>(passing.flags.size())) {
       bits.flags = passing.flags.data() + bits.shift;
     }
@@ -108,11 +110,18 @@ class DimensionFilter final : public BlockFilter {
   }
 
  private:
+  void keep_by_slot(star::BlockReader& reader, Selection& selection) const {
+    Buffer<uint32_t> slots(selection.count());
+    reader.find_slots(dimension_, selection.list(), slots.data());
+    const uint32_t* slot = slots.data();
+    selection.keep_listed([&](uint32_t) { return passing_.bits.test(*slot++); });
+  }
+
   /// Whether comparing the key does as well as looking it up, as for a year of a date dimension.
-  bool is_key_range(BlockReader& reader) const {
+  bool is_key_range(star::BlockReader& reader) const {
     return passing_.every_key_between ||
            (passing_.every_row_between &&
-            passing_.lookup->finds_all(reader.segment(), dimension_.join.fact_column, reader.context()));
+            dimension_.index->finds_all(reader.segment(), fact_column_, reader.context()));
   }
 
   /// Not in the constructor, since bitmaps may settle the conditions for every segment.
@@ -120,10 +129,10 @@ class DimensionFilter final : public BlockFilter {
     if (ready_) return passing_;
     const std::lock_guard lock(mutex_);
     if (ready_) return passing_;
-    passing_.lookup = &lookup_of(dimension_, context);
-    passing_.bits.assign(passing_.lookup->occupied().size(), true);
+
+    passing_.bits.assign(dimension_.index->occupied().size(), true);
     for (const ExprPtr& condition : conditions_) narrow(condition, context);
-    find_key_range(passing_);
+    find_key_range(passing_, *dimension_.index);
     if (passing_.bits.size() <= most_flags && !passing_.every_row_between && !passing_.none) {
       passing_.flags = flags_of(passing_.bits);
     }
@@ -132,25 +141,21 @@ class DimensionFilter final : public BlockFilter {
   }
 
   void narrow(const ExprPtr& condition, QueryContext& context) const {
-    const index::KeyLookup& lookup = *passing_.lookup;
+    const star::DimensionIndex& index = *dimension_.index;
     const std::span<uint64_t> mask = passing_.bits.mutable_words();
-    std::vector<storage::ColumnId> columns;
-    for (const expression::ColumnKey key : column_keys_of({condition})) columns.push_back(storage::column_of(key));
-    if (condition->kind == ExprKind::InSet && condition->children[0]->kind == ExprKind::Column &&
-        columns[0] == dimension_.join.dimension_column && condition->set->has_every_value() &&
-        !condition->set->has_null()) {
-      for (size_t i = 0; i < mask.size(); ++i) mask[i] &= lookup.occupied().words()[i];
+    if (star_.tested_for_match(*condition) == &dimension_ && !condition->set->has_null()) {
+      for (size_t i = 0; i < mask.size(); ++i) mask[i] &= index.occupied().words()[i];
       return;
     }
-    const auto view = lookup.view(std::move(columns), context);
-    std::vector<expression::ColumnKey> layout;
-    for (const storage::ColumnId column : view->columns) layout.push_back(storage::star_key(dimension_.join, column));
-    TrackedVector<uint32_t> codes(view->combinations.rows);
-    codes.resize(expression::Evaluator(condition, layout).select(view->combinations, codes.data()));
-    CodeSet::of(codes).keep(view->codes, mask.data());
+    const star::DimensionView view = view_of(star_, star::column_keys_of({condition}), context);
+    Buffer<uint32_t> codes(view.combinations.rows);
+    codes.resize(expression::Evaluator(condition, view.layout).select(view.combinations, codes.data()));
+    CodeSet::of(codes).keep(view.codes, mask.data());
   }
 
-  const planner::Dimension& dimension_;
+  const star::Star& star_;
+  const star::Dimension& dimension_;
+  storage::ColumnId fact_column_;  // 0 unless the probe is a bare column
   expression::Exprs conditions_;
   mutable std::mutex mutex_;  // held while passing_ is made
   mutable std::atomic<bool> ready_{false};
@@ -159,8 +164,9 @@ class DimensionFilter final : public BlockFilter {
 
 }  // namespace
 
-BlockFilterPtr make_dimension_filter(const planner::Dimension& dimension, expression::Exprs conditions) {
-  return std::make_unique<DimensionFilter>(dimension, std::move(conditions));
+BlockFilterPtr make_dimension_filter(const star::Star& star, const star::Dimension& dimension,
+                                     expression::Exprs conditions) {
+  return std::make_unique<DimensionFilter>(star, dimension, std::move(conditions));
 }
 
 }  // namespace coppice::exec

@@ -8,23 +8,23 @@
 
 namespace coppice::exec {
 
-StarFilters::StarFilters(const planner::Star& star) {
-  std::map<const planner::Dimension*, std::vector<size_t>> by_dimension;
+StarFilters::StarFilters(const star::Star& star) {
+  std::map<const star::Dimension*, std::vector<size_t>> by_dimension;
   std::vector<Entry> last;
   for (size_t i = 0; i < star.conditions.size(); ++i) {
     const expression::ExprPtr& condition = star.conditions[i];
-    if (const planner::Dimension* dimension = deciding_dimension(star, condition)) {
+    if (const star::Dimension* dimension = deciding_dimension(star, condition)) {
       by_dimension[dimension].push_back(i);
     } else {
-      const bool safe = is_safe_anywhere(*condition);
-      const bool reads_dimension = std::ranges::any_of(column_keys_of({condition}), storage::joined_through);
+      const bool safe = star::is_safe_anywhere(*condition);
+      const bool reads_dimension = std::ranges::any_of(star::column_keys_of({condition}), storage::is_looked_up);
       (safe ? entries : last).push_back({make_filter(star, condition), {i}, reads_dimension, !safe});
     }
   }
   for (auto& [dimension, positions] : by_dimension) {
     expression::Exprs conditions;
     for (const size_t i : positions) conditions.push_back(star.conditions[i]);
-    entries.push_back({make_dimension_filter(*dimension, std::move(conditions)), std::move(positions), true});
+    entries.push_back({make_dimension_filter(star, *dimension, std::move(conditions)), std::move(positions), true});
   }
   for (Entry& entry : last) entries.push_back(std::move(entry));
 }
@@ -35,7 +35,7 @@ FilterChain::FilterChain(const StarFilters& filters) {
   reorder();
 }
 
-bool FilterChain::rules_out(BlockReader& reader) const {
+bool FilterChain::rules_out(star::BlockReader& reader) const {
   return std::ranges::any_of(links_, [&](const Link& link) {
     return !link.entry->reads_dimension && link.entry->filter->judge(reader) == BlockFilter::Verdict::NoRow;
   });
@@ -54,7 +54,7 @@ void FilterChain::settle(const index::SegmentSelection* settled) {
   }
 }
 
-void FilterChain::apply_to_candidates(const Link& link, BlockReader& reader, Selection& selection) {
+void FilterChain::apply_to_candidates(const Link& link, star::BlockReader& reader, Selection& selection) {
   const uint64_t* candidates = link.candidates->words().data() + reader.block_position() * (storage::block_rows / 64);
   unchecked_.resize(selection.word_count());
   uint64_t* mask = selection.mask();
@@ -69,7 +69,7 @@ void FilterChain::apply_to_candidates(const Link& link, BlockReader& reader, Sel
   selection.mask_changed();
 }
 
-bool FilterChain::apply(BlockReader& reader, Selection& selection) {
+bool FilterChain::apply(star::BlockReader& reader, Selection& selection) {
   size_t open = 0;
   for (Link& link : links_) {
     const auto verdict = link.is_open ? link.entry->filter->judge(reader) : BlockFilter::Verdict::AllRows;

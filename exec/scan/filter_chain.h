@@ -17,7 +17,7 @@ struct StarFilters {
     bool keeps_its_place = false;  ///< it can fail, so it sees only rows that all before it have passed
   };
 
-  explicit StarFilters(const planner::Star& star);
+  explicit StarFilters(const star::Star& star);
 
   std::vector<Entry> entries;
 };
@@ -28,13 +28,13 @@ class FilterChain {
   explicit FilterChain(const StarFilters& filters);
 
   /// Whether the zone maps of the fact table's own columns rule out the reader's block. It prepares no dimension.
-  bool rules_out(BlockReader& reader) const;
+  bool rules_out(star::BlockReader& reader) const;
 
   /// Says what bitmaps have settled for the blocks to come. Null means nothing.
   void settle(const index::SegmentSelection* settled);
 
   /// Returns false where zone maps ruled out the block unread.
-  bool apply(BlockReader& reader, Selection& selection);
+  bool apply(star::BlockReader& reader, Selection& selection);
 
  private:
   struct Link {
@@ -47,7 +47,7 @@ class FilterChain {
     const Bitset* candidates = nullptr;  ///< where set, rows outside it pass unchecked
   };
 
-  void apply_to_candidates(const Link& link, BlockReader& reader, Selection& selection);
+  void apply_to_candidates(const Link& link, star::BlockReader& reader, Selection& selection);
   void reorder();
 
   std::vector<Link> links_;

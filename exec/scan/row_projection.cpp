@@ -11,33 +11,23 @@ constexpr size_t least_rows_for_each_code = 4;
 
 }  // namespace
 
-std::vector<ColumnKey> column_keys_of(const expression::Exprs& exprs) {
-  std::vector<ColumnKey> keys;
-  for (const expression::ExprPtr& column : expression::columns_of(exprs)) keys.push_back(column->column);
-  return keys;
-}
-
-bool is_safe_anywhere(const expression::Expr& expr) {
-  return !can_fail(expr) && !is_volatile(expr);
-}
-
 RowProjection::RowProjection(const expression::Exprs& exprs) {
   computations_.reserve(exprs.size());
   for (const expression::ExprPtr& expr : exprs) {
-    Computation& computation = computations_.emplace_back(Computation{column_keys_of({expr})});
+    Computation& computation = computations_.emplace_back(Computation{star::column_keys_of({expr})});
     if (expr->kind == expression::ExprKind::Column) continue;
     computation.evaluator.emplace(expr, computation.columns);
-    computation.may_use_codes = computation.columns.size() == 1 &&
-                                storage::joined_through(computation.columns[0]) == 0 && is_safe_anywhere(*expr);
+    computation.may_use_codes = computation.columns.size() == 1 && !storage::is_looked_up(computation.columns[0]) &&
+                                star::is_safe_anywhere(*expr);
   }
 }
 
-std::optional<Vector> RowProjection::compute_by_code(Computation& computation, BlockReader& reader, Rows rows,
+std::optional<Vector> RowProjection::compute_by_code(Computation& computation, star::BlockReader& reader, Rows rows,
                                                      size_t rows_in_block) {
-  const storage::Block& block = reader.block(storage::column_of(computation.columns[0]));
+  const storage::Block& block = reader.block(storage::StarColumn::of(computation.columns[0]).column);
   if (!block.is_coded() || block.code_count >= rows_in_block / least_rows_for_each_code) return {};
   if (std::exchange(computation.by_code_visit, reader.visit()) != reader.visit()) {
-    const Vector values = values_of_codes(block);
+    const Vector values = star::values_of_codes(block);
     computation.by_code = computation.evaluator->evaluate({{values}, values.size()});
   }
   codes_.resize(rows.size());
@@ -47,7 +37,7 @@ std::optional<Vector> RowProjection::compute_by_code(Computation& computation, B
   return computation.by_code.gather(codes_);
 }
 
-Batch RowProjection::apply(BlockReader& reader, Rows rows, size_t rows_in_block) {
+Batch RowProjection::apply(star::BlockReader& reader, Rows rows, size_t rows_in_block) {
   std::vector<std::pair<ColumnKey, Vector>> read;
   const auto column = [&](ColumnKey key) {
     const auto found = std::ranges::find(read, key, &std::pair<ColumnKey, Vector>::first);

@@ -16,7 +16,7 @@ class RowProjection {
 
   /// `rows_in_block` is how many rows of this block will be asked for in all. Where a column has far fewer codes, an
   /// expression of that column alone is computed once for each code.
-  Batch apply(BlockReader& reader, Rows rows, size_t rows_in_block);
+  Batch apply(star::BlockReader& reader, Rows rows, size_t rows_in_block);
 
  private:
   struct Computation {
@@ -27,15 +27,11 @@ class RowProjection {
     uint64_t by_code_visit = 0;
   };
 
-  std::optional<Vector> compute_by_code(Computation& computation, BlockReader& reader, Rows rows, size_t rows_in_block);
+  std::optional<Vector> compute_by_code(Computation& computation, star::BlockReader& reader, Rows rows,
+                                        size_t rows_in_block);
 
   std::vector<Computation> computations_;
   std::vector<uint32_t> codes_;
 };
-
-std::vector<expression::ColumnKey> column_keys_of(const expression::Exprs& exprs);
-
-/// Whether `expr` can be computed ahead, on values that no row of the query may have.
-bool is_safe_anywhere(const expression::Expr& expr);
 
 }  // namespace coppice::exec

@@ -7,9 +7,9 @@
 
 namespace coppice::exec {
 
-void scan_star(const planner::Star& star, const expression::Exprs& outputs, Sink& sink, QueryContext& context) {
+void scan_star(const star::Star& star, const expression::Exprs& outputs, Sink& sink, QueryContext& context) {
   std::vector<std::optional<RowProjection>> projections(worker_count());
-  const auto yield = [&](size_t worker, BlockReader& reader, Selection& selection) {
+  const auto yield = [&](size_t worker, star::BlockReader& reader, Selection& selection) {
     if (outputs.empty()) return sink.consume(worker, {{}, selection.count()});
     if (!projections[worker]) projections[worker].emplace(outputs);
     const Rows rows = selection.list();

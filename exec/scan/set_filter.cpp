@@ -26,11 +26,11 @@ CodeSet codes_in(const ValueSet& set, const Block& block) {
 class SetFilter final : public BlockFilter {
  public:
   explicit SetFilter(const expression::Expr& condition)
-      : column_(storage::column_of(condition.children[0]->column)), set_(condition.set) {}
+      : column_(storage::StarColumn::of(condition.children[0]->column).column), set_(condition.set) {}
 
   double cost() const override { return set_->ranges().size() <= 2 ? 0.08 : 0.3; }
 
-  Verdict judge(BlockReader& reader) const override {
+  Verdict judge(star::BlockReader& reader) const override {
     const storage::ZoneMap& zone = reader.zone(column_);
     const bool has_values = !zone.min.is_null();
     const bool has_nulls = zone.null_count > 0;
@@ -39,7 +39,7 @@ class SetFilter final : public BlockFilter {
     return all ? Verdict::AllRows : Verdict::SomeRows;
   }
 
-  void apply(BlockReader& reader, Selection& selection) const override {
+  void apply(star::BlockReader& reader, Selection& selection) const override {
     const Block& block = reader.block(column_);
     if (block.is_coded()) return codes_in(*set_, block).keep(block, selection);
     const Rows rows = selection.list();

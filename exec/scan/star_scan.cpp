@@ -30,13 +30,13 @@ struct FilteredBlock {
 }  // namespace
 
 struct StarScan::Worker {
-  BlockReader reader;
+  star::BlockReader reader;
   Selection selection;
   FilterChain filters;
   index::SegmentSelection indexed;
 };
 
-StarScan::StarScan(const planner::Star& star, QueryContext& context)
+StarScan::StarScan(const star::Star& star, QueryContext& context)
     : star_(star), context_(context), filters_(star), workers_(worker_count()) {
   context.note_access(star.selector ? AccessPath::Bitmap : AccessPath::Scan);
   if (star.selector) star.selector->note_use();
@@ -147,7 +147,7 @@ void StarScan::in_order(const Visit& visit) {
     }
     std::vector<std::vector<FilteredBlock>> results(std::min(wave, tasks_.size() - first));
     parallel_for(results.size(), [&](size_t worker_number, size_t index) {
-      run(tasks_[first + index], worker_number, [&](size_t, BlockReader& reader, Selection& selection) {
+      run(tasks_[first + index], worker_number, [&](size_t, star::BlockReader& reader, Selection& selection) {
         const uint64_t* mask = selection.mask();
         results[index].push_back({reader.block_position(), selection.rows(), {mask, mask + selection.word_count()}});
         return true;

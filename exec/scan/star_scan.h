@@ -13,9 +13,9 @@ namespace coppice::exec {
 class StarScan {
  public:
   /// Gets each block in which some row passes. Returns false when it wants no more.
-  using Visit = std::function<bool(size_t worker, BlockReader& reader, Selection& selection)>;
+  using Visit = std::function<bool(size_t worker, star::BlockReader& reader, Selection& selection)>;
 
-  StarScan(const planner::Star& star, QueryContext& context);
+  StarScan(const star::Star& star, QueryContext& context);
   ~StarScan();
 
   /// Calls `visit` from several threads, in any order.
@@ -39,7 +39,7 @@ class StarScan {
   bool run(const Task& task, size_t worker_number, const Visit& visit);
   void select_given_rows(const Task& task, size_t block, const Bitset* indexed, Selection& selection) const;
 
-  const planner::Star& star_;
+  const star::Star& star_;
   QueryContext& context_;
   StarFilters filters_;
   std::vector<Task> tasks_;

@@ -3,7 +3,6 @@
 #include <mutex>
 
 #include "algorithms/key_table.h"
-#include "algorithms/row_hash.h"
 #include "exec/window/functions.h"
 #include "expression/aggregates/accumulator.h"
 
@@ -216,7 +215,7 @@ class WholeFrameAggregate {
 
   static Batch unseen_rows(const Batch& rows, KeyTable& seen) {
     const size_t known = seen.size();
-    const Buffer<uint32_t> numbers = seen.number(rows.columns, hash_rows(rows.columns, rows.rows), rows.rows);
+    const Buffer<uint32_t> numbers = seen.number(rows.columns, rows.rows);
     Buffer<uint32_t> unseen;
     for (uint32_t row = 0; row < rows.rows; ++row) {
       if (numbers[row] == known + unseen.size()) unseen.push_back(row);

@@ -36,14 +36,9 @@ void merge_conditions(Exprs& conditions) {
 }
 
 bool always_finds_its_row(const Star& star, const expression::Expr& condition, QueryContext& context) {
-  if (condition.kind != ExprKind::InSet || condition.children[0]->kind != ExprKind::Column) return false;
-  const ColumnKey key = condition.children[0]->column;
-  const Dimension* dimension = star.dimension_of(key);
-  if (!dimension || storage::column_of(key) != dimension->join.dimension_column || !condition.set->has_every_value()) {
-    return false;
-  }
-  const index::KeyLookup& lookup = index::key_lookup(*dimension->table, dimension->join.dimension_column, context);
-  return lookup.finds_all(*star.fact, dimension->join.fact_column, context);
+  const Dimension* dimension = star.tested_for_match(condition);
+  const storage::ColumnId probe = dimension && !condition.set->has_null() ? dimension->lookup.fact_column() : 0;
+  return probe != 0 && dimension->index->finds_all(*star.fact, probe, context);
 }
 
 Exprs exprs_of(Plan& plan) {

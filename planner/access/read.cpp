@@ -2,11 +2,10 @@
 
 #include <algorithm>
 
-#include "common/runtime/error.h"
 #include "common/types/hash.h"
 #include "expression/functions/calls.h"
+#include "expression/tree/build.h"
 #include "expression/tree/serialize.h"
-#include "star/dimension_index.h"
 
 namespace coppice::planner {
 namespace {
@@ -45,13 +44,17 @@ void write_exprs(ByteWriter& out, const Exprs& exprs) {
   for (const ExprPtr& expr : exprs) expression::write_expr(out, *expr);
 }
 
-Exprs parse_exprs(ByteReader& in) {
-  Exprs exprs;
-  for (uint64_t left = in.count(); left > 0; --left) exprs.push_back(expression::read_expr(in));
-  return exprs;
+/// If the probe has been dropped it gets no type, and the read is never used again.
+storage::Lookup parse_lookup_of_format_1(ByteReader& in, const storage::TablePtr& fact) {
+  const auto [probe, table, key] = in.fixed<std::array<uint32_t, 3>>();
+  const storage::Column* column = fact ? fact->find_column(probe) : nullptr;
+  return storage::Lookup::make(
+      table,
+      {{expression::make_column(storage::star_key(probe), column ? column->type : Type(), column ? column->name : ""),
+        key}});
 }
 
-const expression::AggregateFunction* parse_function(ByteReader& in, uint32_t format) {
+std::string_view parse_function(ByteReader& in, uint32_t format) {
   // Format 1 gave a function's position in this list.
   constexpr std::array<std::string_view, 16> numbered{"count",
                                                       "count",
@@ -69,16 +72,14 @@ const expression::AggregateFunction* parse_function(ByteReader& in, uint32_t for
                                                       "percentile_cont",
                                                       "percentile_disc",
                                                       "approx_count_distinct"};
-  const std::string_view name = format > 1 ? in.text() : numbered[in.count() % numbered.size()];
-  if (const expression::AggregateFunction* function = expression::aggregate_named(name)) return function;
-  throw Error(sqlstate::data_corrupted, "a recorded query has an unknown aggregate");
+  return format > 1 ? in.text() : numbered[in.count() % numbered.size()];
 }
 
 }  // namespace
 
 Read Read::of(const Star& star, const AggregateNode* aggregate, const Exprs& outputs) {
   Read read{.table = star.fact->id, .conditions = star.conditions, .is_aggregate = aggregate != nullptr};
-  for (const Dimension& dimension : star.dimensions) read.joins.push_back(dimension.join);
+  read.lookups = star.lookups();
   if (!aggregate) {
     read.outputs = expression::columns_of(outputs);
     return read;
@@ -91,24 +92,35 @@ Read Read::of(const Star& star, const AggregateNode* aggregate, const Exprs& out
   return read;
 }
 
-Read Read::parse(ByteReader& in, uint32_t format) {
+Read Read::parse(ByteReader& in, uint32_t format, const storage::Snapshot& snapshot) {
   Read read{.table = in.fixed<storage::TableId>()};
-  for (uint64_t left = in.count(); left > 0; --left) read.joins.push_back(in.fixed<storage::StarJoin>());
-  read.conditions = parse_exprs(in);
-  read.is_aggregate = in.count() != 0;
-  read.outputs = parse_exprs(in);
   for (uint64_t left = in.count(); left > 0; --left) {
-    AggregateCall call{parse_function(in, format), in.type(), parse_exprs(in), in.count() != 0};
-    if (in.count() != 0) call.filter = expression::read_expr(in);
-    read.calls.push_back(std::move(call));
+    read.lookups.push_back(format > 1 ? storage::Lookup::read(in)
+                                      : parse_lookup_of_format_1(in, snapshot.find_table(read.table)));
+  }
+  const auto parse_expr = [&] { return storage::upgrade_column_keys(expression::read_expr(in), read.lookups); };
+  const auto parse_exprs = [&] {
+    Exprs exprs;
+    for (uint64_t left = in.count(); left > 0; --left) exprs.push_back(parse_expr());
+    return exprs;
+  };
+  read.conditions = parse_exprs();
+  read.is_aggregate = in.count() != 0;
+  read.outputs = parse_exprs();
+  for (uint64_t left = in.count(); left > 0; --left) {
+    const std::string_view function = parse_function(in, format);
+    in.type();  // The function gives it anew.
+    AggregateCall& call = read.calls.emplace_back(expression::make_aggregate(function, parse_exprs()));
+    call.distinct = in.count() != 0;
+    if (in.count() != 0) call.filter = parse_expr();
   }
   return read;
 }
 
 void Read::write(ByteWriter& out) const {
   out.fixed(table);
-  out.count(joins.size());
-  for (const storage::StarJoin& join : joins) out.fixed(join);
+  out.count(lookups.size());
+  for (const storage::Lookup& lookup : lookups) lookup.write(out);
   write_exprs(out, conditions);
   out.count(is_aggregate);
   write_exprs(out, outputs);
@@ -125,7 +137,7 @@ void Read::write(ByteWriter& out) const {
 
 uint64_t Read::shape() const {
   uint64_t unordered = 0;
-  for (const storage::StarJoin& join : joins) unordered += mixed(join.fact_column, join.dimension_column);
+  for (const storage::Lookup& lookup : lookups) unordered += mixed(lookup.table, static_cast<uint32_t>(lookup.id));
   for (const ExprPtr& condition : conditions) unordered += shape_of(*condition);
   uint64_t hash = mixed(mixed(table, is_aggregate), unordered);
   for (const ExprPtr& output : outputs) hash = mixed(hash, shape_of(*output));
@@ -155,20 +167,9 @@ Exprs Read::computed() const {
 
 std::optional<Star> Read::star_in(const storage::Snapshot& snapshot, QueryContext& context) const {
   Star star{.fact = snapshot.find_table(table), .conditions = conditions};
-  if (!star.fact) return {};
-  for (const storage::StarJoin& join : joins) {
-    const storage::TablePtr dimension = snapshot.find_table(join.dimension);
-    const bool exists =
-        dimension && dimension->find_column(join.dimension_column) && star.fact->find_column(join.fact_column);
-    if (!exists || !index::is_unique_key(*dimension, join.dimension_column, context)) return {};
-    star.dimensions.push_back({join, dimension});
-  }
-  Exprs all = computed();
-  all.insert(all.end(), conditions.begin(), conditions.end());
-  for (const ExprPtr& column : expression::columns_of(all)) {
-    const Dimension* dimension = star.dimension_of(column->column);
-    if (!(dimension ? dimension->table : star.fact)->find_column(storage::column_of(column->column))) return {};
-  }
+  if (!star.fact || star.add_dimensions(lookups, snapshot, context)) return {};
+  const auto exists = [&](const ExprPtr& expr) { return star.has_columns_of(expr); };
+  if (!std::ranges::all_of(computed(), exists) || !std::ranges::all_of(conditions, exists)) return {};
   return star;
 }
 

@@ -14,7 +14,7 @@ namespace coppice::planner {
 /// One query's read of one star, constants and all. It holds on to no table.
 struct Read {
   storage::TableId table = 0;
-  std::vector<storage::StarJoin> joins;
+  std::vector<storage::Lookup> lookups;
   Exprs conditions;
   bool is_aggregate = false;
   Exprs outputs;  ///< an aggregate's groups, or else the columns that are read
@@ -23,8 +23,8 @@ struct Read {
   /// `aggregate` may be null. Its expressions are over the star.
   static Read of(const Star& star, const AggregateNode* aggregate, const Exprs& outputs);
 
-  /// `format` is the version of the file that holds the bytes.
-  static Read parse(ByteReader& in, uint32_t format);
+  /// `format` is the version of the file that holds the bytes. Format 1 left the types of probes to `snapshot`.
+  static Read parse(ByteReader& in, uint32_t format, const storage::Snapshot& snapshot);
   void write(ByteWriter& out) const;
 
   /// The same for reads that differ only in their constants and in the order of their conditions and joins.

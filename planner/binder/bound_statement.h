@@ -127,13 +127,12 @@ struct CopyFrom {
 };
 
 /// What an index or a cube is built on. Its expressions use the keys of storage/catalog/lookup.h, hold no parameter and
-/// nothing volatile, and are not simplified yet. The two sides of each join pass storage::can_look_up; uniqueness is
-/// unchecked.
+/// nothing volatile, and are not simplified yet. Whether the look-ups' keys are unique is unchecked.
 struct StructureDefinition {
   std::string name;  ///< empty where the statement gave none
   bool if_not_exists = false;
   storage::TableId table = 0;
-  std::vector<storage::StarJoin> joins;
+  std::vector<storage::Lookup> lookups;
   Options options;
   std::string sql;  ///< the whole statement, as written
 };

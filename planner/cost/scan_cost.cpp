@@ -9,6 +9,7 @@
 #include "planner/statistics/cardinality.h"
 #include "planner/statistics/sample.h"
 #include "star/dimension_conditions.h"
+#include "star/dimension_index.h"
 
 namespace coppice::planner {
 namespace {
@@ -17,6 +18,8 @@ using expression::Expr;
 using expression::ExprKind;
 using expression::ExprPtr;
 using expression::Exprs;
+using star::Dimension;
+using star::Star;
 
 constexpr double start_of_read = 5000;
 constexpr double block_visit = 200;  // for each column, and once more for the block
@@ -46,26 +49,26 @@ double computing_cost(const Expr& expr) {
   return total;
 }
 
-/// What no sampled row meets may still be met by a few others.
+/// If no sampled row matches, assume that a few rows outside the sample do.
 double share_of(const Bitset& passing) {
   return std::max(static_cast<double>(passing.count()), 0.5) / static_cast<double>(passing.size());
 }
 
 bool reads_dimension(const ExprPtr& expr) {
-  return storage::joined_through(expr->column) != 0 || std::ranges::any_of(expr->children, reads_dimension);
+  return storage::is_looked_up(expr->column) || std::ranges::any_of(expr->children, reads_dimension);
 }
 
 /// Judged by a few segments, as a large table has too many zone maps to read for an estimate.
 double unpruned_share(const Star& star, const Expr& condition) {
   if (condition.kind != ExprKind::InSet || condition.children[0]->kind != ExprKind::Column) return 1;
   const expression::ColumnKey key = condition.children[0]->column;
-  if (storage::joined_through(key) != 0) return 1;
+  if (storage::is_looked_up(key)) return 1;
   constexpr size_t segments_asked = 16;
   const auto& segments = star.fact->segments;
   double blocks = 0;
   double kept = 0;
   for (size_t i = 0; i < segments.size(); i += 1 + segments.size() / segments_asked) {
-    for (const storage::ZoneMap& zone : segments[i].data->column(storage::column_of(key)).zones()) {
+    for (const storage::ZoneMap& zone : segments[i].data->column(storage::StarColumn::of(key).column).zones()) {
       ++blocks;
       kept += (zone.null_count > 0 && condition.set->has_null()) ||
               (!zone.min.is_null() && condition.set->overlaps(zone.min, zone.max));
@@ -78,13 +81,7 @@ double unpruned_share(const Star& star, const Expr& condition) {
 
 StarCosts::StarCosts(const Star& star, Exprs outputs, QueryContext& context)
     : star_(star), outputs_(std::move(outputs)), context_(context) {
-  if (!star.rows) {
-    rows_ = static_cast<double>(star.fact->row_count());
-    return;
-  }
-  for (const storage::SegmentRows& stretch : *star.rows) {
-    rows_ += stretch.only ? static_cast<double>(stretch.only->count()) : stretch.end - stretch.begin;
-  }
+  rows_ = static_cast<double>(star.rows ? star::count_rows(*star.rows) : star.fact->row_count());
 }
 
 const std::vector<StarCosts::Condition>& StarCosts::conditions() const {
@@ -113,15 +110,19 @@ const std::vector<StarCosts::Condition>& StarCosts::conditions() const {
 
 StarCosts::RowCost StarCosts::row_cost(const Exprs& exprs) const {
   RowCost total;
-  std::vector<storage::ColumnId> read;
-  for (const ExprPtr& column : expression::columns_of(exprs)) {
-    const storage::ColumnId foreign_key = storage::joined_through(column->column);
-    const storage::ColumnId own = foreign_key != 0 ? foreign_key : storage::column_of(column->column);
-    if (std::ranges::find(read, own) != read.end()) continue;
-    read.push_back(own);
-    const double look_up = foreign_key != 0 ? key_bit_test : 0;
-    total.streamed += code_width(*star_.fact, own) * cost::byte_from_memory + look_up;
-    total.gathered += listed_row + look_up;
+  std::vector<const Dimension*> roots;
+  for (const expression::ColumnKey column : star::column_keys_of(exprs)) {
+    const Dimension* root = star_.root_of(column);
+    if (!root) {
+      total.streamed += code_width(*star_.fact, storage::StarColumn::of(column).column) * cost::byte_from_memory;
+      total.gathered += listed_row;
+    } else if (std::ranges::find(roots, root) == roots.end()) {
+      roots.push_back(root);
+      const RowCost probes = row_cost(root->lookup.probes());
+      const double look_up = root->index->is_direct() ? key_bit_test : cost::hashed_row;
+      total.streamed += probes.streamed + look_up;
+      total.gathered += probes.gathered + look_up;
+    }
   }
   for (const ExprPtr& expr : exprs) {
     total.streamed += computing_cost(*expr);

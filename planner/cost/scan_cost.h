@@ -18,7 +18,7 @@ inline constexpr double hashed_row = 6.0;         ///< one row into a hash aggre
 class StarCosts {
  public:
   /// `outputs` are the expressions computed for each row that passes.
-  StarCosts(const Star& star, expression::Exprs outputs, QueryContext& context);
+  StarCosts(const star::Star& star, expression::Exprs outputs, QueryContext& context);
 
   /// The rows to be read, and the share of them that meets one of the star's conditions.
   double rows() const { return rows_; }
@@ -53,7 +53,7 @@ class StarCosts {
   RowCost row_cost(const expression::Exprs& exprs) const;
   double remaining_work(double share, const std::vector<double>& to_check, bool from_bitmaps) const;
 
-  const Star& star_;
+  const star::Star& star_;
   expression::Exprs outputs_;
   QueryContext& context_;
   double rows_ = 0;

@@ -89,9 +89,8 @@ class Explainer {
     Lines own{fmt::format("{} {}{}", star.selector ? "Bitmap read of" : "Scan", star.fact->name,
                           star.rows ? ", chosen rows only" : "")};
     for (const Dimension& dimension : star.dimensions) {
-      own.push_back(fmt::format("look up: {} by {} = {}", dimension.table->name,
-                                star.fact->find_column(dimension.join.fact_column)->name,
-                                dimension.table->find_column(dimension.join.dimension_column)->name));
+      own.push_back(fmt::format("look up: {} by {}", dimension.table->name,
+                                join_text(dimension, [&](const ExprPtr& side) { return sql(side); })));
     }
     for (const ExprPtr& condition : star.conditions) own.push_back("where: " + sql(condition));
     if (star.selector) {

@@ -11,6 +11,7 @@
 #include "common/vectors/batch_source.h"
 #include "expression/aggregates/aggregate.h"
 #include "expression/tree/expr.h"
+#include "index/bitmap/query/row_selector.h"
 #include "star/star.h"
 
 // One tree serves from the binder to the executor. A node's expressions read its inputs' columns by key, and every
@@ -20,6 +21,8 @@ namespace coppice::planner {
 using expression::ColumnKey;
 using expression::ExprPtr;
 using expression::Exprs;
+using star::Dimension;
+using star::Star;
 
 /// A column that a node computes.
 struct Output {

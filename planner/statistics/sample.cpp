@@ -7,6 +7,8 @@
 #include "common/types/hash.h"
 #include "common/vectors/vector_builder.h"
 #include "expression/evaluation/evaluator.h"
+#include "star/block_reader.h"
+#include "star/dimension_columns.h"
 #include "star/dimension_conditions.h"
 #include "star/dimension_index.h"
 
@@ -15,20 +17,14 @@ namespace {
 
 using expression::ExprPtr;
 using expression::Exprs;
+using star::Dimension;
+using star::Star;
 using storage::ColumnId;
 
 // The sample is patches of random rows from evenly spaced blocks, so it reads few blocks. A segment remembers its
 // patches, so a table that changes all the time is not sampled anew.
 constexpr size_t patch_count = 64;
 constexpr size_t patch_rows = 64;
-
-struct Patch {
-  Vector values;
-};
-
-struct ColumnSample {
-  Vector values;
-};
 
 Vector read_patch(const storage::Segment& segment, ColumnId column, size_t block, size_t repeat,
                   QueryContext& context) {
@@ -44,9 +40,9 @@ Vector read_patch(const storage::Segment& segment, ColumnId column, size_t block
     }
     VectorBuilder copy(data->type, patch_rows);
     copy.append_all(data->gather(rows));
-    return Patch{copy.finish()};
+    return copy.finish();
   };
-  return segment.memo.get<Patch>(uint64_t{column} << 32 | place, read)->values;
+  return *segment.memo.get<Vector>(uint64_t{column} << 32 | place, read);
 }
 
 uint64_t stored_rows(const storage::Table& table) {
@@ -61,7 +57,7 @@ size_t sample_size(const storage::Table& table) {
 
 Vector draw_column(const storage::Table& table, ColumnId column, QueryContext& context) {
   const uint64_t rows = stored_rows(table);
-  if (rows <= patch_count * patch_rows) return index::read_live_rows(table, column, context);
+  if (rows <= patch_count * patch_rows) return star::read_live_rows(table, column, context);
   std::vector<Vector> patches;
   uint64_t segment_start = 0;
   auto segment = table.segments.begin();
@@ -78,34 +74,13 @@ Vector draw_column(const storage::Table& table, ColumnId column, QueryContext& c
   return concatenate(table.find_column(column)->type, patches);
 }
 
-Vector sample_of_fact(const Star& star, ColumnId column, QueryContext& context) {
-  const auto draw = [&] { return ColumnSample{draw_column(*star.fact, column, context)}; };
-  return star.fact->memo.get<ColumnSample>(column, draw)->values;
-}
-
-/// A sampled column of a dimension: its different values, and which of them each row has.
-struct CodedSample {
-  Vector values;
-  std::vector<uint32_t> codes;
-};
-
-CodedSample sample_of_dimension(const Star& star, const Dimension& dimension, ColumnId column, QueryContext& context) {
-  const Vector keys = sample_of_fact(star, dimension.join.fact_column, context);
-  const index::KeyLookup& lookup = index::key_lookup(*dimension.table, dimension.join.dimension_column, context);
-  std::vector<uint32_t> slots(keys.size());
-  lookup.find(keys, slots.data());
-  const auto view = lookup.view({column}, context);
-  view->codes.with_codes([&](const auto* codes) {
-    for (uint32_t& slot : slots) slot = codes[slot];
-  });
-  return {view->combinations.columns[0], std::move(slots)};
-}
-
-Vector sample_column(const Star& star, expression::ColumnKey key, QueryContext& context) {
-  const Dimension* dimension = star.dimension_of(key);
-  if (!dimension) return sample_of_fact(star, storage::column_of(key), context);
-  const auto [values, codes] = sample_of_dimension(star, *dimension, storage::column_of(key), context);
-  return values.gather(codes);
+/// The sample as if it were a block of the fact table, which must not be empty.
+star::BlockReader sample_reader(const Star& star, QueryContext& context) {
+  const auto block_of = [&table = *star.fact, &context](ColumnId column) {
+    return table.memo.get<storage::Block>(column,
+                                          [&] { return storage::encode_block(draw_column(table, column, context)); });
+  };
+  return {star, block_of, context};
 }
 
 bool is_true(const Vector& truth, size_t row) {
@@ -125,16 +100,19 @@ Bitset bits_where(size_t size, const Test& passes) {
 
 /// A condition on one column of a dimension is evaluated once for each value, where those are fewer than the rows.
 std::optional<Bitset> passing_by_value(const Star& star, const ExprPtr& condition, QueryContext& context) {
-  const Dimension* dimension = deciding_dimension(star, condition);
-  const Exprs columns = expression::columns_of({condition});
-  if (!dimension || columns.size() > 1) return {};
-  const expression::ColumnKey key = columns[0]->column;
-  const CodedSample drawn = sample_of_dimension(star, *dimension, storage::column_of(key), context);
-  if (drawn.values.size() > drawn.codes.size()) return {};
-  const Vector truth = expression::Evaluator(condition, {&key, 1}).evaluate({{drawn.values}, drawn.values.size()});
+  const Dimension* root = deciding_dimension(star, condition);
+  const std::vector<expression::ColumnKey> columns = star::column_keys_of({condition});
+  const size_t rows = sample_size(*star.fact);
+  if (!root || columns.size() > 1 || rows == 0) return {};
+  const star::DimensionView view = view_of(star, columns, context);
+  if (view.combinations.rows > rows) return {};
+  const Vector truth = expression::Evaluator(condition, columns).evaluate(view.combinations);
   std::vector<uint8_t> flags(truth.size());
   for (size_t code = 0; code < flags.size(); ++code) flags[code] = is_true(truth, code);
-  return bits_where(drawn.codes.size(), [&](size_t row) { return flags[drawn.codes[row]]; });
+  Buffer<uint32_t> slots(rows);
+  sample_reader(star, context).find_slots(*root, consecutive_rows(0, rows), slots.data());
+  return view.codes.with_codes(
+      [&](const auto* codes) { return bits_where(rows, [&](size_t row) { return flags[codes[slots[row]]]; }); });
 }
 
 /// An expression may fail on a row that the query would never give it. That must not fail the query.
@@ -150,14 +128,11 @@ std::optional<Batch> try_sample(const Star& star, const Exprs& exprs, QueryConte
 }  // namespace
 
 Batch sample(const Star& star, const Exprs& exprs, QueryContext& context) {
-  Batch columns{{}, sample_size(*star.fact)};
-  std::vector<expression::ColumnKey> layout;
-  for (const ExprPtr& column : expression::columns_of(exprs)) {
-    layout.push_back(column->column);
-    columns.columns.push_back(sample_column(star, column->column, context));
-  }
-  Batch result{{}, columns.rows};
-  for (const ExprPtr& expr : exprs) result.columns.push_back(expression::Evaluator(expr, layout).evaluate(columns));
+  const Buffer<uint32_t> rows = consecutive_rows(0, sample_size(*star.fact));
+  star::BlockReader reader = sample_reader(star, context);
+  Batch result{{}, rows.size()};
+  for (const ExprPtr& expr : exprs)
+    result.columns.push_back(rows.empty() ? Vector(expr->type, 0) : reader.evaluate(expr, rows));
   return result;
 }
 

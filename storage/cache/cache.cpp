@@ -9,7 +9,7 @@ namespace coppice::storage {
 
 Cache::Cache(size_t budget)
     : budget_(budget),
-      statistics_{{{"blocks"}, {"bitmaps"}, {"cube pages"}, {"primary keys"}}},
+      statistics_{{{"blocks"}, {"bitmaps"}, {"cube pages"}, {"primary keys"}, {"derived"}}},
       reclaimer_(add_memory_reclaimer([this](size_t bytes) { reclaim(bytes); })) {}
 
 // In each of these, `evicted` is declared before the lock, so that objects are freed after it is given up.

@@ -12,12 +12,12 @@
 
 namespace coppice::storage {
 
-enum class CacheKind : uint8_t { Block, Bitmap, CubePage, KeyIndex };
-inline constexpr size_t cache_kind_count = 4;
+enum class CacheKind : uint8_t { Block, Bitmap, CubePage, KeyIndex, Derived };
+inline constexpr size_t cache_kind_count = 5;
 
 /// One row of system.cache.
 struct CacheStatistics {
-  std::string_view kind;  ///< "blocks", "bitmaps", "cube pages" or "primary keys"
+  std::string_view kind;  ///< "blocks", "bitmaps", "cube pages", "primary keys" or "derived"
   uint64_t entries = 0;
   uint64_t bytes = 0;
   uint64_t pinned_bytes = 0;
@@ -72,8 +72,9 @@ class CacheSlot {
   CacheSlot* next_ = nullptr;
 };
 
-/// One byte budget for blocks, bitmaps and cube pages, with CLOCK eviction. It also gives memory back when the process
-/// nears its limit. An evicted object lives on while a query holds it. Any thread may use it.
+/// One byte budget for blocks, bitmaps, cube pages and all that is derived from them, with CLOCK eviction. It also
+/// gives memory back when the process nears its limit. An evicted object lives on while a query holds it. Any thread
+/// may use it.
 class Cache {
  public:
   explicit Cache(size_t budget);

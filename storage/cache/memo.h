@@ -1,43 +1,67 @@
 #pragma once
 
-#include <cstdint>
 #include <map>
 #include <memory>
 #include <mutex>
+#include <string>
+#include <string_view>
 #include <typeindex>
-#include <utility>
 
-namespace coppice::inline common {
+#include "storage/cache/cache.h"
 
-/// Results derived from an immutable object, kept with it so that they die with it. A copy starts empty, because an
-/// object is copied only to be changed.
+namespace coppice::storage {
+
+/// Finds the results that have been derived from one immutable object, such as a table's sample or its key index. They
+/// live in the cache, which may evict them at any time, and they leave it when the object dies. Any thread may use it.
+///
+/// A copy starts empty, because an object is copied only to be changed.
 class Memo {
  public:
+  /// Without a cache, results stay for as long as this object does.
   Memo() = default;
-  Memo(const Memo& /*other*/) {}
-  Memo& operator=(const Memo& other) {
-    if (this != &other) entries_.clear();
-    return *this;
+  explicit Memo(std::shared_ptr<Cache> cache) : cache_(std::move(cache)) {}
+  Memo(const Memo& other) : cache_(other.cache_) {}
+  Memo& operator=(const Memo& other);
+  ~Memo() { clear(); }
+
+  /// Returns the `T` under `key`. If there is none, `make()` returns it, or a pointer to it, and `T::bytes()` gives the
+  /// memory that it holds. Threads that race may each make one; the first is kept. A result that has been evicted is
+  /// still found while anyone holds it.
+  template <typename T, typename Make>
+  std::shared_ptr<const T> get(std::string key, Make make) const {
+    Key entry{typeid(T), std::move(key)};
+    if (auto found = find(entry)) return std::static_pointer_cast<const T>(std::move(found));
+    std::shared_ptr<const T> made;
+    if constexpr (std::is_same_v<decltype(make()), T>) {
+      made = std::make_shared<const T>(make());
+    } else {
+      made = make();
+    }
+    return std::static_pointer_cast<const T>(insert(std::move(entry), made, sizeof(T) + made->bytes()));
   }
 
-  /// The `T` under `key`, made by `T make()` on first use. Threads that race may each make one; the first is kept.
   template <typename T, typename Make>
   std::shared_ptr<const T> get(uint64_t key, Make make) const {
-    const Key entry{typeid(T), key};
-    {
-      const std::lock_guard lock(mutex_);
-      if (const auto it = entries_.find(entry); it != entries_.end())
-        return std::static_pointer_cast<const T>(it->second);
-    }
-    const std::shared_ptr<const void> made = std::make_shared<const T>(make());
-    const std::lock_guard lock(mutex_);
-    return std::static_pointer_cast<const T>(entries_.emplace(entry, made).first->second);
+    return get<T>(std::string(reinterpret_cast<const char*>(&key), sizeof key), make);
   }
 
  private:
-  using Key = std::pair<std::type_index, uint64_t>;
-  mutable std::mutex mutex_;
-  mutable std::map<Key, std::shared_ptr<const void>> entries_;
+  using Key = std::pair<std::type_index, std::string>;
+  struct Entry {
+    CacheSlot slot;
+    std::weak_ptr<const void> alive;
+    std::shared_ptr<const void> kept;  ///< set only if there is no cache
+    size_t bytes = 0;
+  };
+
+  std::shared_ptr<const void> find(const Key& key) const;
+  std::shared_ptr<const void> insert(Key key, std::shared_ptr<const void> result, size_t bytes) const;
+  void clear();
+
+  std::shared_ptr<Cache> cache_;
+  mutable std::mutex mutex_;  // Guards the next two, and is taken before the cache's own.
+  mutable std::map<Key, Entry> entries_;
+  mutable size_t next_sweep_ = 0;
 };
 
-}  // namespace coppice::inline common
+}  // namespace coppice::storage

@@ -22,10 +22,11 @@ const View* Snapshot::find_view(std::string_view name) const {
 }
 
 bool Snapshot::is_current(const Structure& structure) const {
-  return std::ranges::equal(structure.joins, structure.dimension_versions, [&](const StarJoin& join, uint64_t version) {
-    const TablePtr dimension = find_table(join.dimension);
-    return dimension && dimension->version == version;
-  });
+  return std::ranges::equal(structure.lookups, structure.dimension_versions,
+                            [&](const Lookup& lookup, uint64_t version) {
+                              const TablePtr dimension = find_table(lookup.table);
+                              return dimension && dimension->version == version;
+                            });
 }
 
 }  // namespace coppice::storage

@@ -24,6 +24,7 @@ struct Snapshot {
   uint64_t catalog_version = 0;
   std::vector<TablePtr> tables;
   std::vector<View> views;
+  std::shared_ptr<Cache> cache;  ///< for the Memo of each new table
 
   /// Null where there is none.
   TablePtr find_table(std::string_view name) const;

@@ -36,9 +36,10 @@ struct Structure {
   Kind kind = Kind::Index;
   Origin origin = Origin::User;
 
-  std::vector<StarJoin> joins;
+  std::vector<Lookup> lookups;  ///< each after those that it reads
 
-  /// The Table::version of each join's dimension that the files were built from. With any other, it is set aside.
+  /// The Table::version of each look-up's table that the files were built from. With any other, the structure
+  /// is not used until it has been built again.
   std::vector<uint64_t> dimension_versions;
 
   /// Every column that it reads. Dropping one drops the structure.
@@ -55,7 +56,10 @@ struct Structure {
   /// Queries answered since the server started. All versions of the structure share it.
   std::shared_ptr<std::atomic<uint64_t>> uses = std::make_shared<std::atomic<uint64_t>>(0);
 
+  /// For the parsed design and summaries.
   Memo memo;
+  /// For the note of which bitmaps are pinned. It is not in the cache, since it cannot be derived again.
+  Memo pins;
 };
 
 using StructurePtr = std::shared_ptr<const Structure>;

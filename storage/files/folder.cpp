@@ -10,7 +10,7 @@
 namespace coppice::storage {
 namespace {
 
-constexpr std::array<std::string_view, cache_kind_count> part_extensions = {".segment", ".bitmaps", ".cube", ".keys"};
+constexpr std::array<std::string_view, 4> part_extensions = {".segment", ".bitmaps", ".cube", ".keys"};
 constexpr std::string_view log_extension = ".log";
 constexpr size_t number_digits = 10;
 

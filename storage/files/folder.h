@@ -29,6 +29,11 @@ struct Folder {
   std::string read_whole(const std::string& name) const;
 };
 
+/// The folder's cache, for a Memo. It keeps the folder alive.
+inline std::shared_ptr<Cache> cache_of(const std::shared_ptr<Folder>& folder) {
+  return {folder, &folder->cache};
+}
+
 inline constexpr const char* manifest_name = "manifest";
 inline constexpr const char* next_manifest_name = "manifest.new";
 

@@ -23,7 +23,7 @@ struct Trailer {
 }  // namespace
 
 PartFile::PartFile(std::shared_ptr<Folder> folder, uint64_t number, CacheKind kind, uint64_t bytes)
-    : folder_(std::move(folder)), number_(number), bytes_(bytes), kind_(kind) {}
+    : memo(cache_of(folder)), folder_(std::move(folder)), number_(number), bytes_(bytes), kind_(kind) {}
 
 PartFile::~PartFile() {
   for (size_t part = 0; part < directory_.parts.size(); ++part) folder_->cache.forget(directory_.slots[part]);

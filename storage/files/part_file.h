@@ -41,9 +41,8 @@ class PartFile {
   std::string name() const;
   uint64_t bytes() const { return bytes_; }
 
-  // These four read nothing from a structure's file: its directory is always in memory.
+  // These three read nothing from a structure's file: its directory is always in memory.
   size_t part_count() const { return directory().parts.size(); }
-  uint64_t part_bytes(size_t part) const { return directory().parts[part].size; }
   bool is_cached(size_t part) const { return directory().slots[part].is_filled(); }
   std::string_view summary() const { return directory().summary; }
 

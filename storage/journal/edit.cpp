@@ -108,6 +108,7 @@ void apply_to(Snapshot& snapshot, const edit::CreateTable& edit) {
   check_name_is_free(snapshot, edit.name, edit.table);
   auto table = std::make_shared<Table>(Table{edit.table, edit.name, edit.columns, edit.primary_key});
   adopt_columns(*table);
+  table->memo = Memo(snapshot.cache);
   snapshot.tables.push_back(std::move(table));
   ++snapshot.catalog_version;
 }
@@ -115,7 +116,7 @@ void apply_to(Snapshot& snapshot, const edit::CreateTable& edit) {
 void apply_to(Snapshot& snapshot, const edit::DropTable& edit) {
   std::erase_if(snapshot.tables, [&](const TablePtr& table) { return table->id == edit.table; });
   revise_structures(snapshot, [&](const StructurePtr& structure) {
-    return std::ranges::count(structure->joins, edit.table, &StarJoin::dimension) != 0 ? nullptr : structure;
+    return std::ranges::count(structure->lookups, edit.table, &Lookup::table) != 0 ? nullptr : structure;
   });
   ++snapshot.catalog_version;
 }
@@ -139,7 +140,7 @@ void apply_to(Snapshot& snapshot, const edit::AddColumn& edit) {
 
 std::vector<ColumnId> columns_read_by(const Structure& structure) {
   std::vector<ColumnId> columns = structure.columns;
-  for (const StarJoin& join : structure.joins) columns.insert(columns.end(), {join.fact_column, join.dimension_column});
+  for (const Lookup& lookup : structure.lookups) std::ranges::copy(lookup.columns(), std::back_inserter(columns));
   return columns;
 }
 

@@ -30,7 +30,8 @@ void reading(std::string_view path, Read read) {
   }
 }
 
-void replay_log(const std::shared_ptr<Folder>& folder, Recovered& state) {
+/// A log is started with its manifest, so it has the same `format`.
+void replay_log(const std::shared_ptr<Folder>& folder, Recovered& state, uint32_t format) {
   const std::string name = log_name(state.log_number);
   const std::string path = folder->path_of(name);
   std::string bytes;
@@ -39,7 +40,8 @@ void replay_log(const std::shared_ptr<Folder>& folder, Recovered& state) {
     reading(path, [&] {
       ByteReader in(payload);
       read_counters(in, *folder);
-      while (in.remaining() > 0) apply_edit(state.snapshot, read_edit(in, folder, state.files));
+      while (in.remaining() > 0)
+        apply_edit(state.snapshot, read_edit(in, {folder, state.files, format}, state.snapshot));
     });
   }
 }
@@ -66,7 +68,7 @@ std::string frame_payload(const Folder& folder, std::string_view edits) {
 Recovered recover(const std::shared_ptr<Folder>& folder) {
   const std::string path = folder->path_of(manifest_name);
   const std::string bytes = folder->read_whole(manifest_name);
-  check_file_header(bytes, manifest_magic, path);
+  const uint32_t format = check_file_header(bytes, manifest_magic, path);
   Recovered state;
   reading(path, [&] {
     ByteReader in(std::string_view(bytes).substr(file_header_size));
@@ -76,9 +78,9 @@ Recovered recover(const std::shared_ptr<Folder>& folder) {
     in = ByteReader(body);
     state.log_number = in.count();
     read_counters(in, *folder);
-    state.snapshot = read_snapshot(in, folder, state.files);
+    state.snapshot = read_snapshot(in, {folder, state.files, format});
   });
-  if (state.log_number != no_log) replay_log(folder, state);
+  if (state.log_number != no_log) replay_log(folder, state, format);
   return state;
 }
 

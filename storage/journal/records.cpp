@@ -5,7 +5,9 @@
 #include <tuple>
 
 #include "common/runtime/error.h"
+#include "expression/tree/build.h"
 #include "storage/encoding/integer_packing.h"
+#include "storage/files/folder.h"
 
 namespace coppice::storage {
 namespace {
@@ -17,9 +19,8 @@ concept Is = std::same_as<std::remove_const_t<T>, Record>;
 // clang-format off
 auto fields(Is<Column> auto& r) { return std::tie(r.id, r.name, r.type, r.not_null, r.default_value); }
 auto fields(Is<View> auto& r) { return std::tie(r.name, r.column_names, r.query, r.depends_on); }
-auto fields(Is<StarJoin> auto& r) { return std::tie(r.fact_column, r.dimension, r.dimension_column); }
 auto fields(Is<Structure> auto& r) {
-  return std::tie(r.id, r.name, r.kind, r.origin, r.joins, r.dimension_versions, r.columns, r.design,
+  return std::tie(r.id, r.name, r.kind, r.origin, r.lookups, r.dimension_versions, r.columns, r.design,
                   r.coverage.row_id_end, r.coverage.version);
 }
 auto fields(Is<Table> auto& r) {
@@ -69,6 +70,7 @@ class Encoder {
   void put(const std::string& text) { out_.text(text); }
   void put(const Type& type) { out_.type(type); }
   void put(const Value& value) { out_.value(value); }
+  void put(const Lookup& lookup) { lookup.write(out_); }
 
   void put(const PartFilePtr& file) {
     put(file->number());
@@ -120,8 +122,9 @@ class Encoder {
 
 class Decoder {
  public:
-  Decoder(ByteReader& in, const std::shared_ptr<Folder>& folder, FileSet& files)
-      : in_(in), folder_(folder), files_(files) {}
+  /// `before` is the snapshot that an edit applies to, and null for reading a snapshot.
+  Decoder(ByteReader& in, const RecordSource& source, const Snapshot* before)
+      : in_(in), folder_(source.folder), files_(source.files), format_(source.format), before_(before) {}
 
   template <typename T>
   T take() {
@@ -162,6 +165,25 @@ class Decoder {
   void get(Type& type) { type = in_.type(); }
   void get(Value& value) { value = in_.value(); }
 
+  void get(Lookup& lookup) {
+    if (format_ > 1) {
+      lookup = Lookup::read(in_);
+      return;
+    }
+    const Column* probe = fact_ ? fact_->find_column(take<ColumnId>()) : nullptr;
+    if (!probe) refuse("a join on an unknown column");
+    const auto table = take<TableId>();
+    lookup = Lookup::make(table,
+                          {{expression::make_column(star_key(probe->id), probe->type, probe->name), take<ColumnId>()}});
+  }
+
+  void get(edit::PutStructure& edit) {
+    get(edit.table);
+    fact_ = before_->find_table(edit.table).get();
+    get(edit.structure);
+    get(edit.is_new);
+  }
+
   PartFilePtr take_file(CacheKind kind) {
     const uint64_t number = in_.count();
     const uint64_t bytes = in_.count();
@@ -174,6 +196,7 @@ class Decoder {
   void get(StructurePtr& result) {
     auto structure = std::make_shared<Structure>();
     get(*structure);
+    structure->memo = Memo(cache_of(folder_));
     const CacheKind kind = structure->kind == Structure::Kind::Index ? CacheKind::Bitmap : CacheKind::CubePage;
     for (uint64_t left = in_.count(); left > 0; --left) {
       const uint64_t key = in_.count();
@@ -226,7 +249,9 @@ class Decoder {
 
   void get(TablePtr& result) {
     auto table = std::make_shared<Table>();
+    fact_ = table.get();
     get(*table);
+    table->memo = Memo(cache_of(folder_));
     for (uint64_t left = in_.count(); left > 0; --left) table->segments.push_back(take_segment(table->columns));
     result = std::move(table);
   }
@@ -234,6 +259,9 @@ class Decoder {
   ByteReader& in_;
   const std::shared_ptr<Folder>& folder_;
   FileSet& files_;
+  uint32_t format_;
+  const Snapshot* before_;
+  const Table* fact_ = nullptr;  // the table of the structure that is being read
 };
 
 }  // namespace
@@ -263,13 +291,14 @@ void write_snapshot(const Snapshot& snapshot, ByteWriter& out) {
   encoder.put(snapshot.views);
 }
 
-Edit read_edit(ByteReader& in, const std::shared_ptr<Folder>& folder, FileSet& files) {
-  return Decoder(in, folder, files).take_edit(in.count());
+Edit read_edit(ByteReader& in, const RecordSource& source, const Snapshot& before) {
+  return Decoder(in, source, &before).take_edit(in.count());
 }
 
-Snapshot read_snapshot(ByteReader& in, const std::shared_ptr<Folder>& folder, FileSet& files) {
-  Decoder decoder(in, folder, files);
-  return {decoder.take<uint64_t>(), decoder.take<std::vector<TablePtr>>(), decoder.take<std::vector<View>>()};
+Snapshot read_snapshot(ByteReader& in, const RecordSource& source) {
+  Decoder decoder(in, source, nullptr);
+  return {decoder.take<uint64_t>(), decoder.take<std::vector<TablePtr>>(), decoder.take<std::vector<View>>(),
+          cache_of(source.folder)};
 }
 
 }  // namespace coppice::storage

@@ -18,9 +18,15 @@ FileSet files_of(const Snapshot& snapshot);
 void write_edit(const Edit& edit, ByteWriter& out);
 void write_snapshot(const Snapshot& snapshot, ByteWriter& out);
 
-// These throw XX001 where the bytes make no sense. They open no file. Each that they name is taken from `files`, or
-// else added there and marked as kept.
-Edit read_edit(ByteReader& in, const std::shared_ptr<Folder>& folder, FileSet& files);
-Snapshot read_snapshot(ByteReader& in, const std::shared_ptr<Folder>& folder, FileSet& files);
+struct RecordSource {
+  const std::shared_ptr<Folder>& folder;
+  /// Each file that a record names is taken from here, or else added here and marked as kept. None is opened.
+  FileSet& files;
+  uint32_t format;  ///< the version of the file that holds the records
+};
+
+// These throw `data_corrupted` if the bytes make no sense. `before` is the snapshot to which the edit applies.
+Edit read_edit(ByteReader& in, const RecordSource& source, const Snapshot& before);
+Snapshot read_snapshot(ByteReader& in, const RecordSource& source);
 
 }  // namespace coppice::storage

@@ -3,26 +3,17 @@
 #include <algorithm>
 #include <bit>
 
+#include "algorithms/distinct_rows.h"
+#include "algorithms/row_hash.h"
 #include "common/runtime/error.h"
 #include "common/runtime/parallel.h"
 #include "common/text/value_text.h"
-#include "common/types/hash.h"
+#include "common/types/ordering.h"
 #include "storage/files/folder.h"
 #include "storage/segments/segment_body.h"
 
 namespace coppice::storage {
 namespace {
-
-TrackedVector<uint64_t> hashes_of(const Batch& keys) {
-  TrackedVector<uint64_t> hashes(keys.rows);
-  for (const Vector& column : keys.columns) {
-    with_physical_type(column.type(), [&]<typename T>() {
-      for (size_t row = 0; row < keys.rows; ++row)
-        hashes[row] = combine_hashes(hashes[row], hash_of(column.data<T>()[row]));
-    });
-  }
-  return hashes;
-}
 
 Batch read_keys(const Table& table, const Segment& segment, size_t index, QueryContext& context) {
   Batch keys;
@@ -51,7 +42,9 @@ std::shared_ptr<const KeyIndex> key_index_of(const Table& table, const TableSegm
   index->first.assign(std::bit_ceil(body.content.rows), no_row);
   index->links.resize(body.content.rows);
   for (size_t block = segment.data->block_count(); block-- > 0;) {
-    const TrackedVector<uint64_t> hashes = hashes_of(read_keys(table, *segment.data, block, context));
+    const Batch keys = read_keys(table, *segment.data, block, context);
+    const Vector hashed = hash_rows(keys.columns, keys.rows);
+    const std::span hashes(hashed.data<uint64_t>(), keys.rows);
     for (size_t offset = hashes.size(); offset-- > 0;) {
       const uint32_t row = block * block_rows + offset;
       uint32_t& first = index->first[hashes[offset] & (index->first.size() - 1)];
@@ -124,13 +117,13 @@ TrackedVector<int64_t> find_in(const Table& table, std::span<const TableSegment>
                                QueryContext& context) {
   TrackedVector<int64_t> found(keys.rows, no_row_id);
   if (keys.rows == 0) return found;
-  const TrackedVector<uint64_t> hashes = hashes_of(keys);
+  const Vector hashes = hash_rows(keys.columns, keys.rows);
   std::vector<Bounds> bounds(keys.columns.size());
   std::ranges::transform(keys.columns, bounds.begin(), bounds_of);
   for (const TableSegment& segment : segments) {
     if (!may_hold(table, *segment.data, bounds)) continue;
     context.check();
-    probe(table, segment, keys, hashes, found, context);
+    probe(table, segment, keys, {hashes.data<uint64_t>(), keys.rows}, found, context);
   }
   return found;
 }
@@ -142,21 +135,9 @@ TrackedVector<int64_t> find_by_key(const Table& table, const Batch& keys, QueryC
 }
 
 TrackedVector<uint32_t> first_rows_with_same_key(const Batch& keys) {
-  const TrackedVector<uint64_t> hashes = hashes_of(keys);
-  const auto same_key = [&](size_t row, size_t other) {
-    return hashes[row] == hashes[other] && std::ranges::all_of(keys.columns, [&](const Vector& column) {
-             return column.value(row) == column.value(other);
-           });
-  };
-  TrackedVector<uint32_t> slots(std::bit_ceil(2 * keys.rows), no_row);
+  const DistinctRows distinct = distinct_rows(keys.columns, keys.rows);
   TrackedVector<uint32_t> first_rows(keys.rows);
-  const size_t mask = slots.size() - 1;
-  for (size_t row = 0; row < keys.rows; ++row) {
-    size_t slot = hashes[row] & mask;
-    while (slots[slot] != no_row && !same_key(row, slots[slot])) slot = (slot + 1) & mask;
-    if (slots[slot] == no_row) slots[slot] = row;
-    first_rows[row] = slots[slot];
-  }
+  for (size_t row = 0; row < keys.rows; ++row) first_rows[row] = distinct.firsts[distinct.codes[row]];
   return first_rows;
 }
 

@@ -197,6 +197,7 @@ class BoundSegment final : public Segment {
  public:
   BoundSegment(SegmentBodyPtr body, std::span<const Column> columns, uint64_t first_row_id)
       : body_(std::move(body)), ids_(ids_of(columns)), row_ids_(first_row_id, body_->content.rows) {
+    memo = Memo(cache_of(body_->folder));
     columns_.reserve(columns.size());
     for (const Column& column : columns) columns_.push_back(bind(column));
   }

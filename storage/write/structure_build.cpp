@@ -28,6 +28,7 @@ StructureBuild::StructureBuild(Store& store, TableId table) : store_(store) {
 }
 
 StructureId StructureBuild::add(Structure structure) {
+  structure.memo = Memo(snapshot_->cache);
   const StructureId id = structure.id = store_.folder()->next_id++;
   store_.journal().commit(
       edit::PutStructure{table_->id, std::make_shared<const Structure>(std::move(structure)), true});
@@ -35,6 +36,7 @@ StructureId StructureBuild::add(Structure structure) {
 }
 
 bool StructureBuild::replace(Structure structure) {
+  structure.memo = Memo(snapshot_->cache);
   const auto earlier = std::ranges::find(table_->structures, structure.id, &Structure::id);
   if (earlier != table_->structures.end()) structure.uses = (*earlier)->uses;
   return commit_unless_stale(store_,

@@ -322,7 +322,7 @@ TEST(Opening, RefusesANewerFormatAndDataWithoutAManifest) {
   newer.fixed(~(format_version + 1));
   files->bytes_of("manifest").replace(8, 8, newer.bytes());
   EXPECT_THAT(failure_of([&] { const Store store(files, {}); }),
-              AllOf(StartsWith("0A000"), HasSubstr("format version 2")));
+              AllOf(StartsWith("0A000"), HasSubstr("format version 3")));
   EXPECT_THAT(failure_of([&] { problems_of(files); }), StartsWith("0A000"));
   files->remove("manifest");
   EXPECT_THAT(failure_of([&] { const Store store(files, {}); }), AllOf(StartsWith("XX001"), HasSubstr("no manifest")));

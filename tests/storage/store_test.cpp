@@ -5,6 +5,7 @@
 #include <set>
 #include <thread>
 
+#include "expression/tree/build.h"
 #include "storage/segments/primary_key.h"
 #include "tests/storage/stores.h"
 #include "tests/support/faulty_folder.h"
@@ -317,7 +318,8 @@ TEST_F(StoreTest, StructuresGoWithWhatTheyRead) {
   const TablePtr dimension = make_table(*store_, "dimension", {{"key", bigints({1})}});
   StructureBuild build(*store_, fact->id);
   Structure joined = make_structure(*store_, *fact, "joined", Kind::Index);
-  joined.joins = {{fact->columns[1].id, dimension->id, dimension->columns[0].id}};
+  const auto probe = expression::make_column(star_key(fact->columns[1].id), fact->columns[1].type, "");
+  joined.lookups = {Lookup::make(dimension->id, {{probe, dimension->columns[0].id}})};
   joined.dimension_versions = {dimension->version};
   joined.id = build.add(joined);
   EXPECT_THAT(failure_of([&] { add_structure(*store_, dimension->id, "JOINED", Kind::Cube); }), StartsWith("42710"));

@@ -82,7 +82,7 @@ storage::PartFilePtr build_file(storage::Store& store, const IndexDesign& index,
 void build_missing_files(storage::Store& store, const IndexSource& source, const IndexDesign& index,
                          storage::Structure& structure, QueryContext& context) {
   std::vector<const storage::TableSegment*> missing;
-  for (const storage::TableSegment& segment : source.table.segments) {
+  for (const storage::TableSegment& segment : source.star.fact->segments) {
     if (segment.data->is_stored() && !structure.files.contains(segment.data->id())) missing.push_back(&segment);
   }
   std::vector<BucketReader> readers;

@@ -54,7 +54,7 @@ struct Key {
 
   bool reads_dimension() const {
     return std::ranges::any_of(expression::columns_of({expr}),
-                               [](const auto& column) { return storage::joined_through(column->column) != 0; });
+                               [](const auto& column) { return storage::is_looked_up(column->column); });
   }
 
   size_t end_point_count() const {
@@ -102,7 +102,7 @@ class Designer {
     std::vector<Key> keys;
     for (const expression::ExprPtr& expr : exprs) {
       keys.push_back({expr, std::move(profile_keys(KeyReader(source_, {expr}, context_), {expr}).front()),
-                      Workload::of(source_.table).demand_for(*expr)});
+                      Workload::of(*source_.star.fact).demand_for(*expr)});
     }
     const std::vector<uint32_t> bins = bins_for(keys);
     std::vector<Design> designs;
@@ -113,7 +113,7 @@ class Designer {
 
  private:
   // Where values are too many to list, these leave few candidates and keep the bitmaps worth their directory.
-  uint32_t fine_bins() const { return std::clamp<uint64_t>(source_.table.row_count() / 64, 64, 4096); }
+  uint32_t fine_bins() const { return std::clamp<uint64_t>(source_.star.fact->row_count() / 64, 64, 4096); }
 
   // The most selective columns are checked first.
   std::vector<uint32_t> bins_for(const std::vector<Key>& keys) const {

@@ -6,16 +6,14 @@
 #include <vector>
 
 #include "expression/evaluation/evaluator.h"
-#include "star/dimension_index.h"
-#include "storage/catalog/snapshot.h"
+#include "star/block_reader.h"
+#include "star/dimension_columns.h"
 
 namespace coppice::index {
 
-/// What an index is built from. Every join's dimension is in the snapshot, and its key is unique.
+/// What an index is built from.
 struct IndexSource {
-  const storage::Snapshot& snapshot;
-  const storage::Table& table;
-  std::span<const storage::StarJoin> joins;
+  const star::Star& star;
 
   /// Whether an error in a key's expression stops the work, or else makes outliers of that block's rows. Rows that
   /// arrive after CREATE INDEX were accepted whatever the index makes of them.
@@ -44,9 +42,6 @@ class KeyReader {
   void for_all_keys(const std::function<void(const KeyBlock&, double weight)>& visit) const;
 
  private:
-  const KeyLookup& lookup_for(expression::ColumnKey column) const;
-  TrackedVector<uint32_t> slots_of(expression::ColumnKey column, const storage::Segment& segment, size_t block,
-                                   Rows rows) const;
   std::vector<Vector> evaluate(const Batch& batch) const;
 
   IndexSource source_;
@@ -54,7 +49,8 @@ class KeyReader {
   std::vector<expression::ColumnKey> columns_;
   std::vector<expression::Evaluator> evaluators_;
   bool is_bare_column_;
-  std::shared_ptr<const DimensionView> view_;
+  star::BlockReader reader_;  // holds the looked-up columns, and is copied for each block
+  std::optional<star::DimensionView> view_;
   std::vector<Vector> shared_keys_;
 };
 

@@ -25,7 +25,7 @@ void collect_sets(const expression::Exprs& conditions, expression::Exprs& leaves
 }  // namespace
 
 const Workload& Workload::of(const storage::Table& table) {
-  return **table.lasting->get<std::unique_ptr<Workload>>(0, [] { return std::make_unique<Workload>(); });
+  return *table.lasting->get<Workload>(0, [] { return std::make_shared<Workload>(); });
 }
 
 void Workload::record(const expression::Exprs& conditions) const {

@@ -22,6 +22,7 @@ class Workload {
 
   /// How many queries have ever been recorded.
   uint64_t recorded() const;
+  static size_t bytes() { return 0; }
 
   struct Demand {
     std::vector<ValueSet> sets;  ///< the oldest first

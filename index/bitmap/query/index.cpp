@@ -7,6 +7,10 @@ namespace {
 
 constexpr uint64_t design_version = 1;
 
+struct StoredSummary : FileSummary {
+  size_t bytes() const { return bitmaps.size() * (sizeof(BitmapInfo) + sizeof(uint32_t)); }
+};
+
 }  // namespace
 
 IndexDesign IndexDesign::read(std::string_view bytes) {
@@ -45,14 +49,29 @@ std::string IndexDesign::write() const {
 }
 
 IndexPtr Index::of(const storage::Structure& structure) {
-  return *structure.memo.get<IndexPtr>(0, [&] { return std::make_shared<const Index>(structure); });
+  return structure.memo.get<Index>(0, [&] { return std::make_shared<const Index>(structure); });
+}
+
+size_t Index::bytes() const {
+  constexpr size_t bytes_of_a_bitmaps_statistics = 48;
+  size_t total = files_.size() * sizeof(IndexFiles::value_type);
+  for (const Design& design : design_.designs) {
+    total += design.layout->bitmap_count() * bytes_of_a_bitmaps_statistics;
+    for (const Domain& domain : design.domains) total += domain.listed().bytes();
+  }
+  return total;
 }
 
 Index::Index(const storage::Structure& structure)
     : name_(structure.name), design_(IndexDesign::read(structure.design)), uses_(structure.uses) {
-  for (const auto& [segment, file] : structure.files) {
-    const std::string_view summary = file->summary();
-    files_[segment] = {file, file->memo.get<FileSummary>(0, [&] { return FileSummary::read(summary); })};
+  for (const auto& [segment, stored] : structure.files) {
+    const storage::PartFilePtr& file = stored;
+    files_[segment] = {
+        file, file->memo.get<StoredSummary>(0, [&] { return StoredSummary{FileSummary::read(file->summary())}; })};
+  }
+  for (expression::ExprPtr& key : design_.definition.keys) key = storage::upgrade_column_keys(key, structure.lookups);
+  for (Design& design : design_.designs) {
+    for (expression::ExprPtr& key : design.keys) key = storage::upgrade_column_keys(key, structure.lookups);
   }
   uint32_t first_part = 0;
   for (const Design& design : design_.designs) {

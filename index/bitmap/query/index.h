@@ -25,7 +25,7 @@ struct IndexDesign {
 /// One version of a stored index, ready for planning.
 class Index {
  public:
-  /// Made on first use, and remembered with the structure.
+  /// Made on first use, and cached with the structure.
   static std::shared_ptr<const Index> of(const storage::Structure& structure);
 
   explicit Index(const storage::Structure& structure);
@@ -41,6 +41,8 @@ class Index {
 
   bool covers(storage::SegmentId segment) const { return files_.contains(segment); }
   void note_use() const { ++*uses_; }
+  /// About the memory held.
+  size_t bytes() const;
 
  private:
   std::string name_;

@@ -71,13 +71,13 @@ NodeCells roll_up(const NodeCells& finer, LevelSet node, const Design& design, V
 }
 
 CellCollector::CellCollector(const Design& design) : design_(design), states_(design.states.size()) {
-  for (const expression::ExprPtr& level : design.levels) levels_.push_back(DictionaryBuilder::make(level->type));
+  for (const expression::ExprPtr& level : design.levels) levels_.emplace_back(level->type);
 }
 
 bool CellCollector::consume(size_t /*worker*/, const Batch& batch) {
   size_ += batch.rows;
   if (size_ >= no_row) throw Error(sqlstate::out_of_memory, "a cube cannot collect {} cells at once", size_);
-  for (size_t i = 0; i < levels_.size(); ++i) levels_[i]->add(batch.columns[i]);
+  for (size_t i = 0; i < levels_.size(); ++i) levels_[i].add(batch.columns[i]);
   for (size_t i = 0; i < states_.size(); ++i) states_[i].push_back(batch.columns[levels_.size() + i]);
   return true;
 }
@@ -91,7 +91,7 @@ FinestCells CellCollector::finish() {
   std::vector<Vector> dictionaries;
   std::vector<Codes> codes;
   for (auto& level : levels_) {
-    EncodedValues encoded = std::exchange(level, nullptr)->finish();
+    EncodedValues encoded = std::exchange(level, DictionaryBuilder(TypeId::Null)).finish();
     dictionaries.push_back(std::move(encoded.dictionary));
     codes.push_back(std::move(encoded.codes));
   }

@@ -82,7 +82,7 @@ class CellCollector final : public Sink {
 
  private:
   const Design& design_;
-  std::vector<std::unique_ptr<DictionaryBuilder>> levels_;
+  std::vector<DictionaryBuilder> levels_;
   std::vector<std::vector<Vector>> states_;
   size_t size_ = 0;
 };

@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include "algorithms/key_table.h"
 #include "common/types/value_set.h"
 #include "common/vectors/vector.h"
 #include "index/cube/build/ranking.h"
@@ -18,15 +19,20 @@ struct EncodedValues {
 
 class DictionaryBuilder {
  public:
-  static std::unique_ptr<DictionaryBuilder> make(Type type);
-  virtual ~DictionaryBuilder() = default;
+  explicit DictionaryBuilder(Type type) : values_({&type, 1}) {}
 
-  /// It holds on to none of their memory.
-  virtual void add(const Vector& values) = 0;
-
+  /// Copies what it needs of `values`.
+  void add(const Vector& values);
   /// Call it once.
-  virtual EncodedValues finish() = 0;
+  EncodedValues finish();
+
+ private:
+  KeyTable values_;  // numbered as they come, so that only the distinct ones are sorted
+  Codes codes_;
 };
+
+/// The dictionary of `values`.
+Vector dictionary_of(const Vector& values);
 
 /// The codes of the dictionary's values that are in `set`, ascending.
 std::vector<ClosedRange> codes_in(const Vector& dictionary, const ValueSet& set);

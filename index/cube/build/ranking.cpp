@@ -5,6 +5,9 @@
 #include <numeric>
 #include <utility>
 
+#include "algorithms/radix_sort.h"
+#include "common/vectors/buffer.h"
+
 namespace coppice::index::cube {
 namespace {
 
@@ -23,36 +26,15 @@ Ranking rank_by_table(const Keys& keys, uint64_t domain) {
   return ranking;
 }
 
-/// Sorts the keys, and `rows` along with them.
-void radix_sort(Keys& keys, Codes& rows, uint64_t domain) {
-  constexpr int digit_bits = 10;
-  constexpr size_t digits = size_t{1} << digit_bits;
-  Keys other_keys(keys.size());
-  Codes other_rows(keys.size());
-  for (int shift = 0; shift < static_cast<int>(std::bit_width(domain - 1)); shift += digit_bits) {
-    uint32_t next[digits] = {};
-    for (const uint64_t key : keys) ++next[(key >> shift) % digits];
-    std::exclusive_scan(next, next + digits, next, 0U);
-    for (size_t i = 0; i < keys.size(); ++i) {
-      const uint32_t place = next[(keys[i] >> shift) % digits]++;
-      other_keys[place] = keys[i];
-      other_rows[place] = rows[i];
-    }
-    keys.swap(other_keys);
-    rows.swap(other_rows);
-  }
-}
-
-/// Leaves `keys` in any order.
-Ranking rank_keys(Keys& keys, uint64_t domain) {
+Ranking rank_keys(const Keys& keys, uint64_t domain) {
   if (domain <= 8 * keys.size() + 1024) return rank_by_table(keys, domain);
-  Codes rows(keys.size());
-  std::iota(rows.begin(), rows.end(), 0U);
-  if (!std::is_sorted(keys.begin(), keys.end())) radix_sort(keys, rows, domain);
+  Buffer<KeyedRow> sorted(keys.size());
+  for (uint32_t row = 0; row < keys.size(); ++row) sorted[row] = {keys[row], row};
+  radix_sort(sorted, Buffer<KeyedRow>(keys.size()).data(), QueryContext());
   Ranking ranking{Codes(keys.size()), {}};
-  for (size_t i = 0; i < keys.size(); ++i) {
-    if (i == 0 || keys[i] != keys[i - 1]) ranking.examples.push_back(rows[i]);
-    ranking.ranks[rows[i]] = static_cast<uint32_t>(ranking.examples.size() - 1);
+  for (size_t i = 0; i < sorted.size(); ++i) {
+    if (i == 0 || sorted[i].key != sorted[i - 1].key) ranking.examples.push_back(uint32_t{sorted[i].row});
+    ranking.ranks[sorted[i].row] = static_cast<uint32_t>(ranking.examples.size() - 1);
   }
   return ranking;
 }

@@ -114,9 +114,9 @@ Vocabulary merge_vocabularies(const Design& design, std::span<const Run> runs, s
   std::vector<Vector> dictionaries(design.levels.size());
   std::vector<Codes> new_codes(design.levels.size());  // those of all the runs' dictionaries, one after another
   for (const size_t level : levels_in(levels)) {
-    const auto builder = DictionaryBuilder::make(design.levels[level]->type);
-    for (const Run& run : runs) builder->add(run.dictionary(level, context));
-    EncodedValues encoded = builder->finish();
+    DictionaryBuilder builder(design.levels[level]->type);
+    for (const Run& run : runs) builder.add(run.dictionary(level, context));
+    EncodedValues encoded = builder.finish();
     dictionaries[level] = std::move(encoded.dictionary);
     new_codes[level] = std::move(encoded.codes);
   }

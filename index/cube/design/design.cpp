@@ -27,18 +27,11 @@ std::vector<LevelSet> read_sets(ByteReader& in) {
   throw Error(sqlstate::data_corrupted, "a cube has a measure of an unknown kind");
 }
 
-void read_state(ByteReader& in, Design& design) {
-  const expression::AggregateFunction* function = expression::find_aggregate(in.text());
-  if (!function || !function->as_state) refuse_state();
-  design.add_state(expression::make_aggregate(function->name, {expression::read_expr(in)}));
-}
-
-void read_state_of_format_1(ByteReader& in, Design& design) {
+void add_state_of_format_1(Design& design, uint8_t kind, expression::ExprPtr argument) {
   constexpr std::array<std::string_view, 7> functions{
       "", "count", "sum", "min", "max", "variance", "approx_count_distinct"};
-  const auto kind = in.fixed<uint8_t>();
   if (kind == 0 || kind >= functions.size()) refuse_state();
-  expression::ExprPtr argument = expression::read_expr(in);
+
   // The argument of a variance was cast to DOUBLE.
   const bool was_cast = functions[kind] == "variance" && argument->kind == expression::ExprKind::Cast;
   if (was_cast && argument->children[0]->type.is_numeric()) argument = argument->children[0];
@@ -106,8 +99,9 @@ std::string Design::serialize() const {
   return out.take();
 }
 
-Design Design::parse(std::string_view bytes) {
+Design Design::parse(std::string_view bytes, std::span<const storage::Lookup> lookups) {
   ByteReader in(bytes);
+  const auto read_expr = [&] { return storage::upgrade_column_keys(expression::read_expr(in), lookups); };
   const auto version = in.fixed<uint8_t>();
   if (version > design_version) {
     throw Error(sqlstate::feature_not_supported, "a cube has format {}, and this release reads up to format {}",
@@ -121,12 +115,19 @@ Design Design::parse(std::string_view bytes) {
                            &design.layout.search_cost, &design.layout.update_cost}) {
     *number = in.count();
   }
-  for (uint64_t left = in.count(); left > 0; --left) design.levels.push_back(expression::read_expr(in));
+  for (uint64_t left = in.count(); left > 0; --left) design.levels.push_back(read_expr());
   for (uint64_t left = in.count(); left > 0; --left) {
     design.dimensions.push_back({std::string(in.text()), read_sets(in)});
   }
   for (uint64_t left = in.count(); left > 0; --left) {
-    version == 1 ? read_state_of_format_1(in, design) : read_state(in, design);
+    if (version == 1) {
+      const auto kind = in.fixed<uint8_t>();
+      add_state_of_format_1(design, kind, read_expr());
+      continue;
+    }
+    const expression::AggregateFunction* function = expression::find_aggregate(in.text());
+    if (!function || !function->as_state) refuse_state();
+    design.add_state(expression::make_aggregate(function->name, {read_expr()}));
   }
   for (uint64_t left = in.count(); left > 0; --left) design.layout.spines.push_back(read_sets(in));
   if (design.levels.size() <= design.join_count || design.levels.size() > max_levels) {

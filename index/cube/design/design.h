@@ -9,6 +9,7 @@
 
 #include "expression/aggregates/aggregate.h"
 #include "expression/tree/expr.h"
+#include "storage/catalog/lookup.h"
 
 // What a cube is made of, after Johnson and Shasha, "Hierarchically Split Cube Forests for Decision Support".
 //
@@ -110,7 +111,7 @@ struct Design {
   std::string serialize() const;
 
   /// Throws 0A000 for what a newer release wrote, and XX001 for other bytes.
-  static Design parse(std::string_view bytes);
+  static Design parse(std::string_view bytes, std::span<const storage::Lookup> lookups);
 };
 
 }  // namespace coppice::index::cube

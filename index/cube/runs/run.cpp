@@ -143,7 +143,7 @@ void Run::preload(uint64_t bytes, QueryContext& context) const {
 
 std::shared_ptr<const Forest> Forest::of(const storage::Structure& cube) {
   return cube.memo.get<Forest>(0, [&] {
-    Forest forest{std::make_unique<const Design>(Design::parse(cube.design)), {}};
+    Forest forest{std::make_unique<const Design>(Design::parse(cube.design, cube.lookups)), {}};
     if (forest.design->has_outdated_runs) return forest;
     for (const auto& [number, file] : cube.files) forest.runs.emplace_back(file, *forest.design);
     return forest;
@@ -154,7 +154,13 @@ bool Forest::is_signed() const {
   return std::ranges::any_of(runs, [](const Run& run) { return run.summary().is_signed; });
 }
 
-uint64_t Forest::bytes() const {
+size_t Forest::bytes() const {
+  size_t total = sizeof(Design) + design->sql.size();
+  for (const Run& run : runs) total += sizeof run + run.summary().nodes.size() * sizeof(StoredNode);
+  return total;
+}
+
+uint64_t Forest::stored_bytes() const {
   uint64_t total = 0;
   for (const Run& run : runs) total += run.file()->bytes();
   return total;

@@ -97,7 +97,10 @@ struct Forest {
   static std::shared_ptr<const Forest> of(const storage::Structure& cube);
 
   bool is_signed() const;
-  uint64_t bytes() const;
+  /// The size of its files.
+  uint64_t stored_bytes() const;
+  /// About the memory held.
+  size_t bytes() const;
 };
 
 }  // namespace coppice::index::cube

@@ -41,18 +41,10 @@ std::string text_of(const Formula& formula) {
   return text;
 }
 
-bool has_join(const Star& star, const storage::StarJoin& join) {
-  return std::ranges::find(star.dimensions, join, &Dimension::join) != star.dimensions.end();
-}
-
-// Column keys name the fact's side of a join, and not the dimension's.
+/// Whether the star has the key's columns, and means the same by them as the index does.
 bool joins_alike(const Star& star, const storage::Structure& structure, const ExprPtr& key) {
-  bool alike = true;
-  expression::for_each_column(key, [&](const ExprPtr& column) {
-    for (const storage::StarJoin& join : structure.joins)
-      alike &= join.fact_column != storage::joined_through(column->column) || has_join(star, join);
-  });
-  return alike;
+  const auto agrees = [&](const storage::Lookup& lookup) { return !star.find(lookup.id) || star.has(lookup); };
+  return structure.lookups.empty() || (star.has_columns_of(key) && std::ranges::all_of(structure.lookups, agrees));
 }
 
 }  // namespace

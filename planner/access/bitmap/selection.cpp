@@ -146,7 +146,7 @@ class FilterChoice {
       for (const size_t i : order) {
         double columns = 0;
         for (const ExprPtr& column : expression::columns_of({request_.star.conditions[i]}))
-          columns += storage::joined_through(column->column) == 0 ? 1 : 2;
+          columns += !storage::is_looked_up(column->column) ? 1 : 2;
         const double rejected = 1 - request_.costs.selectivity(i) / std::max(chosen(i).possible_share, 1e-9);
         ranks[i] = columns * share_to_check(i) / std::max(rejected, 1e-3 * share_to_check(i) + 1e-12);
       }

@@ -38,12 +38,6 @@ Star with_conditions(const Star& star, Exprs conditions) {
   return {star.fact, star.dimensions, std::move(conditions)};
 }
 
-bool has_columns_of(const Star& star, const ExprPtr& expr) {
-  return std::ranges::all_of(expression::columns_of({expr}), [&](const ExprPtr& column) {
-    return storage::joined_through(column->column) == 0 || star.dimension_of(column->column);
-  });
-}
-
 /// Sets the star's selector where bitmaps beat the scan, and returns the cost of the better.
 double choose_path(Star& star, const Exprs& outputs, PlanningContext& planning) {
   const StarCosts costs(star, outputs, planning.context);
@@ -61,7 +55,7 @@ CubeAnswer::CubeAnswer(const PathRequest& request, const storage::StructurePtr& 
     : request_(request),
       cube_(cube),
       forest_(cube::Forest::of(*cube)),
-      columns_(*forest_->design, cube->joins, request.star.conditions, request.planning) {}
+      columns_(*forest_->design, request.star, request.planning) {}
 
 bool CubeAnswer::prepare() {
   if (!is_ready() || !match_aggregate() || !match_conditions() || !account_for_changes() || !choose_nodes())
@@ -82,11 +76,10 @@ bool CubeAnswer::is_ready() {
     return refuse([] { return "is set aside until it has taken in a change to a joined table"; });
   }
   for (const Dimension& dimension : request_.star.dimensions) {
-    if (std::ranges::find(cube_->joins, dimension.join) != cube_->joins.end()) continue;
+    if (std::ranges::find(cube_->lookups, dimension.lookup) != cube_->lookups.end()) continue;
     return refuse([&] {
       return "has no join to " + dimension.table->name + " on " +
-             request_.star.fact->find_column(dimension.join.fact_column)->name + " = " +
-             dimension.table->find_column(dimension.join.dimension_column)->name;
+             join_text(dimension, [](const ExprPtr& side) { return to_sql(*side); });
     });
   }
   return true;
@@ -174,7 +167,7 @@ bool CubeAnswer::account_for_changes() {
     std::erase_if(rigid.states, [&](size_t state) { return forest_->design->states[state].traits().subtracts; });
     has_removed_rows_ = true;
     if (!rigid.states.empty()) {
-      const bool too_many = count_rows(*removed.rows) > std::max<uint64_t>(10'000, fact.row_count() / 500);
+      const bool too_many = star::count_rows(*removed.rows) > std::max<uint64_t>(10'000, fact.row_count() / 500);
       if (too_many && request_.planning.settings.cubes != Preference::Prefer) {
         return refuse([] { return "is waiting to recompute the cells of many deleted rows"; });
       }
@@ -205,11 +198,9 @@ bool CubeAnswer::recompute_around(const RemovedRows& removed) {
   Vector touched;
   for (size_t level = design.join_count; level < design.levels.size(); ++level) {
     const ExprPtr& expr = design.levels[level];
-    if (can_fail(*expr) || !has_columns_of(request_.star, expr)) continue;
+    if (can_fail(*expr) || !request_.star.has_columns_of(expr)) continue;
     if (!oldest.smallest_node_with(needed_levels() | cube::only_level(level))) continue;
-    const auto builder = cube::DictionaryBuilder::make(expr->type);
-    builder->add(removed.evaluate(expr));
-    Vector values = builder->finish().dictionary;
+    Vector values = cube::dictionary_of(removed.evaluate(expr));
     const auto known = static_cast<double>(oldest.dictionary(level, request_.planning.context).size());
     const double share = std::min(static_cast<double>(values.size()) / std::max(known, 1.0), 1.0);
     if (share >= least_share) continue;
@@ -260,7 +251,7 @@ void CubeAnswer::add_costs() {
   }
   for (TableRead& read : reads_) {
     if (read.star.rows) {
-      cost_ += waiting_read_cost + waiting_row_cost * static_cast<double>(count_rows(*read.star.rows));
+      cost_ += waiting_read_cost + waiting_row_cost * static_cast<double>(star::count_rows(*read.star.rows));
       continue;
     }
     Exprs outputs;

@@ -93,10 +93,4 @@ PlanPtr net_cells(PlanPtr cells, const CubeColumns& columns, const CellFields& f
   return occupied_cells(make_plan(std::move(project), make_plan(std::move(aggregate), std::move(cells))), columns);
 }
 
-uint64_t count_rows(const std::vector<storage::SegmentRows>& rows) {
-  uint64_t count = 0;
-  for (const storage::SegmentRows& part : rows) count += part.only ? part.only->count() : part.end - part.begin;
-  return count;
-}
-
 }  // namespace coppice::planner

@@ -29,6 +29,4 @@ PlanPtr occupied_cells(PlanPtr cells, const CubeColumns& columns);
 /// Rows state and the Count of each Sum, and its other states subtract or are extremes.
 PlanPtr net_cells(PlanPtr cells, const CubeColumns& columns, const CellFields& fields, PlanningContext& planning);
 
-uint64_t count_rows(const std::vector<storage::SegmentRows>& rows);
-
 }  // namespace coppice::planner

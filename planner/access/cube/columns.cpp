@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "common/runtime/error.h"
 #include "expression/functions/calls.h"
 #include "expression/rewrite/simplify.h"
 #include "expression/tree/build.h"
@@ -17,11 +18,9 @@ CellFields CellFields::all_of(const cube::Design& design) {
   return fields;
 }
 
-CubeColumns::CubeColumns(const cube::Design& design, const std::vector<storage::StarJoin>& joins,
-                         const Exprs& conditions, PlanningContext& planning)
+CubeColumns::CubeColumns(const cube::Design& design, const Star& star, PlanningContext& planning)
     : design_(design),
-      joins_(joins),
-      conditions_(conditions),
+      star_(star),
       calendar_(CalendarLevel::among(design.levels)),
       first_key_(planning.next_key),
       named_(planning.explaining),
@@ -87,53 +86,51 @@ ExprPtr CubeColumns::over_levels(const ExprPtr& expr) const {
 
 ExprPtr CubeColumns::from_one_level(const ExprPtr& expr) const {
   if (expr->kind == ExprKind::Constant) return nullptr;
-  for (size_t position = 0; position < design_.levels.size(); ++position) {
-    if (same_expr(*expr, *design_.levels[position])) return level(position);
-  }
+  if (ExprPtr found = stored_level(*expr)) return found;
   if (ExprPtr found = from_join(*expr)) return found;
   return calendar_.empty() ? nullptr : from_calendar(expr);
 }
 
-/// A dimension's key is NULL exactly where the join found no row, and equals the fact column elsewhere.
+/// A key column of a dimension is NULL where the look-up found no row, and equals its probe elsewhere.
 ExprPtr CubeColumns::from_join(const expression::Expr& expr) const {
-  const bool asks_for_null =
-      expr.kind == ExprKind::InSet && (expr.set->has_every_value() || expr.set->ranges().empty());
-  const expression::Expr& key = asks_for_null ? *expr.children[0] : expr;
-  if (key.kind != ExprKind::Column) return nullptr;
-  for (size_t join = 0; join < joins_.size(); ++join) {
-    const storage::ColumnId fact_column = joins_[join].fact_column;
-    const ColumnKey dimension_key = storage::star_key(joins_[join], joins_[join].dimension_column);
-    if (key.column == dimension_key && asks_for_null) {
-      std::vector<Value> unmatched;
-      if (expr.set->has_every_value()) unmatched.push_back(Value::boolean(false));
-      if (expr.set->has_null()) unmatched.push_back(Value::boolean(true));
-      return expression::make_in_set(level(join), ValueSet::of(TypeId::Boolean, unmatched));
+  if (const Dimension* dimension = star_.tested_for_match(expr)) {
+    const Value is_missing = Value::boolean(expr.set->has_null());
+    return expression::make_in_set(level_for_missing_row(*dimension), ValueSet::of(TypeId::Boolean, {&is_missing, 1}));
+  }
+  for (const Dimension& dimension : star_.dimensions) {
+    for (const storage::Lookup::Key& key : dimension.lookup.keys) {
+      if (expr.kind == ExprKind::Column && expr.column == dimension.lookup.key_of(key.column)) {
+        const ExprPtr probe = stored_level(*key.probe);
+        if (!probe) continue;
+        return expression::make_case(
+            {level_for_missing_row(dimension), expression::make_constant(Value::null(expr.type))},
+            expression::make_cast(probe, expr.type));
+      }
+      if (!same_expr(expr, *key.probe)) continue;
+      const auto needs_a_match = [&](const ExprPtr& condition) {
+        return rejects_nulls(condition, [&](ColumnKey column) { return star_.dimension_of(column) == &dimension; });
+      };
+      const ExprPtr stored = stored_level(*dimension.column(key.column));
+      if (stored && std::ranges::any_of(star_.conditions, needs_a_match))
+        return expression::make_cast(stored, expr.type);
     }
-    if (key.column == dimension_key) {
-      const ExprPtr stored = level_of_column(storage::star_key(fact_column));
-      if (!stored) return nullptr;
-      return expression::make_case({level(join), expression::make_constant(Value::null(key.type))},
-                                   expression::make_cast(stored, key.type));
-    }
-    if (asks_for_null || key.column != storage::star_key(fact_column)) continue;
-    const auto needs_a_match = [&](const ExprPtr& condition) {
-      // A condition that is never true rejects NULLs too, but says nothing of whether the query has this join.
-      const auto is_joined = [&](ColumnKey column) { return storage::joined_through(column) == fact_column; };
-      return std::ranges::any_of(expression::columns_of({condition}), is_joined, &expression::Expr::column) &&
-             rejects_nulls(condition, is_joined);
-    };
-    const ExprPtr stored = level_of_column(dimension_key);
-    if (stored && std::ranges::any_of(conditions_, needs_a_match)) return expression::make_cast(stored, key.type);
   }
   return nullptr;
 }
 
-ExprPtr CubeColumns::level_of_column(ColumnKey column) const {
+ExprPtr CubeColumns::stored_level(const expression::Expr& expr) const {
   for (size_t position = 0; position < design_.levels.size(); ++position) {
-    const expression::Expr& stored = *design_.levels[position];
-    if (stored.kind == ExprKind::Column && stored.column == column) return level(position);
+    if (same_expr(expr, *design_.levels[position])) return level(position);
   }
   return nullptr;
+}
+
+ExprPtr CubeColumns::level_for_missing_row(const Dimension& dimension) const {
+  for (size_t position = 0; position < design_.join_count; ++position) {
+    const ColumnKey marker = design_.levels[position]->children.at(0)->column;
+    if (storage::StarColumn::of(marker).lookup == dimension.lookup.id) return level(position);
+  }
+  throw Bug("a cube is read through a look-up that it lacks");
 }
 
 /// The longest period that will do has the fewest cells.

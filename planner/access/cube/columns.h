@@ -24,9 +24,8 @@ struct CellFields {
 /// node that yields cells gives them these keys.
 class CubeColumns {
  public:
-  /// `joins` are the cube's, and `conditions` those on the rows asked for. All three must outlive this object.
-  CubeColumns(const cube::Design& design, const std::vector<storage::StarJoin>& joins, const Exprs& conditions,
-              PlanningContext& planning);
+  /// The cube must have every look-up of `star`. The design and the star must outlive this object.
+  CubeColumns(const cube::Design& design, const Star& star, PlanningContext& planning);
 
   const cube::Design& design() const { return design_; }
   const std::vector<CalendarLevel>& calendar() const { return calendar_; }
@@ -48,12 +47,12 @@ class CubeColumns {
  private:
   ExprPtr from_one_level(const ExprPtr& expr) const;
   ExprPtr from_join(const expression::Expr& expr) const;
-  ExprPtr level_of_column(ColumnKey column) const;
+  ExprPtr stored_level(const expression::Expr& expr) const;
+  ExprPtr level_for_missing_row(const Dimension& dimension) const;
   ExprPtr from_calendar(const ExprPtr& expr) const;
 
   const cube::Design& design_;
-  const std::vector<storage::StarJoin>& joins_;
-  const Exprs& conditions_;
+  const Star& star_;
   std::vector<CalendarLevel> calendar_;
   ColumnKey first_key_;
   bool named_;

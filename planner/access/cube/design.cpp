@@ -24,16 +24,12 @@ cube::LevelSet add_level(cube::Design& design, ExprPtr level) {
   return cube::only_level(design.levels.size() - 1);
 }
 
-void add_joins(cube::Design& design, const std::vector<storage::StarJoin>& joins, const storage::Snapshot& snapshot) {
-  for (const storage::StarJoin& join : joins) {
-    const storage::TablePtr table = snapshot.find_table(join.dimension);
-    const storage::Column* key = table ? table->find_column(join.dimension_column) : nullptr;
-    if (!key) throw Error(sqlstate::serialization_failure, "a table that the cube joins has just been changed");
-    add_level(design, expression::make_is_null(
-                          expression::make_column(storage::star_key(join, key->id), key->type, key->name)));
+void add_joins(cube::Design& design, const Star& star) {
+  for (const Dimension& dimension : star.dimensions) {
+    add_level(design, expression::make_is_null(dimension.column(dimension.lookup.marker())));
   }
-  design.join_count = joins.size();
-  if (!joins.empty()) design.dimensions.push_back({"", {design.join_levels()}});
+  design.join_count = star.dimensions.size();
+  if (design.join_count > 0) design.dimensions.push_back({"", {design.join_levels()}});
 }
 
 void add_dimension(cube::Design& design, const CubeDimension& written) {
@@ -84,24 +80,15 @@ void set_option(cube::Design& design, const std::string& name, const std::string
 
 }  // namespace
 
-cube::Design design_of(const CreateCube& statement, const storage::Snapshot& snapshot) {
+cube::Design design_of(const CreateCube& statement, const Star& star) {
   cube::Design design;
   design.sql = statement.definition.sql;
   for (const auto& [name, value] : statement.definition.options) set_option(design, name, value);
   if (statement.dimensions.empty()) throw Error(sqlstate::invalid_object_definition, "a cube needs a dimension");
-  add_joins(design, statement.definition.joins, snapshot);
+  add_joins(design, star);
   for (const CubeDimension& dimension : statement.dimensions) add_dimension(design, dimension);
   for (const expression::AggregateCall& measure : statement.measures) add_measure(design, measure);
   return design;
-}
-
-std::vector<storage::ColumnId> columns_read(const cube::Design& design, const std::vector<storage::StarJoin>& joins) {
-  expression::Exprs exprs = design.levels;
-  for (const cube::State& state : std::span(design.states).subspan(1)) exprs.push_back(state.argument());
-  std::set<storage::ColumnId> columns;
-  for (const ExprPtr& column : expression::columns_of(exprs)) columns.insert(storage::column_of(column->column));
-  for (const storage::StarJoin& join : joins) columns.insert(join.fact_column);
-  return {columns.begin(), columns.end()};
 }
 
 }  // namespace coppice::planner

@@ -10,10 +10,6 @@ namespace coppice::planner {
 
 /// The design that a statement asks for, without a layout. Throws 42P17 for a repeated level or a measure that cannot
 /// be rolled up, 22023 for a bad option, and 54000 for too many levels.
-index::cube::Design design_of(const CreateCube& statement, const storage::Snapshot& snapshot);
-
-/// Every column of any table that a cube reads.
-std::vector<storage::ColumnId> columns_read(const index::cube::Design& design,
-                                            const std::vector<storage::StarJoin>& joins);
+index::cube::Design design_of(const CreateCube& statement, const Star& star);
 
 }  // namespace coppice::planner

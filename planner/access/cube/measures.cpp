@@ -57,8 +57,8 @@ void add_measure(cube::Design& design, const AggregateCall& measure) {
 bool is_never_null(const expression::Expr& expr, const storage::Table& fact) {
   if (expr.kind == ExprKind::Constant) return !expr.value.is_null();
   if (expr.kind == ExprKind::Column) {
-    const storage::Column* column = fact.find_column(storage::column_of(expr.column));
-    return storage::joined_through(expr.column) == 0 && column && column->not_null;
+    const storage::Column* column = fact.find_column(storage::StarColumn::of(expr.column).column);
+    return !storage::is_looked_up(expr.column) && column && column->not_null;
   }
   const std::string_view name = expression::function_name(expr);
   return (expr.kind == ExprKind::Cast || name == "+" || name == "-" || name == "*") &&

@@ -3,8 +3,7 @@
 #include <algorithm>
 
 #include "common/types/ordering.h"
-#include "expression/evaluation/evaluator.h"
-#include "star/dimension_index.h"
+#include "star/block_reader.h"
 
 namespace coppice::planner {
 namespace {
@@ -46,32 +45,15 @@ RemovedRows::RemovedRows(Star star, QueryContext& context) : star_(std::move(sta
   }
 }
 
-Vector RemovedRows::read_column(const expression::Expr& column) const {
-  const Dimension* dimension = star_.dimension_of(column.column);
-  const storage::ColumnId id = storage::column_of(column.column);
-  const storage::ColumnId own = dimension ? dimension->join.fact_column : id;
+Vector RemovedRows::evaluate(const ExprPtr& expr) const {
+  star::BlockReader reader(star_, context_);
   std::vector<Vector> parts;
   parts.reserve(patches_.size());
   for (const Patch& patch : patches_) {
-    const storage::Segment& segment = *star_.fact->segments[patch.segment].data;
-    parts.push_back(segment.column(own).block(patch.block, context_)->gather(patch.rows));
+    reader.move_to(patch.segment, patch.block);
+    parts.push_back(reader.evaluate(expr, patch.rows));
   }
-  Vector values = concatenate(star_.fact->find_column(own)->type, parts);
-  if (!dimension) return values;
-  const index::KeyLookup& lookup = index::key_lookup(*dimension->table, dimension->join.dimension_column, context_);
-  TrackedVector<uint32_t> slots(count_);
-  lookup.find(values, slots.data());
-  return lookup.column(id, context_)->gather(slots);
-}
-
-Vector RemovedRows::evaluate(const ExprPtr& expr) const {
-  Batch batch{{}, count_};
-  std::vector<ColumnKey> layout;
-  for (const ExprPtr& column : expression::columns_of({expr})) {
-    layout.push_back(column->column);
-    batch.columns.push_back(read_column(*column));
-  }
-  return expression::Evaluator(expr, layout).evaluate(batch);
+  return concatenate(expr->type, parts);
 }
 
 void RemovedRows::keep_where(const ExprPtr& condition) {

@@ -32,7 +32,6 @@ class RemovedRows {
     std::vector<uint32_t> rows;
   };
 
-  Vector read_column(const expression::Expr& column) const;
   void keep_where(const ExprPtr& condition);
 
   Star star_;

@@ -3,66 +3,95 @@
 
 #include "common/text/names.h"
 #include "expression/tree/build.h"
+#include "expression/tree/coercion.h"
 #include "parser/syntax_error.h"
 #include "planner/binder/expression/expressions.h"
 #include "planner/binder/postgres/catalog.h"
 #include "planner/binder/statement/statements.h"
+#include "star/lookup_keys.h"
 
 namespace coppice::planner::binder {
 namespace {
 
 using namespace expression;
 
-/// The table's columns under their keys in a star. The fact table has the empty join.
-NamedColumns star_columns(const storage::Table& table, const ast::Target& target, const storage::StarJoin& join) {
+/// The table's columns under their keys in a star.
+NamedColumns star_columns(const storage::Table& table, const ast::Target& target, storage::LookupId lookup = {}) {
   NamedColumns columns;
   for (const storage::Column& column : table.columns) {
-    columns.push_back({column.name, make_column(storage::star_key(join, column.id), column.type, column.name),
+    columns.push_back({column.name, make_column(storage::StarColumn{lookup, column.id}.key(), column.type, column.name),
                        target.alias.text.empty() ? table.name : target.alias.text});
   }
   return columns;
 }
 
-storage::StarJoin bind_join(Scope& fact, const storage::Table& table, const ast::StarJoin& join) {
-  Scope dimension(fact.binder);
-  dimension.columns = star_columns(table, join.dimension, {});
-  const ast::Exprs& sides = join.condition.operands;
-  if (sides.size() != 2) throw Error(sqlstate::invalid_object_definition, "the join must be one equality");
-  for (const auto& [near, far] : {std::pair(&sides[0], &sides[1]), std::pair(&sides[1], &sides[0])}) {
-    const NamedColumn* foreign_key = fact.find_own(*near);
-    const NamedColumn* key = dimension.find_own(*far);
-    if (!foreign_key || !key) continue;
-    if (!storage::can_look_up(foreign_key->expr->type, key->expr->type)) {
-      throw Error(sqlstate::datatype_mismatch, "the join needs columns of one type, but {} is {} and {} is {}",
-                  foreign_key->name, foreign_key->expr->type.name(), key->name, key->expr->type.name());
+storage::Lookup::Key make_key(const ExprPtr& probe, Comparison comparison, const NamedColumn& key) {
+  if (!is_immutable(*probe) || can_fail(*probe) || columns_of({probe}).empty()) {
+    throw Error(sqlstate::invalid_object_definition,
+                "{} cannot be joined on: it must read a column, never change, and not fail on any row", to_sql(*probe));
+  }
+  if (wider_type(probe->type, key.expr->type)) {
+    const Exprs sides = make_compare(comparison, probe, key.expr)->children;
+    if (auto found = star::as_lookup_key(sides[0], comparison, sides[1])) return std::move(*found);
+  }
+  throw Error(sqlstate::datatype_mismatch, "the join needs columns of one type, but {} is {} and {} is {}",
+              to_sql(*probe), probe->type.name(), key.name, key.expr->type.name());
+}
+
+/// One side is a column of `dimension`. Names on the other are looked for in `fact`, and then in the tables joined so
+/// far, so an equality needs no qualified names even if both tables have both columns.
+storage::Lookup::Key bind_key(Scope& fact, Scope& dimension, const ast::Expr& equality) {
+  const bool equates = equality.kind == ast::Expr::Kind::Compare &&
+                       (equality.comparison == Comparison::Equal || equality.comparison == Comparison::NotDistinct);
+  const auto is_column = [](const ast::Expr& side) { return side.kind == ast::Expr::Kind::Column; };
+  for (const bool from_fact : {true, false}) {
+    for (size_t side = 0; equates && side < 2; ++side) {
+      const ast::Expr& probe = equality.operands[side];
+      const ast::Expr& other = equality.operands[1 - side];
+      const NamedColumn* key = is_column(other) ? dimension.find_own(other) : nullptr;
+      if (!key || (is_column(probe) ? !(from_fact ? fact : *fact.outer).find_own(probe) : from_fact)) continue;
+      return make_key(bind_expression(fact, probe, {.name = "ON", .subqueries = false}), equality.comparison, *key);
     }
-    return {storage::column_of(foreign_key->expr->column), table.id, storage::column_of(key->expr->column)};
   }
   // A misspelt name is the likelier mistake, and resolving reports it.
   dimension.outer = &fact;
-  for (const ast::Expr* side : {&sides[0], &sides[1]}) bind_expression(dimension, *side, {"ON"});
-  throw Error(sqlstate::invalid_object_definition, "the join must equate a column of {} with one of {}",
-              fact.columns[0].table, table.name);
+  bind_expression(dimension, equality, {.name = "ON", .subqueries = false});
+  throw Error(sqlstate::invalid_object_definition,
+              "each condition of the join must equate a column of {} with a value from the tables before it",
+              dimension.columns[0].table);
+}
+
+void bind_lookup_keys(Scope& fact, Scope& dimension, const ast::Expr& condition,
+                      std::vector<storage::Lookup::Key>& keys) {
+  if (condition.kind != ast::Expr::Kind::And) {
+    return keys.push_back(at_position(condition.position, [&] { return bind_key(fact, dimension, condition); }));
+  }
+  for (const ast::Expr& term : condition.operands) bind_lookup_keys(fact, dimension, term, keys);
 }
 
 /// Fills `scope` with the columns of the star.
 StructureDefinition bind_definition(Scope& scope, const ast::StructureDefinition& written, std::string_view sql) {
   const storage::Table& table = stored_table(scope.binder, written.fact.table);
   StructureDefinition bound{written.name.text, written.if_not_exists, table.id, {}, written.options, std::string(sql)};
-  Scope fact(scope.binder);
-  scope.columns = fact.columns = star_columns(table, written.fact, {});
+  Scope joined(scope.binder);
+  Scope fact(joined, star_columns(table, written.fact));
   for (const ast::StarJoin& join : written.joins) {
-    const storage::Table& dimension = stored_table(scope.binder, join.dimension.table);
-    const storage::StarJoin added =
-        at_position(join.condition.position, [&] { return bind_join(fact, dimension, join); });
-    if (std::ranges::count(bound.joins, added.fact_column, &storage::StarJoin::fact_column) > 0) {
-      throw Error(sqlstate::invalid_object_definition, "each column of {} can be in one join at most", table.name)
+    const storage::Table& dimension_table = stored_table(scope.binder, join.dimension.table);
+    Scope dimension(scope.binder);
+    dimension.columns = star_columns(dimension_table, join.dimension);
+    std::vector<storage::Lookup::Key> keys;
+    bind_lookup_keys(fact, dimension, join.condition, keys);
+    const storage::Lookup lookup = storage::Lookup::make(dimension_table.id, std::move(keys));
+    if (std::ranges::count(bound.lookups, lookup.id, &storage::Lookup::id) > 0) {
+      throw Error(sqlstate::invalid_object_definition, "{} is joined twice in the same way", dimension_table.name)
           .at(join.condition.position);
     }
-    bound.joins.push_back(added);
-    scope.binder.charge(dimension.columns.size());
-    std::ranges::move(star_columns(dimension, join.dimension, added), std::back_inserter(scope.columns));
+    bound.lookups.push_back(lookup);
+    scope.binder.charge(dimension_table.columns.size());
+    std::ranges::move(star_columns(dimension_table, join.dimension, lookup.id), std::back_inserter(joined.columns));
   }
+  scope.columns = fact.columns;
+  scope.columns.insert(scope.columns.end(), joined.columns.begin(), joined.columns.end());
   return bound;
 }
 

@@ -50,10 +50,11 @@ class MaintenanceTest : public testing::Test {
   /// Overwrites each file's parts and spares its directory, so that opening the folder notices nothing.
   void damage_structures() {
     std::vector<std::pair<std::string, uint64_t>> files;
+    QueryContext context;
     for (const auto& structure : database_->snapshot()->find_table("sale")->structures) {
       for (const auto& [key, file] : structure->files) {
         uint64_t bytes = 0;
-        for (size_t part = 0; part < file->part_count(); ++part) bytes += file->part_bytes(part);
+        for (size_t part = 0; part < file->part_count(); ++part) bytes += file->read(part, context).size;
         files.emplace_back(file->name(), bytes);
       }
     }

@@ -87,17 +87,20 @@ struct Sample {
   }
 
   void join(const storage::TablePtr& table) {
-    const storage::StarJoin join{star.fact->find_column(table->name + "_key")->id, table->id, table->columns[0].id};
-    star.dimensions.push_back({join, table});
-    const Vector keys = read_column(*table, join.dimension_column);
+    const storage::Column& probe = *star.fact->find_column(table->name + "_key");
+    const auto lookup = storage::Lookup::make(
+        table->id, {{make_column(storage::star_key(probe.id), probe.type, ""), table->columns[0].id}});
+    QueryContext context;
+    ASSERT_TRUE(star.add_dimension(lookup, table, context));
+    const Vector keys = read_column(*table, table->columns[0].id);
     std::map<Value, uint32_t> row_of_key;
     for (uint32_t row = 0; row < keys.size(); ++row) row_of_key[keys.value(row)] = row;
-    const Vector foreign = read_column(*star.fact, join.fact_column);
+    const Vector foreign = read_column(*star.fact, probe.id);
     std::vector<uint32_t> found(foreign.size());
     for (size_t row = 0; row < found.size(); ++row)
       found[row] = row_of_key.try_emplace(foreign.value(row), no_row).first->second;
     for (const storage::Column& column : table->columns) {
-      add(storage::star_key(join, column.id), read_column(*table, column.id).gather_or_null(found));
+      add(lookup.key_of(column.id), read_column(*table, column.id).gather_or_null(found));
     }
   }
 
@@ -119,23 +122,23 @@ struct Sample {
   }
 
   Vector evaluate(const ExprPtr& expr, const Batch& on) const {
-    return Evaluator(expr, column_keys_of(columns)).evaluate(on);
+    return Evaluator(expr, star::column_keys_of(columns)).evaluate(on);
   }
 
   Batch passing(const ExprPtr& filter) const {
     std::vector<uint32_t> selected(rows.rows);
-    selected.resize(Evaluator(filter, column_keys_of(columns)).select(rows, selected.data()));
+    selected.resize(Evaluator(filter, star::column_keys_of(columns)).select(rows, selected.data()));
     return rows.gather(selected);
   }
 
-  planner::Star star_where(const ExprPtr& filter) const {
-    planner::Star result = star;
+  star::Star star_where(const ExprPtr& filter) const {
+    star::Star result = star;
     result.conditions = normalize_filter(filter);
     return result;
   }
 
   std::unique_ptr<storage::Store> store = storage::Store::temporary();
-  planner::Star star;
+  star::Star star;
   Exprs columns;
   Batch rows;
 };
@@ -184,7 +187,7 @@ TEST(StarScan, YieldsThePassingRowsInOrder) {
 TEST(StarScan, ReadsOnlyTheGivenRows) {
   auto only = std::make_shared<Bitset>(fact_rows);
   for (const size_t row : {63, 64, 65, 69'999}) only->set(row);
-  planner::Star star = sample().star;
+  star::Star star = sample().star;
   star.rows = {{0, 65'534, 65'538, nullptr}, {0, 64, 69'999, only}};
   QueryContext context;
   Collection collected(false);

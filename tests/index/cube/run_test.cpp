@@ -222,13 +222,13 @@ TEST_F(CubeRun, StoredBytesThatEndEarlyAreRefused) {
   Random random(5);
   const cube::Run run = write(random_rows(random, 40));
   const std::string design = design_.serialize();
-  EXPECT_EQ(Design::parse(design).serialize(), design);
-  for (size_t size = 0; size < design.size(); ++size) EXPECT_THROW(Design::parse(design.substr(0, size)), Error);
+  EXPECT_EQ(Design::parse(design, {}).serialize(), design);
+  for (size_t size = 0; size < design.size(); ++size) EXPECT_THROW(Design::parse(design.substr(0, size), {}), Error);
   const std::string summary = run.summary().serialize();
   for (size_t size = 0; size < summary.size(); ++size) EXPECT_THROW(RunSummary::parse(summary.substr(0, size)), Error);
   storage::PartBytes page = run.file()->read(run.summary().nodes[0].first_page, context_);
   while (page.size-- > 0) EXPECT_THROW(Page(page, design_.states), Error);
-  EXPECT_THROW(Design::parse("\x03" + design.substr(1)), Error) << "a later format";
+  EXPECT_THROW(Design::parse("\x03" + design.substr(1), {}), Error) << "a later format";
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "expression/tree/build.h"
 #include "planner/binder/bind.h"
 #include "planner/binder/signature.h"
 
@@ -250,10 +251,10 @@ TEST_F(Binder, InfersTheTypesOfParameters) {
 TEST_F(Binder, GivesTheColumnsOfAStarTheirKeys) {
   const auto index =
       bind_as<CreateIndex>("CREATE INDEX ON sales JOIN stores ON id = store USING Hierarchy (city, day DESC)");
-  const storage::StarJoin join{2, 2, 5};
-  EXPECT_THAT(index.definition.joins, ElementsAre(join));
+  const auto lookup = storage::Lookup::make(2, {{expression::make_column(2, TypeId::Integer, "store"), 5}});
+  EXPECT_TRUE(index.definition.lookups == std::vector{lookup});
   EXPECT_EQ(index.kind, "hierarchy");
-  EXPECT_EQ(index.keys.at(0)->column, storage::star_key(join, 6));
+  EXPECT_EQ(index.keys.at(0)->column, lookup.key_of(6));
   EXPECT_EQ(index.keys.at(1)->column, storage::star_key(4));
 }
 

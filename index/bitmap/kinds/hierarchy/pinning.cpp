@@ -24,10 +24,12 @@ struct Pins {
   std::vector<uint32_t> parts;
   uint64_t recorded = 0;
   double limit = 0;
+
+  size_t bytes() const { return parts.size() * sizeof(uint32_t); }
 };
 
 Pins& pins_of(const storage::Structure& index) {
-  return **index.memo.get<std::unique_ptr<Pins>>(0, [] { return std::make_unique<Pins>(); });
+  return const_cast<Pins&>(*index.pins.get<Pins>(0, [] { return std::make_shared<Pins>(); }));
 }
 
 bool is_hierarchy(const Design& design) {
