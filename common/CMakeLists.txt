@@ -1,5 +1,5 @@
 find_package(Threads REQUIRED)
-coppice_library(common Threads::Threads fmt hwy xxhash)
+coppice_library(common Threads::Threads cctz fmt hwy xxhash)
 
 # A small query spends a quarter of its time in glibc's allocator, and more once a build has fragmented the heap.
 if(NOT COPPICE_SANITIZERS)

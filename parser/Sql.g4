@@ -12,6 +12,7 @@ tokens {
   STRING,
   PARAMETER,
   QUERY_OPEN,    // a '(' that opens a query
+  KEYS_OPEN,     // the '(' before the keys of an index
   LITERAL_LIST,  // a whole '(' literal, ... ')' after IN or as a row of VALUES
   STRAY          // any other symbol
 }
@@ -22,7 +23,7 @@ statement
   : withClause? (queryBody | insert | update | remove)
   | explain | createTable | createView | createIndex | createCube | drop | alterTable | truncate | copy
   | checkpoint | tune | set | resetSetting | show | describe
-  | transaction | declare | fetch | close | discard
+  | transaction | declare | fetch | close | discard | prepare | execute
   ;
 
 // Statements
@@ -39,7 +40,7 @@ columnConstraint : ('CONSTRAINT' name)? (negated='NOT'? 'NULL' | primaryKey='PRI
 createView : 'CREATE' ('OR' replace='REPLACE')? 'VIEW' qualifiedName nameList? 'AS' query ;
 
 createIndex
-  : 'CREATE' 'INDEX' ifNotExists? title=name? 'ON' star ('USING' kind=name)? '(' sortKeys ')' ('WITH' optionList)?
+  : 'CREATE' 'INDEX' ifNotExists? title=name? 'ON' star ('USING' kind=name)? KEYS_OPEN sortKeys ')' ('WITH' optionList)?
   ;
 createCube
   : 'CREATE' 'CUBE' ifNotExists? name? 'ON' star 'DIMENSIONS' '(' dimension (',' dimension)* ')'
@@ -78,8 +79,11 @@ bareOption : (name | 'NULL') ('AS'? STRING)? ;
 
 checkpoint : 'CHECKPOINT' ;
 tune : 'TUNE' qualifiedName? ('WITH' optionList)? ;
-set : 'SET' 'SESSION'? ('TIME' 'ZONE' | qualifiedName ('TO' | '=')) optionValue (',' optionValue)* ;
-resetSetting : 'RESET' ('ALL' | qualifiedName) ;
+set
+  : 'SET' 'SESSION'? ('TIME' 'ZONE' | qualifiedName ('TO' | '='))
+    ('INTERVAL' interval=STRING ('HOUR' 'TO' 'MINUTE')? | optionValue (',' optionValue)*)
+  ;
+resetSetting : 'RESET' ('ALL' | 'TIME' zone='ZONE' | qualifiedName) ;
 show : 'SHOW' ('ALL' | 'TRANSACTION' isolation='ISOLATION' 'LEVEL' | 'TIME' zone='ZONE' | qualifiedName) ;
 describe : ('DESCRIBE' | 'DESC') (qualifiedName | query) ;
 
@@ -97,6 +101,9 @@ declare : 'DECLARE' name ('NO' 'SCROLL')? 'CURSOR' (hold=('WITH' | 'WITHOUT') 'H
 fetch : ('FETCH' | 'MOVE') ('NEXT' | 'FORWARD'? (NUMBER | all='ALL')?) ('FROM' | 'IN')? name ;
 close : ('CLOSE' | 'DEALLOCATE' 'PREPARE'?) ('ALL' | name) ;
 discard : 'DISCARD' 'ALL' ;
+prepare : 'PREPARE' name ('(' typeName (',' typeName)* ')')? 'AS' body=preparable ;
+preparable : withClause? (queryBody | insert | update | remove) ;
+execute : 'EXECUTE' name ('(' expressions ')')? ;
 
 ifExists : 'IF' 'EXISTS' ;
 ifNotExists : 'IF' 'NOT' 'EXISTS' ;
@@ -107,7 +114,7 @@ optionValue : STRING | sign='-'? NUMBER | label ;
 // Queries
 
 query : withClause? queryBody ;
-withClause : 'WITH' commonTable (',' commonTable)* ;
+withClause : 'WITH' recursive='RECURSIVE'? commonTable (',' commonTable)* ;
 commonTable : name nameList? 'AS' ('NOT'? 'MATERIALIZED')? subquery ;
 subquery : (QUERY_OPEN | '(') query ')' ;
 
@@ -122,12 +129,13 @@ orderBy : 'ORDER' 'BY' (all='ALL' direction | sortKeys) ;
 sortKeys : sortKey (',' sortKey)* ;
 sortKey : expression direction ;
 direction : ('ASC' | descending='DESC')? ('NULLS' nulls=('FIRST' | 'LAST'))? ;
-limit : 'LIMIT' (all='ALL' | value) | 'FETCH' ('FIRST' | 'NEXT') value? ('ROW' | 'ROWS') 'ONLY' ;
+limit : 'LIMIT' (all='ALL' | value) | 'FETCH' ('FIRST' | 'NEXT') value? ('ROW' | 'ROWS') ('ONLY' | 'WITH' ties='TIES') ;
 offset : 'OFFSET' value ('ROW' | 'ROWS')? ;
 
 select
   : 'SELECT' ('ALL' | distinct='DISTINCT' ('ON' '(' expressions ')')?)? selectItem (',' selectItem)*
     ('FROM' fromList)? where? groupBy? ('HAVING' having=expression)? ('WINDOW' namedWindow (',' namedWindow)*)?
+    ('QUALIFY' qualify=expression)?
   ;
 selectItem : (qualifiedName '.')? '*' | expression ('AS' label | name)? ;
 where : 'WHERE' expression ;
@@ -145,9 +153,12 @@ join
   ;
 joinKind : ('INNER' | outer=('LEFT' | 'RIGHT' | 'FULL') 'OUTER'?)? ;
 tablePrimary
-  : (lateral='LATERAL'? (QUERY_OPEN query ')' | qualifiedName (call='(' expressions? ')')?) | '(' joinedTable ')')
-    (alias nameList?)?
+  : ( lateral='LATERAL'? (QUERY_OPEN query ')' | qualifiedName (call='(' expressions? ')' ('WITH' ordinality='ORDINALITY')?)?)
+    | '(' joinedTable ')'
+    )
+    (alias nameList?)? tableSample?
   ;
+tableSample : 'TABLESAMPLE' name '(' percent=expression ')' ('REPEATABLE' '(' seed=expression ')')? ;
 alias : 'AS'? name ;
 
 namedWindow : name 'AS' window ;
@@ -167,13 +178,16 @@ test
   | kind='NOTNULL'
   ;
 comparison
-  : left=membership (op=('=' | '<>' | '!=' | '<' | '<=' | '>' | '>=') (right=membership | quantified))?
+  : left=membership
+    ( op=('=' | '<>' | '!=' | '<' | '<=' | '>' | '>=') (right=membership | quantified)
+    | (negated='NOT'? op=('LIKE' | 'ILIKE') | op=('~' | '~*' | '!~' | '!~*' | '~~' | '~~*' | '!~~' | '!~~*')) quantified
+    )?
   ;
 quantified : kind=('ANY' | 'SOME' | 'ALL') (subquery | '(' value ')') ;
 membership
   : operand=value
     ( negated='NOT'?
-      ( kind='BETWEEN' first=value 'AND' second=value
+      ( kind='BETWEEN' symmetric='SYMMETRIC'? first=value 'AND' second=value
       | kind='IN' (row | QUERY_OPEN query ')')
       | (kind=('LIKE' | 'ILIKE') | kind='SIMILAR' 'TO') first=value ('ESCAPE' second=value)?
       )
@@ -182,7 +196,7 @@ membership
 
 value
   : operand=primary
-  | left=value op='[' index=expression ']'
+  | left=value op='[' (index=expression (colon=':' last=expression?)? | colon=':' last=expression?) ']'
   | left=value op='::' typeName
   | op=('+' | '-') right=value
   | left=value op='COLLATE' collation=qualifiedName
@@ -190,13 +204,15 @@ value
   | left=value op='^' right=value
   | left=value op=('*' | '/' | '%') right=value
   | left=value op=('+' | '-') right=value
-  | left=value op=('||' | '~' | '~*' | '!~' | '!~*' | '~~' | '~~*' | '!~~' | '!~~*') right=value
+  | op='~' right=value
+  | left=value op=( '||' | '~' | '~*' | '!~' | '!~*' | '~~' | '~~*' | '!~~' | '!~~*' | '&' | '|' | '#' | '<<' | '>>'
+                  | '->' | '->>' | '#>' | '#>>' | '@>' | '<@' | '&&' | '?' | '?|' | '?&' ) right=value
   ;
 
 primary
   : literal=(NUMBER | STRING | PARAMETER | 'NULL' | 'TRUE' | 'FALSE' | 'DEFAULT')
   | 'INTERVAL' quantity=(STRING | NUMBER | PARAMETER) intervalUnit?
-  | name typed=STRING
+  | name (zone=('WITH' | 'WITHOUT') 'TIME' 'ZONE')? typed=STRING
   | keywordCall
   | functionCall
   | column=qualifiedName
@@ -213,7 +229,7 @@ caseExpression
   ;
 
 keywordCall
-  : 'CAST' '(' expression 'AS' typeName ')'
+  : ('CAST' | 'TRY_CAST') '(' expression 'AS' typeName ')'
   | 'EXTRACT' '(' optionValue 'FROM' expression ')'
   | 'OVERLAY' '(' expression 'PLACING' expression 'FROM' expression ('FOR' expression)? ')'
   | 'POSITION' '(' value 'IN' value ')'
@@ -223,13 +239,15 @@ keywordCall
 
 functionCall
   : (schema=WORD '.')? functionName
-    '(' (all='*' | ('ALL' | distinct='DISTINCT')? expressions ('ORDER' 'BY' order=sortKeys)?)? ')'
-    ('WITHIN' 'GROUP' '(' 'ORDER' 'BY' within=sortKeys ')')? ('FILTER' '(' where ')')? ('OVER' (name | window))?
+    '(' (all='*' | ('ALL' | distinct='DISTINCT')? argument (',' argument)* ('ORDER' 'BY' order=sortKeys)? nullTreatment?)? ')'
+    ('WITHIN' 'GROUP' '(' 'ORDER' 'BY' within=sortKeys ')')? ('FILTER' '(' where ')')? (nullTreatment? 'OVER' (name | window))?
   ;
 
+argument : (name ('=>' | ':='))? expression ;
+nullTreatment : kind=('IGNORE' | 'RESPECT') 'NULLS' ;
 typeName
   : (schema=WORD '.')? name second=('PRECISION' | 'VARYING')? ('(' NUMBER (',' NUMBER)? ')')?
-    (zone=('WITH' | 'WITHOUT') 'TIME' 'ZONE')? (array='[' ']')?
+    (zone=('WITH' | 'WITHOUT') 'TIME' 'ZONE')? (array='[' size=NUMBER? ']' | array='ARRAY')?
   ;
 
 intervalUnit
@@ -249,14 +267,15 @@ unreserved
   : 'ABORT' | 'ADD' | 'ALTER' | 'ANALYZE' | 'AT' | 'BEGIN' | 'BY' | 'CASCADE' | 'CHARACTERISTICS' | 'CHECKPOINT'
   | 'CLOSE' | 'COLLATE' | 'COLUMN' | 'COMMIT' | 'COMMITTED' | 'CONFLICT' | 'COPY' | 'CUBE' | 'CURRENT' | 'CURSOR'
   | 'DAY' | 'DAYS' | 'DEALLOCATE' | 'DECLARE' | 'DELETE' | 'DESCRIBE' | 'DIMENSIONS' | 'DISCARD' | 'DO' | 'DROP'
-  | 'ESCAPE' | 'EXPLAIN' | 'FILTER' | 'FIRST' | 'FOLLOWING' | 'FORWARD' | 'GROUPING' | 'GROUPS' | 'HOLD' | 'HOUR'
-  | 'HOURS' | 'IF' | 'INDEX' | 'INSERT' | 'INTERVAL' | 'ISOLATION' | 'KEY' | 'LAST' | 'LEVEL' | 'MATERIALIZED'
-  | 'MEASURES' | 'MINUTE' | 'MINUTES' | 'MONTH' | 'MONTHS' | 'MOVE' | 'NEXT' | 'NO' | 'NOTHING' | 'NULLS' | 'ONLY'
-  | 'OVER' | 'OVERLAY' | 'PARTITION' | 'PLACING' | 'PRECEDING' | 'PRECISION' | 'PREPARE' | 'RANGE' | 'READ' | 'RENAME'
-  | 'REPEATABLE' | 'REPLACE' | 'RESET' | 'RESTRICT' | 'ROLLBACK' | 'ROW' | 'ROWS' | 'SCROLL' | 'SECOND' | 'SECONDS'
-  | 'SERIALIZABLE' | 'SESSION' | 'SET' | 'SETS' | 'SHOW' | 'SIMILAR' | 'START' | 'STDIN' | 'STDOUT' | 'TIME' | 'TO'
-  | 'TRANSACTION' | 'TRUNCATE' | 'TUNE' | 'UNBOUNDED' | 'UNCOMMITTED' | 'UNKNOWN' | 'UPDATE' | 'VALUES' | 'VARYING'
-  | 'VIEW' | 'WEEK' | 'WEEKS' | 'WITHIN' | 'WITHOUT' | 'WORK' | 'WRITE' | 'YEAR' | 'YEARS' | 'ZONE'
+  | 'ESCAPE' | 'EXECUTE' | 'EXPLAIN' | 'FILTER' | 'FIRST' | 'FOLLOWING' | 'FORWARD' | 'GROUPING' | 'GROUPS' | 'HOLD'
+  | 'HOUR' | 'HOURS' | 'IF' | 'IGNORE' | 'INDEX' | 'INSERT' | 'INTERVAL' | 'ISOLATION' | 'KEY' | 'LAST' | 'LEVEL'
+  | 'MATERIALIZED' | 'MEASURES' | 'MINUTE' | 'MINUTES' | 'MONTH' | 'MONTHS' | 'MOVE' | 'NEXT' | 'NO' | 'NOTHING'
+  | 'NULLS' | 'ONLY' | 'ORDINALITY' | 'OVER' | 'OVERLAY' | 'PARTITION' | 'PLACING' | 'PRECEDING' | 'PRECISION'
+  | 'PREPARE' | 'QUALIFY' | 'RANGE' | 'READ' | 'RECURSIVE' | 'RENAME' | 'REPEATABLE' | 'REPLACE' | 'RESET' | 'RESPECT'
+  | 'RESTRICT' | 'ROLLBACK' | 'ROW' | 'ROWS' | 'SCROLL' | 'SECOND' | 'SECONDS' | 'SERIALIZABLE' | 'SESSION' | 'SET'
+  | 'SETS' | 'SHOW' | 'SIMILAR' | 'START' | 'STDIN' | 'STDOUT' | 'SYMMETRIC' | 'TABLESAMPLE' | 'TIES' | 'TIME' | 'TO'
+  | 'TRANSACTION' | 'TRUNCATE' | 'TRY_CAST' | 'TUNE' | 'UNBOUNDED' | 'UNCOMMITTED' | 'UNKNOWN' | 'UPDATE' | 'VALUES'
+  | 'VARYING' | 'VIEW' | 'WEEK' | 'WEEKS' | 'WITHIN' | 'WITHOUT' | 'WORK' | 'WRITE' | 'YEAR' | 'YEARS' | 'ZONE'
   ;
 
 reserved

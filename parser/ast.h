@@ -11,8 +11,8 @@
 #include "common/types/type.h"
 #include "expression/tree/expr.h"
 
-// The syntax of queries and expressions. Names are unquoted but not looked up. A literal is only a slot in
-// ScannedStatement::literals, so the binder knows which values it has looked at.
+// The syntax tree of queries and expressions. Names are unquoted, but not resolved. A literal holds only its slot in
+// ScannedStatement::literals, so that the binder can track which values the plan depends on.
 namespace coppice::parser::ast {
 
 struct Name {
@@ -32,10 +32,10 @@ struct TableName {
 
 struct TypeName {
   Type type;
-  bool any_scale = false;      ///< a bare NUMERIC
-  uint32_t max_length = 0;     ///< of VARCHAR(n)
-  bool is_array = false;       ///< of that type
-  bool is_identifier = false;  ///< regclass or the like
+  bool any_scale = false;      ///< a NUMERIC without precision and scale
+  uint32_t max_length = 0;     ///< the n of VARCHAR(n)
+  bool is_array = false;       ///< if set, the other fields describe the elements
+  bool is_identifier = false;  ///< regclass, regtype or regnamespace
 };
 
 struct Query;
@@ -46,7 +46,7 @@ struct Expr {
     Literal,    ///< `slot`
     Parameter,  ///< `slot`
     Text,       ///< a word that stands for the string `name`, as in extract(year FROM ...)
-    One,        ///< the 1 that FETCH FIRST ROW and substring(... FOR ...) leave unsaid
+    One,        ///< the implied 1 of FETCH FIRST ROW, substring(... FOR ...) and array[:n]
     Null,
     True,
     False,
@@ -60,19 +60,23 @@ struct Expr {
     Not,
     IsNull,
     IsUnknown,
-    Between,     ///< value, low, high
-    Case,        ///< condition, result ..., then the ELSE result
-    SimpleCase,  ///< operand, then value, result ..., then the ELSE result
-    Cast,        ///< to `type`; `name` is the type's
-    Interval,    ///< a literal quantity of the unit `name`
-    Call,        ///< `name` in lower case, and `clauses` where it has any
+    Between,           ///< value, low, high
+    BetweenSymmetric,  ///< as Between, with the bounds in either order
+    Case,              ///< condition, result ..., then the ELSE result
+    SimpleCase,        ///< operand, then value, result ..., then the ELSE result
+    Cast,              ///< to `type`; `name` is the type's
+    TryCast,           ///< as Cast
+    Interval,          ///< a literal quantity of the unit `name`
+    Call,              ///< `name` in lower case, and `clauses` where it has any
     Row,
     Array,      ///< its elements, or `query`
     Subscript,  ///< array, index
+    Slice,      ///< array, first index, and the last index unless it is left out
     Subquery,   ///< `query`
     Exists,     ///< `query`
-    Any,  ///< value, then the list unless there is a `query`; `comparison`. IN is = ANY. With `name` "array", the list
-          ///< is one array.
+    Any,  ///< value, then the list unless there is a `query`; `comparison`, or else the operator `qualifier`. IN is =
+          ///< ANY.
+          ///< If `name` is "array", the list is one array.
     All,  ///< as Any
   };
 
@@ -87,6 +91,7 @@ struct Expr {
   TypeName type;
   std::shared_ptr<const Query> query;
   std::shared_ptr<const CallClauses> clauses;
+  std::vector<std::string> argument_names;  ///< of the last operands of a Call, if they are passed by name
 };
 using Exprs = std::vector<Expr>;
 
@@ -124,6 +129,7 @@ struct CallClauses {
   SortKeys order;
   std::optional<Expr> filter;
   std::optional<Window> window;
+  bool ignore_nulls = false;
 };
 
 struct Join;
@@ -145,6 +151,8 @@ struct FromItem {
   std::vector<Join> joins;
   Name alias;
   Names column_aliases;
+  bool with_ordinality = false;
+  Exprs sample;  ///< for TABLESAMPLE: the percentage, and the seed if there is one
 };
 
 struct Join {
@@ -184,6 +192,7 @@ struct Select {
   std::vector<GroupingElement> group_by;
   std::optional<Expr> having;
   std::vector<NamedWindow> windows;
+  std::optional<Expr> qualify;
 };
 
 struct SetOperator {
@@ -197,9 +206,11 @@ struct CommonTable {
   Name name;
   Names columns;
   std::shared_ptr<const Query> query;
+  bool is_recursive = false;  ///< whether its own name is visible in its query
 };
 
-/// Its body is `select`, or else `rows`, or else `operands` with an operator between each two, applied from the left.
+/// Exactly one of `select`, `rows` and `operands` is set. `operators` stand between the operands, and apply from the
+/// left.
 struct Query {
   Position position;
   std::vector<CommonTable> with;
@@ -210,6 +221,7 @@ struct Query {
   SortKeys order;
   std::optional<Expr> limit;
   std::optional<Expr> offset;
+  bool with_ties = false;
 };
 
 }  // namespace coppice::parser::ast

@@ -29,6 +29,7 @@ class Grouper {
       out_.push_back({tokens_.subspan(i, 1), after_dot ? Role::Name : Role::Plain});
       if (is(i, {")"}) && !brackets_.empty()) close(i);
     }
+    if (is(0, {"CREATE"}) && is(1, {"INDEX"})) mark_index_keys();
     return std::move(out_);
   }
 
@@ -41,6 +42,20 @@ class Grouper {
 
   bool is(size_t i, std::initializer_list<std::string_view> any) const {
     return i < tokens_.size() && std::ranges::any_of(any, [&](std::string_view text) { return tokens_[i].is(text); });
+  }
+
+  /// The keys are in the last outermost bracket, other than that of the options after WITH or of a WHERE clause.
+  void mark_index_keys() {
+    GrammarToken* keys = nullptr;
+    int depth = 0;
+    for (GrammarToken& token : out_) {
+      const Token& first = token.tokens[0];
+      if (token.role == Role::LiteralList) continue;
+      if (depth == 0 && token.role == Role::Plain && (first.is("WITH") || first.is("WHERE"))) break;
+      if (first.is("(") && depth++ == 0) keys = &token;
+      if (first.is(")")) --depth;
+    }
+    if (keys != nullptr) keys->role = Role::KeysOpen;
   }
 
   void open(size_t i) {

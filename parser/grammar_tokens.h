@@ -15,6 +15,7 @@ struct GrammarToken {
     Plain,
     Name,         ///< a word after a dot, which is never a keyword
     QueryOpen,    ///< a bracket that opens a query
+    KeysOpen,     ///< the bracket before the keys of an index, which could otherwise be that of a call in its join
     LiteralList,  ///< a whole bracketed list of plain literals, after IN or as a row of VALUES
   };
 
@@ -22,8 +23,8 @@ struct GrammarToken {
   Role role = Role::Plain;
 };
 
-/// Settles in one pass what the grammar could only settle slowly: it would have to look past a whole subquery to tell
-/// what its bracket opens, and go down through every level of precedence for each value of a long list.
+/// Groups tokens in one linear pass, to spare the grammar two slow decisions. It would have to look past a whole
+/// subquery to know what a bracket opens, and to descend through every precedence level for each value of a long list.
 ///
 /// A plain literal is a number, a string, a parameter, NULL, TRUE, FALSE, or DATE or TIMESTAMP with a string.
 /// OPERATOR(pg_catalog.x) arrives as x.

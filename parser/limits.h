@@ -10,7 +10,8 @@ namespace coppice::parser {
 inline constexpr size_t max_tokens = 4'000'000;
 inline constexpr size_t max_name_bytes = 1024;
 
-/// Operators, calls and queries inside one another, also through views and WITH. AND, OR and lists are one level each.
+/// How deeply operators, calls and queries may nest, counting through views and WITH. A whole AND, OR or list is one
+/// level.
 inline constexpr size_t max_nesting = 1000;
 
 /// A query makes several nodes of a plan, so it counts as this many levels.
@@ -20,7 +21,7 @@ inline constexpr size_t query_nesting = 4;
   throw Error(sqlstate::statement_too_complex, "the statement is nested too deeply").at(position);
 }
 
-/// Adds `levels` to `depth` for as long as it lives, or throws 54001.
+/// Adds `levels` to `depth` for its own lifetime. Throws `statement_too_complex` if that exceeds the limit.
 class Nesting {
  public:
   Nesting(size_t& depth, size_t levels, Position position) : depth_(depth), levels_(levels) {

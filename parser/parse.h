@@ -6,20 +6,20 @@
 
 #include "common/runtime/error.h"
 
-// What callers need of SQL text before it is parsed. None of it runs the grammar, so it is cheap.
+// Functions on SQL text that do not run the grammar, and so are cheap.
 namespace coppice::parser {
 
-/// One statement, without its `;`. Errors are placed in the script that it came from.
+/// The text of one statement, without its `;`. `start` is its position in the script, for error messages.
 struct StatementText {
   std::string_view text;
   Position start{1, 1};
 };
 
-/// The statements of `script`, as views of it; those with nothing but space and comments are left out. It never fails:
-/// an unclosed quote or comment runs to the end, and is reported when that statement is parsed.
+/// Splits `script` into views of its statements, skipping empty ones. It never fails: an unclosed quote or comment
+/// extends to the end of the script, and is reported when that statement is parsed.
 std::vector<StatementText> split_script(std::string_view script);
 
-/// Whether a shell need not wait for more: `text` ends in a `;` outside quotes and comments, or holds no statement.
+/// Whether `text` ends with a `;` outside quotes and comments, or has no statement. If not, a shell reads another line.
 bool is_complete(std::string_view text);
 
 /// Every word of the grammar, in upper case and sorted, for completion.

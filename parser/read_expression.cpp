@@ -63,6 +63,7 @@ Expr cast(Expr operand, Grammar::TypeNameContext* rule) {
   if (rule->zone) name += fmt::format(" {} time zone", lower_case(token_of(rule->zone).text));
   std::vector<uint32_t> modifiers;
   for (antlr4::tree::TerminalNode* number : rule->NUMBER()) {
+    if (number->getSymbol() == rule->size) continue;
     const std::string_view text = token_of(number->getSymbol()).text;
     const auto [end, failure] = std::from_chars(text.begin(), text.end(), modifiers.emplace_back());
     if (failure != std::errc() || end != text.end())
@@ -145,9 +146,7 @@ Expr read_column(Grammar::QualifiedNameContext* rule) {
 
 ast::TypeName read_type(Grammar::TypeNameContext* rule) {
   const Expr named = cast({}, rule);
-  if (named.type.is_array || named.type.is_identifier)
-    throw not_supported(named.type.is_array ? "arrays as columns" : "the type " + named.name + " for a column")
-        .at(named.position);
+  if (named.type.is_identifier) throw not_supported("the type " + named.name + " for a column").at(named.position);
   return named.type;
 }
 
@@ -213,7 +212,12 @@ Expr TreeReader::test(Expr operand, Grammar::TestContext* rule) {
 Expr TreeReader::comparison(Grammar::ComparisonContext* rule) {
   if (!rule->op) return membership(rule->left);
   Expr result = with_operand(node(Kind::Compare, placed(rule->op).position), membership(rule->left));
-  result.comparison = comparison_of(token_of(rule->op).text);
+  const std::string_view symbol = token_of(rule->op).text;
+  if (std::string_view("=<>").find(symbol[0]) != std::string_view::npos || symbol == "!=") {
+    result.comparison = comparison_of(symbol);
+  } else {
+    result.qualifier = !rule->negated ? lower_case(symbol) : token_of(rule->op).is("LIKE") ? "!~~" : "!~~*";
+  }
   if (rule->right) return with_operand(std::move(result), membership(rule->right));
 
   Grammar::QuantifiedContext* quantified = rule->quantified();
@@ -234,6 +238,7 @@ Expr TreeReader::membership(Grammar::MembershipContext* rule) {
 
   Expr result =
       kind.is("BETWEEN") ? node(Kind::Between, position) : node(Kind::Operator, position, lower_case(kind.text));
+  if (rule->symmetric) result.kind = Kind::BetweenSymmetric;
   if (kind.is("SIMILAR")) result.name = "similar_to";
   for (Grammar::ValueContext* operand : {rule->operand, rule->first, rule->second}) {
     if (operand) result.operands.push_back(value(operand));
@@ -257,9 +262,13 @@ Expr TreeReader::in(Expr operand, Grammar::MembershipContext* rule) {
 Expr TreeReader::value(Grammar::ValueContext* rule) {
   const Nesting nesting(depth_, 1, position_of(rule));
   if (rule->operand) return primary(rule->operand);
-  if (rule->index)
-    return with_operand(with_operand(node(Kind::Subscript, placed(rule->op).position), value(rule->left)),
-                        expression(rule->index));
+  if (rule->index || rule->colon) {
+    Expr result =
+        with_operand(node(rule->colon ? Kind::Slice : Kind::Subscript, placed(rule->op).position), value(rule->left));
+    result.operands.push_back(rule->index ? expression(rule->index) : node(Kind::One, result.position));
+    if (rule->last) result.operands.push_back(expression(rule->last));
+    return result;
+  }
   if (rule->collation) {
     check_collation(read_name(rule->collation->parts.back()));
     return value(rule->left);
@@ -293,7 +302,10 @@ Expr TreeReader::primary(Grammar::PrimaryContext* rule) {
     if (rule->bracketed->items.size() == 1) return expression(rule->bracketed->items[0]);
     return with_operands(node(Kind::Row, position), expressions(rule->bracketed));
   }
-  if (rule->typed) return cast(literal(rule->typed), lower_case(read_name(rule->name()).text), {}, position);
+  if (rule->typed) {
+    const std::string zone = rule->zone ? fmt::format(" {} time zone", token_of(rule->zone).text) : "";
+    return cast(literal(rule->typed), lower_case(read_name(rule->name()).text + zone), {}, position);
+  }
   if (rule->quantity) {
     if (!rule->intervalUnit()) return cast(literal(rule->quantity), "interval", {}, position);
     return with_operand(node(Kind::Interval, position, read_name(rule->intervalUnit()).text), literal(rule->quantity));
@@ -319,7 +331,11 @@ Expr TreeReader::case_expression(Grammar::CaseExpressionContext* rule) {
 }
 
 Expr TreeReader::keyword_call(Grammar::KeywordCallContext* rule) {
-  if (rule->typeName()) return cast(expression(rule->expression(0)), rule->typeName());
+  if (rule->typeName()) {
+    Expr result = cast(expression(rule->expression(0)), rule->typeName());
+    if (token_of(rule->start).is("TRY_CAST")) result.kind = Kind::TryCast;
+    return result;
+  }
   Expr call = node(Kind::Call, position_of(rule), lower_case(token_of(rule->start).text));
   if (call.name == "trim") return trim(rule);
   if (call.name == "extract") {
@@ -356,13 +372,22 @@ Expr TreeReader::function_call(Grammar::FunctionCallContext* rule) {
   }
   if (rule->order && rule->within)
     throw Error(sqlstate::syntax_error, "a call cannot have both ORDER BY and WITHIN GROUP").at(call.position);
-  call.operands = expressions(rule->expressions());
-
+  for (Grammar::ArgumentContext* argument : rule->argument()) {
+    call.operands.push_back(expression(argument->expression()));
+    if (argument->name()) {
+      call.argument_names.push_back(read_name(argument->name()).text);
+    } else if (!call.argument_names.empty()) {
+      throw Error(sqlstate::syntax_error, "an argument without a name cannot follow a named one")
+          .at(position_of(argument));
+    }
+  }
   ast::CallClauses clauses{rule->all != nullptr, rule->distinct != nullptr, rule->within != nullptr,
                            sort_keys(rule->within ? rule->within : rule->order), where(rule->where())};
   if (rule->window()) clauses.window = window(rule->window());
   if (rule->name()) clauses.window = ast::Window{read_name(rule->name()), true};
-  if (clauses.star || clauses.distinct || !clauses.order.empty() || clauses.filter || clauses.window) {
+  for (auto* treatment : rule->nullTreatment()) clauses.ignore_nulls = token_of(treatment->kind).is("IGNORE");
+  if (clauses.ignore_nulls || clauses.star || clauses.distinct || !clauses.order.empty() || clauses.filter ||
+      clauses.window) {
     call.clauses = std::make_shared<const ast::CallClauses>(std::move(clauses));
   } else if (call.name == "row" && !call.operands.empty()) {
     call.kind = Kind::Row;

@@ -53,8 +53,8 @@ std::vector<ast::CommonTable> TreeReader::with(Grammar::WithClauseContext* rule)
   std::vector<ast::CommonTable> tables;
   if (!rule) return tables;
   for (Grammar::CommonTableContext* table : rule->commonTable()) {
-    tables.push_back(
-        {read_name(table->name()), read_names(table->nameList()), shared_query(table->subquery()->query())});
+    tables.push_back({read_name(table->name()), read_names(table->nameList()), shared_query(table->subquery()->query()),
+                      rule->recursive != nullptr});
   }
   return tables;
 }
@@ -111,6 +111,9 @@ void TreeReader::order_and_limit(Grammar::QueryBodyContext* rule, Query& query) 
   if (order && order->all) query.order = {sort_key({Expr::Kind::Star, position_of(order)}, order->direction())};
   if (order && !order->all) query.order = sort_keys(order->sortKeys());
   if (limit && !limit->all) query.limit = limit->value() ? value(limit->value()) : Expr{Expr::Kind::One};
+  query.with_ties = limit != nullptr && limit->ties != nullptr;
+  if (query.with_ties && query.order.empty())
+    throw Error(sqlstate::syntax_error, "WITH TIES needs ORDER BY").at(position_of(limit));
   if (offset) query.offset = value(offset->value());
 }
 
@@ -134,6 +137,7 @@ ast::Select TreeReader::select(Grammar::SelectContext* rule) {
     for (auto* element : group_by->groupingElement()) result.group_by.push_back(grouping_element(element));
     result.group_by_all = result.group_by.empty();
   }
+  if (rule->qualify) result.qualify = expression(rule->qualify);
   if (rule->having) result.having = expression(rule->having);
   for (Grammar::NamedWindowContext* named : rule->namedWindow()) {
     result.windows.push_back({read_name(named->name()), window(named->window())});
@@ -211,6 +215,16 @@ ast::FromItem TreeReader::table_primary(Grammar::TablePrimaryContext* rule) {
     result = joined_table(rule->joinedTable());
   }
   if (rule->lateral) result.lateral = true;
+  if (rule->ordinality) result.with_ordinality = true;
+  if (Grammar::TableSampleContext* sample = rule->tableSample()) {
+    const ast::Name method = read_name(sample->name());
+    if (!same_name(method.text, "bernoulli") && !same_name(method.text, "system")) {
+      throw Error(sqlstate::undefined_object, "no sampling method \"{}\"; use BERNOULLI or SYSTEM", method.text)
+          .at(method.position);
+    }
+    result.sample.push_back(expression(sample->percent));
+    if (sample->seed) result.sample.push_back(expression(sample->seed));
+  }
   if (rule->alias()) {
     result.alias = read_name(rule->alias()->name());
     result.column_aliases = read_names(rule->nameList());

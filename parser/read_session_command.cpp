@@ -21,6 +21,22 @@ SessionCommand read_transaction(Grammar::TransactionContext* rule) {
   return command;
 }
 
+SessionCommand read_prepare(Grammar::PrepareContext* rule) {
+  SessionCommand command{.kind = Command::Prepare,
+                         .name = read_name(rule->name()).text,
+                         .query = text_of(rule->body),
+                         .query_start = position_of(rule->body)};
+  for (Grammar::TypeNameContext* type : rule->typeName()) command.arguments.push_back(text_of(type));
+  return command;
+}
+
+SessionCommand read_execute(Grammar::ExecuteContext* rule) {
+  SessionCommand command{Command::Execute, read_name(rule->name()).text};
+  if (!rule->expressions()) return command;
+  for (Grammar::ExpressionContext* value : rule->expressions()->items) command.arguments.push_back(text_of(value));
+  return command;
+}
+
 SessionCommand read_fetch(Grammar::FetchContext* rule) {
   SessionCommand command{token_of(rule->start).is("FETCH") ? Command::Fetch : Command::Move,
                          read_name(rule->name()).text};
@@ -37,6 +53,8 @@ SessionCommand read_fetch(Grammar::FetchContext* rule) {
 
 SessionCommand read_session_command(Grammar::StatementContext* rule) {
   if (auto* transaction = rule->transaction()) return read_transaction(transaction);
+  if (auto* prepare = rule->prepare()) return read_prepare(prepare);
+  if (auto* execute = rule->execute()) return read_execute(execute);
   if (auto* fetch = rule->fetch()) return read_fetch(fetch);
   if (auto* close = rule->close())
     return {token_of(close->start).is("CLOSE") ? Command::Close : Command::Deallocate, read_name(close->name()).text};

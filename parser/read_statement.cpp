@@ -240,8 +240,15 @@ std::string read_setting_name(Grammar::QualifiedNameContext* rule) {
 ast::Setting read_set(Grammar::SetContext* rule) {
   ast::Setting result{ast::Setting::Kind::Set,
                       rule->qualifiedName() ? read_setting_name(rule->qualifiedName()) : "timezone"};
+  if (rule->interval) {
+    constexpr double microseconds_per_hour = 36e8;
+    const Value offset = parse_value(unquoted(token_of(rule->interval)), TypeId::Interval);
+    result.value = to_text(Value::real(static_cast<double>(offset.as<Int128>() >> 64) / microseconds_per_hour));
+  }
   const std::vector<Grammar::OptionValueContext*> values = rule->optionValue();
-  if (values.size() == 1 && token_of(values[0]->start).is("DEFAULT")) return {ast::Setting::Kind::Reset, result.name};
+  if (values.size() == 1 &&
+      (token_of(values[0]->start).is("DEFAULT") || (!rule->qualifiedName() && token_of(values[0]->start).is("LOCAL"))))
+    return {ast::Setting::Kind::Reset, result.name};
   for (auto* value : values) result.value.append(value == values[0] ? "" : ", ").append(read_option_value(value));
   return result;
 }
@@ -279,7 +286,8 @@ ast::Statement read_statement(Grammar::StatementContext* rule) {
   if (auto* tune = rule->tune()) return read_tune(tune);
   if (auto* set = rule->set()) return read_set(set);
   if (auto* reset = rule->resetSetting())
-    return ast::Setting{ast::Setting::Kind::Reset, read_setting_name(reset->qualifiedName())};
+    return ast::Setting{ast::Setting::Kind::Reset,
+                        reset->zone ? "timezone" : read_setting_name(reset->qualifiedName())};
   if (auto* show = rule->show()) return read_show(show);
   if (auto* describe = rule->describe()) return read_describe(describe);
   if (rule->checkpoint()) return ast::Checkpoint{};

@@ -22,29 +22,17 @@ std::optional<Value> integer_value(std::string_view text) {
   return Value::of(fits<int64_t>(*number) ? TypeId::BigInt : TypeId::HugeInt, *number);
 }
 
-std::optional<Value> decimal_value(std::string_view text, size_t point) {
-  const size_t scale = text.size() - point - 1;
-  const size_t whole_digits = point - text.find_first_not_of("-0");
-  const size_t precision = std::max<size_t>(whole_digits + scale, 1);
-  if (precision > max_decimal_digits) return std::nullopt;
-  const Type type = Type::decimal(static_cast<int>(precision), static_cast<int>(scale));
-  const std::optional<Int128> unscaled = parse_decimal(text, type);
-  return unscaled ? std::optional(Value::of(type, *unscaled)) : std::nullopt;
-}
-
 Value number_value(std::string_view text) {
   const size_t letter = text.find_first_not_of("0123456789.-+");
   if (letter == std::string_view::npos) {
-    const size_t point = text.find('.');
-    auto exact = point == std::string_view::npos ? integer_value(text) : decimal_value(text, point);
-    if (exact) return std::move(*exact);
+    if (auto integer = integer_value(text)) return std::move(*integer);
   } else if ((text[letter] != 'e' && text[letter] != 'E') || letter + 1 == text.size() ||
              text.find_first_not_of("0123456789-+", letter + 1) != std::string_view::npos) {
     throw Error(sqlstate::syntax_error,
                 "\"{:.40}\" is not a number; a name that starts with a digit needs double quotes", text);
   }
-  if (const std::optional<double> number = parse_double(text)) return Value::real(*number);
-  throw Error(sqlstate::numeric_out_of_range, "{:.40} is out of range for DOUBLE", text);
+  if (auto exact = parse_exact_number(text)) return std::move(*exact);
+  throw Error(sqlstate::numeric_out_of_range, "{:.40} is out of range for DECIMAL", text);
 }
 
 const Value& parameter_value(const Token& token, std::span<const Value> parameters) {
@@ -125,7 +113,7 @@ size_t parameter_count(std::string_view text) {
 
 std::string shape_of(const ScannedStatement& statement) {
   // No token holds a zero byte, so one parts the tokens, and a second one starts a literal's fixed-size description.
-  constexpr size_t literal_bytes = 5;
+  constexpr size_t literal_bytes = 6;
   std::string shape(statement.source.text.size() + statement.tokens.size() + statement.literals.size() * literal_bytes,
                     '\0');
   char* out = shape.data();
@@ -137,6 +125,7 @@ std::string shape_of(const ScannedStatement& statement) {
       *out++ = static_cast<char>(type.id);
       *out++ = static_cast<char>(type.precision);
       *out++ = static_cast<char>(type.scale);
+      *out++ = static_cast<char>(type.element_id);
     } else {
       out = std::ranges::copy(token.text, out).out + 1;
     }

@@ -13,16 +13,16 @@
 
 namespace coppice::parser {
 
-/// A statement's tokens, with the values of its literals set apart. It refers to the statement's text.
+/// A statement's tokens and the values of its literals. It points into the statement's text.
 struct ScannedStatement {
   StatementText source;
   TrackedVector<Token> tokens;
 
-  /// By Token::slot. A number has the narrowest type from INTEGER up that holds it exactly, a string is a VARCHAR, and
-  /// `$n` is its parameter's value.
+  /// Indexed by Token::slot. A number has the narrowest type from INTEGER up that holds it exactly. A string is a
+  /// VARCHAR, and `$n` is the value of that parameter.
   TrackedVector<Value> literals;
 
-  /// Stands in the memory limit for the syntax tree and the plan of a long statement.
+  /// Charges the memory limit for the syntax tree and the plan of a long statement.
   std::shared_ptr<std::byte> reservation;
 };
 
@@ -35,8 +35,8 @@ size_t parameter_number(const Token& token);
 /// The highest such number in `text`.
 size_t parameter_count(std::string_view text);
 
-/// Bytes that are equal for two statements exactly where they differ in nothing but space, comments and the values of
-/// literals of the same types.
+/// The plan cache's key. Two statements have the same shape if they differ only in white space, in comments and in the
+/// values of literals whose types are the same.
 std::string shape_of(const ScannedStatement& statement);
 
 /// Counts `bytes_each` for each of `count` things against the memory limit, where they are many enough to matter.

@@ -33,7 +33,7 @@ struct Token {
   bool is(std::string_view word_or_symbol) const;
 };
 
-/// Cuts any bytes into tokens, passing over space and comments. It never fails.
+/// Splits text into tokens, skipping white space and comments. It accepts any bytes and never throws.
 class Scanner {
  public:
   explicit Scanner(std::string_view text) : text_(text) {}
@@ -58,10 +58,10 @@ class Scanner {
   Token previous_;
 };
 
-/// What a Word, a QuotedName or a String stands for. Throws on a bad escape. Any other token gives its text.
+/// Returns the name or the string that a token stands for, or the text of any other token. Throws on a bad escape.
 std::string unquoted(const Token& token);
 
-/// Finds the lines and columns of places in a text, which must be asked for in ascending order.
+/// Converts offsets in a text to lines and columns. The offsets must be asked for in ascending order.
 class Locator {
  public:
   Locator(std::string_view text, Position start) : reached_(text.data()), position_(start) {}

@@ -10,7 +10,8 @@
 
 namespace coppice::parser {
 
-/// A statement that has a meaning only on a connection which lasts. Binding one fails with 0A000.
+/// A statement about the state of a session, such as a transaction or a cursor. The binder rejects these; the caller
+/// must run them itself.
 struct SessionCommand {
   enum class Kind : uint8_t {
     Begin,           ///< `isolation`, `read_only`
@@ -24,6 +25,8 @@ struct SessionCommand {
     Close,       ///< `name`
     Deallocate,  ///< `name`
     DiscardAll,
+    Prepare,  ///< `name`, `query`, and the declared types in `arguments`
+    Execute,  ///< `name`, and the SQL of each value in `arguments`
     CopyIn,   ///< `name` is the table; `columns`, `options`
     CopyOut,  ///< `query`, which is a SELECT also where a table was named; `options`
   };
@@ -37,10 +40,14 @@ struct SessionCommand {
   std::string query;
   Position query_start{1, 1};
   std::vector<std::string> columns;
+  std::vector<std::string> arguments;
   std::vector<std::pair<std::string, std::string>> options;  ///< as planner::Options
 };
 
-/// Nothing for any other statement, which mostly costs a look at its first word. Throws on bad syntax.
+/// Returns nothing for any other statement, usually after looking only at its first word. Throws on a syntax error.
 std::optional<SessionCommand> parse_session_command(const StatementText& statement);
+
+/// The same for PREPARE, EXECUTE and DEALLOCATE, which work in any session.
+std::optional<SessionCommand> parse_prepared_command(const StatementText& statement);
 
 }  // namespace coppice::parser

@@ -40,6 +40,7 @@ const Vocabulary& vocabulary() {
 size_t type_of(const GrammarToken& token) {
   if (token.role == GrammarToken::Role::Name) return Grammar::WORD;
   if (token.role == GrammarToken::Role::QueryOpen) return Grammar::QUERY_OPEN;
+  if (token.role == GrammarToken::Role::KeysOpen) return Grammar::KEYS_OPEN;
   if (token.role == GrammarToken::Role::LiteralList) return Grammar::LITERAL_LIST;
   const TokenKind kind = token.tokens[0].kind;
   if (kind == TokenKind::QuotedName) return Grammar::QUOTED_NAME;

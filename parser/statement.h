@@ -173,7 +173,8 @@ using Statement =
 
 namespace coppice::parser {
 
-/// Throws 42601 on bad syntax, 0A000 on syntax that only other systems have, and class 54 past parser/limits.h.
+/// Throws `syntax_error`, or `feature_not_supported` for the syntax of other systems, or an error of class 54 if the
+/// statement exceeds a limit in parser/limits.h.
 ast::Statement parse_statement(const ScannedStatement& statement);
 
 }  // namespace coppice::parser

@@ -22,7 +22,7 @@ constexpr Feature foreign_statements[] = {
     {"FETCH BACKWARD, FETCH PRIOR, FETCH ABSOLUTE, FETCH RELATIVE, FETCH FIRST, FETCH LAST, MOVE BACKWARD, MOVE PRIOR, "
      "MOVE ABSOLUTE, MOVE RELATIVE, MOVE FIRST, MOVE LAST",
      "cursors that stand still or move backwards"},
-    {"PREPARE, EXECUTE", "prepared statements in SQL; send parameters with the query"},
+
     {"GRANT, REVOKE, SET ROLE, CREATE ROLE, CREATE USER, DROP ROLE, DROP USER, ALTER ROLE, ALTER USER",
      "roles and privileges"},
     {"CREATE TEMP, CREATE TEMPORARY, CREATE UNLOGGED", "temporary or unlogged tables"},
@@ -41,11 +41,9 @@ constexpr Feature foreign_statements[] = {
 };
 
 constexpr Feature foreign_clauses[] = {
-    {"WITH RECURSIVE, RETURNING, TABLESAMPLE, USING SAMPLE, QUALIFY, COLLATE, SCROLL CURSOR, BINARY CURSOR, AND CHAIN, "
-     "DEFERRABLE, WITH TIES, "
-     "WITH ORDINALITY, BETWEEN SYMMETRIC, OVERLAPS, IGNORE NULLS, RESPECT NULLS, ON CONSTRAINT, ALTER COLUMN, "
-     "GROUP BY DISTINCT, INHERITS, WITH NO DATA, WITH CHECK OPTION, RESTART IDENTITY, UNION BY NAME, ALL BY NAME, "
-     "LIKE ANY, LIKE ALL, ILIKE ANY, ILIKE ALL, WITH TIME ZONE, ) PARTITION BY",
+    {"RETURNING, USING SAMPLE, COLLATE, SCROLL CURSOR, BINARY CURSOR, AND CHAIN, DEFERRABLE, OVERLAPS, ON CONSTRAINT, "
+     "ALTER COLUMN, GROUP BY DISTINCT, INHERITS, WITH NO DATA, WITH CHECK OPTION, RESTART IDENTITY, UNION BY NAME, "
+     "ALL BY NAME, SEARCH DEPTH, SEARCH BREADTH, ) PARTITION BY",
      ""},
     {"FOR UPDATE, FOR SHARE, FOR NO KEY, FOR KEY SHARE", "row locks"},
     {"UNIQUE", "UNIQUE constraints; declare a PRIMARY KEY"},
@@ -55,11 +53,8 @@ constexpr Feature foreign_clauses[] = {
     {"ADD CONSTRAINT, ADD PRIMARY KEY, DROP CONSTRAINT", "changing the constraints of a table"},
     {"EXCLUDE CURRENT, EXCLUDE GROUP, EXCLUDE TIES, EXCLUDE NO", "EXCLUDE in a window frame"},
     {"* EXCLUDE, * REPLACE", "EXCLUDE or REPLACE after *"},
-    {"ARRAY, [", "arrays"},
-    {"->, ->>, @>, <@, &&", "JSON and array operators"},
-    {"&, |, #, <<, >>", "bitwise operators"},
+    {"[", "an array without the word ARRAY, or of several dimensions"},
     {". *", "table.* inside an expression"},
-    {"=>", "named arguments"},
 
 };
 
@@ -102,9 +97,7 @@ std::string_view feature_of_statement(std::span<const Token> tokens, size_t fail
   const Token& token = tokens[failed];
   if (first.is("COPY") && tokens[failed - 1].is("TO")) return "COPY TO a file";
   if (first.is("SELECT") && token.is("INTO")) return "SELECT INTO; write CREATE TABLE AS";
-  if (token.is("AS") &&
-      std::ranges::any_of(tokens.first(failed), [](const Token& earlier) { return earlier.is("TRY_CAST"); }))
-    return "TRY_CAST";
+
   if (first.is("ALTER") && token.is(",")) return "several changes in one ALTER TABLE";
   if (first.is("ALTER") && token.is("ALTER")) return "ALTER COLUMN";
   if (first.is("CREATE") && token.is("LIKE")) return "CREATE TABLE LIKE";

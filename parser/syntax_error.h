@@ -9,11 +9,11 @@
 
 namespace coppice::parser {
 
-/// The error for SQL that is valid elsewhere. `feature` reads as the object of "does not support".
+/// Returns the error "Coppice does not support `feature`".
 Error not_supported(std::string_view feature);
 
-/// Why the grammar stopped at `tokens[failed]`, which is one past the last at the end of the statement. `expected` is
-/// the token that it needed there, or empty where several would do. The error has no position yet.
+/// Returns the error for a parse that stopped at `tokens[failed]`. At the end of the statement, `failed` is the number
+/// of tokens. `expected` is the token that was needed, or empty if several would do. The caller adds the position.
 Error syntax_error(std::span<const Token> tokens, size_t failed, std::string_view expected);
 
 }  // namespace coppice::parser

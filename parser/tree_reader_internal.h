@@ -45,7 +45,7 @@ inline std::string text_of(const antlr4::ParserRuleContext* rule) {
   return {tokens_of(rule).front().text.begin(), tokens_of(rule).back().text.end()};
 }
 
-/// Of a rule that is one word or quoted name. A null rule gives the empty name.
+/// Reads a rule that is one word or one quoted name. A null rule gives an empty name.
 ast::Name read_name(const antlr4::ParserRuleContext* rule);
 ast::Names read_names(Grammar::NameListContext* rule);
 ast::TableName read_table_name(Grammar::QualifiedNameContext* rule);
@@ -57,7 +57,7 @@ ast::Statement read_statement(Grammar::StatementContext* rule);
 SessionCommand read_session_command(Grammar::StatementContext* rule);
 SessionCommand read_stream_copy(Grammar::CopyContext* rule, ast::Options options);
 
-/// Reads the rules that nest, within the limit on depth. A null rule gives an empty list or optional.
+/// Converts the recursive rules, and enforces the nesting limit. A null rule gives an empty list or optional.
 class TreeReader {
  public:
   ast::Expr expression(Grammar::ExpressionContext* rule);

@@ -51,11 +51,19 @@ constexpr Spelling spellings[] = {
     {"timestamp without time zone", TypeId::Timestamp, "timestamp"},
     {"datetime", TypeId::Timestamp, "timestamp"},
     {"interval", TypeId::Interval, "interval"},
+    {"timestamptz", TypeId::TimestampTz, "timestamptz"},
+    {"timestamp with time zone", TypeId::TimestampTz, "timestamptz"},
+    {"time", TypeId::Time, "time"},
+    {"time without time zone", TypeId::Time, "time"},
+    {"uuid", TypeId::Uuid, "uuid"},
+    {"bytea", TypeId::Bytea, "bytea"},
+    {"blob", TypeId::Bytea, "bytea"},
+    {"json", TypeId::Json, "json"},
+    {"jsonb", TypeId::Jsonb, "jsonb"},
 };
 
-constexpr std::string_view foreign_types[] = {
-    "bigserial",   "bit",  "blob",    "bytea",  "cidr",        "inet",   "json",     "jsonb", "money", "point",
-    "smallserial", "time", "tinyint", "serial", "timestamptz", "timetz", "tsvector", "uuid",  "xml"};
+constexpr std::string_view foreign_types[] = {"bigserial", "bit",         "cidr",   "inet",    "money",    "point",
+                                              "serial",    "smallserial", "timetz", "tinyint", "tsvector", "xml"};
 
 const Spelling& spelling_of(std::string_view name) {
   const auto* found = std::ranges::find(spellings, name, &Spelling::name);
@@ -94,8 +102,9 @@ ast::TypeName type_named(std::string_view name, std::span<const uint32_t> modifi
   const uint32_t modifier = modifiers.size() == 1 ? modifiers[0] : 0;
   if (type == TypeId::Varchar && modifier > 0) return {type, false, modifier};
   if (name == "float" && modifier > 0 && modifier <= double_mantissa_bits) return {type};
-  if (type != TypeId::Timestamp) throw Error(sqlstate::syntax_error, "the type {} cannot have this size", name);
-  if (modifier != microsecond_digits) throw not_supported("timestamps of any precision but microseconds");
+  if (!Type(type).is_timestamp() && type != TypeId::Time)
+    throw Error(sqlstate::syntax_error, "the type {} cannot have this size", name);
+  if (modifier != microsecond_digits) throw not_supported("times of any precision but microseconds");
   return {type};
 }
 

@@ -8,10 +8,10 @@
 
 namespace coppice::parser {
 
-/// The type written as `name`, in lower case with one space between words, followed by `modifiers` in brackets.
+/// Resolves a type name. `name` must be in lower case with single spaces, and `modifiers` are the numbers in brackets.
 ast::TypeName type_named(std::string_view name, std::span<const uint32_t> modifiers);
 
-/// What PostgreSQL calls a result column that is a cast to the type written as `name`, such as "int4".
+/// The name that PostgreSQL gives a result column that is a cast to this type, such as "int4".
 std::string_view cast_column_name(std::string_view name);
 
 }  // namespace coppice::parser

@@ -12,7 +12,7 @@ struct Unit {
   double factor = 1;
 };
 
-/// A number that is not negative and one of `units` in any letter case, multiplied out and rounded up.
+/// Parses a non-negative number followed by one of `units`, in any letter case. Returns their product, rounded up.
 std::optional<int64_t> parse_quantity(std::string_view text, std::initializer_list<Unit> units);
 
 /// The bytes in a size such as `512MB` or `1.5GB`, where a kB is 1,024 bytes.

@@ -6,7 +6,7 @@
 
 namespace coppice::inline common {
 
-/// Reads ASCII tokens off the front of a text. What does not match is left in place.
+/// Consumes ASCII tokens from the front of a text. A `take` method that finds no match consumes nothing.
 class TextCursor {
  public:
   /// Spaces at both ends are dropped.
@@ -37,7 +37,7 @@ class TextCursor {
   std::string_view take_digits() { return take_while(is_digit); }
   std::string_view take_letters() { return take_while(is_letter); }
 
-  /// A number of one digit up to `most_digits`, which is at most 18.
+  /// Consumes at least one digit and at most `most_digits`, which must not exceed 18.
   std::optional<int64_t> take_number(int most_digits) {
     if (!at_digit()) return std::nullopt;
     int64_t number = 0;

@@ -6,7 +6,10 @@
 #include <cmath>
 #include <cstring>
 
+#include "common/text/array_text.h"
+#include "common/text/binary_text.h"
 #include "common/text/names.h"
+#include "common/types/array.h"
 #include "common/types/calendar.h"
 #include "common/types/interval.h"
 
@@ -98,6 +101,19 @@ char* write_interval(Interval interval, char* const begin) {
   return write_clock(static_cast<uint64_t>(magnitude(interval.microseconds)), out);
 }
 
+char* write_timestamp(int64_t timestamp, char* out) {
+  out = write(" ", write_date(day_of_timestamp(timestamp), out));
+  return write_clock(static_cast<uint64_t>(floor_remainder(timestamp, microseconds_per_day)), out);
+}
+
+/// Local time and its offset, such as `+02` or `-03:30`.
+char* write_instant(int64_t instant, TimeZone zone, char* out) {
+  const int64_t offset = zone.offset_at(instant);
+  out = write_clock(std::abs(offset), write(offset < 0 ? "-" : "+", write_timestamp(instant + offset, out)));
+  for (int fields = 0; fields < 2 && out[-1] == '0' && out[-2] == '0'; ++fields) out -= 3;
+  return out;
+}
+
 /// Any value in one of the two integer forms.
 char* write_whole(Int128 raw, Type type, char* out) {
   const auto narrow = static_cast<int64_t>(raw);
@@ -107,13 +123,39 @@ char* write_whole(Int128 raw, Type type, char* out) {
     case TypeId::Date:
       return write_date(narrow, out);
     case TypeId::Timestamp:
-      out = write(" ", write_date(day_of_timestamp(narrow), out));
-      return write_clock(static_cast<uint64_t>(floor_remainder(narrow, microseconds_per_day)), out);
+      return write_timestamp(narrow, out);
+    case TypeId::TimestampTz:
+      return write_instant(narrow, TimeZone(type.zone), out);
+    case TypeId::Time:
+      return write_clock(narrow, out);
+    case TypeId::Uuid:
+      return write(uuid_text(raw), out);
     case TypeId::Interval:
       return write_interval(unpack_interval(raw), out);
     default:
       return write_decimal(raw, type.scale, out);
   }
+}
+
+std::string array_text(std::string_view array, Type element_type) {
+  const Vector elements = elements_of(array, element_type);
+  ElementTexts texts(elements.size());
+  std::string buffer;
+  for (size_t i = 0; i < elements.size(); ++i) {
+    if (elements.is_null(i)) continue;
+    // PostgreSQL's clients know a boolean element only as `t` or `f`.
+    texts[i] = value_text(elements, i, buffer).substr(0, element_type.id == TypeId::Boolean ? 1 : std::string::npos);
+  }
+  return join_array_text(texts);
+}
+
+/// For any value in the Text form.
+std::string_view text_of_bytes(std::string_view bytes, Type type, std::string& buffer) {
+  if (type.id == TypeId::Numeric) return buffer = Numeric::decode(bytes).to_text(type.scale);
+  if (type.id == TypeId::Array) return buffer = array_text(bytes, type.element());
+  if (type.id != TypeId::Bytea) return bytes;
+  append_hex(buffer = "\\x", bytes);
+  return buffer;
 }
 
 std::string quoted(std::string_view text, char quote) {
@@ -157,9 +199,17 @@ char* write_value_text(const Vector& values, size_t row, char* out) {
   return write_whole(wide ? values.data<Int128>()[row] : values.data<int64_t>()[row], type, out);
 }
 
+std::string_view value_text(const Vector& values, size_t row, std::string& buffer) {
+  if (values.type().physical() == Physical::Text)
+    return text_of_bytes(values.data<std::string_view>()[row], values.type(), buffer);
+  buffer.resize(longest_value_text);
+  return {buffer.data(), write_value_text(values, row, buffer.data())};
+}
+
 std::string to_text(const Value& value) {
   if (value.is_null()) return "NULL";
-  if (value.type().id == TypeId::Varchar) return std::string(value.as<std::string_view>());
+  if (std::string buffer; value.type().physical() == Physical::Text)
+    return std::string(text_of_bytes(value.as<std::string_view>(), value.type(), buffer));
   std::array<char, longest_value_text> text;
   return {text.data(), value.type().id == TypeId::Double ? write_double(value.as<double>(), text.data())
                                                          : write_whole(value.as<Int128>(), value.type(), text.data())};
@@ -171,8 +221,16 @@ std::string to_sql(const Value& value) {
   switch (value.type().id) {
     case TypeId::Varchar:
       return quoted(text, '\'');
+    case TypeId::Array:
+      return "CAST(" + quoted(text, '\'') + " AS " + value.type().name() + ")";
     case TypeId::Date:
     case TypeId::Timestamp:
+    case TypeId::TimestampTz:
+    case TypeId::Time:
+    case TypeId::Uuid:
+    case TypeId::Bytea:
+    case TypeId::Json:
+    case TypeId::Jsonb:
     case TypeId::Interval:
       return value.type().name() + " " + quoted(text, '\'');
     case TypeId::Double:

@@ -111,8 +111,15 @@ bool take_interval_part(TextCursor& cursor, IntervalSum& sum) {
   if (!quantity) return false;
   const bool is_whole = *quantity % IntervalSum::billion == 0;
   if (is_whole && cursor.take(':')) {
+    const bool is_short = cursor.rest().substr(0, 3).find(':') == std::string_view::npos;
     ClockFields clock;
     const auto rest = take_minutes(cursor, TimeSyntax::Sql, clock) ? clock.since_midnight() : std::nullopt;
+    // Two fields are hours and minutes, unless the second has a fraction. Then they are minutes and seconds.
+    if (rest && is_short && cursor.take('.')) {
+      const int64_t seconds = clock.minutes * microseconds_per_second + scaled_fraction(cursor.take_digits(), 6);
+      sum.add_microseconds(sign * (*quantity / IntervalSum::billion * microseconds_per_minute + seconds));
+      return *quantity / IntervalSum::billion < 60;
+    }
     sum.add_microseconds(sign * (*quantity / IntervalSum::billion * microseconds_per_hour + rest.value_or(0)));
     return rest.has_value();
   }

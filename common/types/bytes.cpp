@@ -10,6 +10,8 @@ namespace coppice::inline common {
 
 static_assert(std::endian::native == std::endian::little, "stored numbers are copied as they are in memory");
 
+constexpr uint8_t postgres_id_follows = 0x80;
+
 void ByteWriter::count(uint64_t number) {
   for (; number >= 0x80; number >>= 7) bytes_.push_back(static_cast<char>(number | 0x80));
   bytes_.push_back(static_cast<char>(number));
@@ -21,8 +23,15 @@ void ByteWriter::text(std::string_view text) {
 }
 
 void ByteWriter::type(Type type) {
-  fixed(type.id);
-  if (type.id != TypeId::Decimal) return;
+  if (type.id == TypeId::Array) {
+    fixed(type.id);
+    return this->type(type.element());
+  }
+  // It decides how a column's sum is divided, so an integer keeps it.
+  const bool has_postgres_id = type.is_integer() && type.postgres_id != TypeId::Null;
+  fixed<uint8_t>(static_cast<uint8_t>(type.id) | (has_postgres_id ? postgres_id_follows : 0));
+  if (has_postgres_id) fixed(type.postgres_id);
+  if (type.id != TypeId::Decimal && type.id != TypeId::Numeric) return;
   fixed(type.precision);
   fixed(type.scale);
 }
@@ -74,16 +83,22 @@ std::string_view ByteReader::text() {
 }
 
 Type ByteReader::type() {
-  const auto id = fixed<TypeId>();
-  if (id > TypeId::Interval)
-    throw Error(sqlstate::data_corrupted, "stored data has the unknown type {}", static_cast<int>(id));
-  if (id != TypeId::Decimal) return id;
-  const int precision = fixed<uint8_t>();
-  const int scale = fixed<uint8_t>();
-  if (precision > max_decimal_digits || scale > precision) {
-    throw Error(sqlstate::data_corrupted, "stored data has the type DECIMAL({}, {})", precision, scale);
+  const bool is_array = rest_.starts_with(static_cast<char>(TypeId::Array));
+  if (is_array) raw(1);
+  const auto tag = fixed<uint8_t>();
+  Type type = static_cast<TypeId>(tag & ~postgres_id_follows);
+  if ((tag & postgres_id_follows) != 0) type.postgres_id = fixed<TypeId>();
+  if (type.id == TypeId::Array || std::max(type.id, type.postgres_id) > last_type_id) {
+    throw Error(sqlstate::data_corrupted, "stored data has the unknown type {}", tag);
   }
-  return Type::decimal(precision, scale);
+  if (type.id == TypeId::Decimal || type.id == TypeId::Numeric) {
+    type.precision = fixed<uint8_t>();
+    type.scale = fixed<uint8_t>();
+    if ((type.id == TypeId::Decimal && type.precision > max_decimal_digits) || type.scale > type.precision) {
+      throw Error(sqlstate::data_corrupted, "stored data has the type DECIMAL({}, {})", type.precision, type.scale);
+    }
+  }
+  return is_array ? Type::array_of(type) : type;
 }
 
 Value ByteReader::value() {

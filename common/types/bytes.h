@@ -34,7 +34,8 @@ class ByteWriter {
   std::string bytes_;
 };
 
-/// Throws XX001 where the bytes end early or make no sense. Views point into the bytes given.
+/// Reads what a ByteWriter wrote. Throws `data_corrupted` if the bytes are truncated or invalid. The views that it
+/// returns point into the input.
 class ByteReader {
  public:
   explicit ByteReader(std::string_view bytes) : rest_(bytes) {}

@@ -53,7 +53,7 @@ constexpr CivilDate civil_from_days(int64_t days) {
           static_cast<int32_t>((month_and_day & 0xffff) / 2141 + 1)};
 }
 
-/// A DATE or a TIMESTAMP lies between these, so every date is also a timestamp.
+/// The range of DATE and TIMESTAMP. It is the same for both, so a date can always be cast to a timestamp.
 inline constexpr int32_t first_year = 1;
 inline constexpr int32_t last_year = 99'999;
 inline constexpr int64_t first_day = days_from_civil({first_year, 1, 1});

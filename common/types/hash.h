@@ -7,7 +7,7 @@
 #include "common/types/ordering.h"
 #include "common/types/type.h"
 
-// Hashes under which values that SQL calls equal agree. Cubes store sketches of them, so they must never change.
+// Values that are equal in SQL have equal hashes. Cubes store sketches of these hashes, so they must never change.
 namespace coppice::inline common {
 
 inline constexpr uint64_t null_hash = 0x6a09e667f3bcc909;

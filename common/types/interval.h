@@ -14,8 +14,8 @@ struct Interval {
   int64_t microseconds = 0;
 };
 
-/// The physical form. Its upper half is the whole span with months of 30 days, so intervals sort as plain integers.
-/// Throws 22008 where that span passes 64 bits.
+/// Returns the physical form of an interval. Its upper 64 bits are the total length, counting 30 days to a month, so
+/// that intervals sort as integers. Throws `datetime_out_of_range` if the length does not fit.
 Int128 pack_interval(Interval interval);
 Interval unpack_interval(Int128 packed);
 

@@ -7,7 +7,7 @@
 
 #include "common/types/type.h"
 
-// The one order of values that scans, indexes, cubes and sorts share.
+// The sort order of values, which scans, indexes, cubes and sorts all use.
 namespace coppice::inline common {
 
 /// An integer that sorts as SQL sorts `value`: -0.0 equals 0.0, and NaN equals itself and is above every number.

@@ -7,9 +7,14 @@
 namespace coppice::inline common {
 
 std::string Type::name() const {
-  static constexpr std::array names = {"NULL",    "BOOLEAN", "SMALLINT", "INTEGER", "BIGINT",    "HUGEINT",
-                                       "DECIMAL", "DOUBLE",  "VARCHAR",  "DATE",    "TIMESTAMP", "INTERVAL"};
+  static constexpr std::array names = {
+      "NULL",      "BOOLEAN",  "SMALLINT", "INTEGER",     "BIGINT", "HUGEINT", "DECIMAL", "DOUBLE", "VARCHAR", "DATE",
+      "TIMESTAMP", "INTERVAL", "DECIMAL",  "TIMESTAMPTZ", "TIME",   "UUID",    "BYTEA",   "JSON",   "JSONB"};
+  if (id == TypeId::Array) return element().name() + "[]";
   if (id == TypeId::Decimal) return fmt::format("DECIMAL({}, {})", precision, scale);
+  // A product of decimals is a Numeric where its scale leaves few digits before the point. To a client it has a scale.
+  if (id == TypeId::Numeric && scale > max_narrow_decimal_digits && precision == scale)
+    return decimal(max_decimal_digits, scale).name();
   return names.at(static_cast<size_t>(id));
 }
 

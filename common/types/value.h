@@ -10,7 +10,7 @@
 
 namespace coppice::inline common {
 
-/// One typed value, or a typed NULL. It is for constants and bounds; rows travel in Vectors.
+/// A single value or NULL, with its type. It is meant for constants and bounds; use a Vector for rows.
 class Value {
  public:
   Value() = default;
@@ -21,7 +21,7 @@ class Value {
     return value;
   }
 
-  /// `raw` is in the physical form of `type`. Any C++ integer serves for both integer forms.
+  /// `raw` must be in the physical form of `type`. Any C++ integer type will do for Int64 and Int128.
   template <typename T>
   static Value of(Type type, const T& raw) {
     Value value = null(type);
@@ -45,7 +45,7 @@ class Value {
   bool is_null() const { return is_null_; }
   bool is_true() const { return !is_null_ && number_ != 0; }
 
-  /// The physical value. Int128 also reads an Int64 value. A view lives as long as this object.
+  /// Returns the physical value. An Int64 value can also be read as Int128. A view is valid as long as this object.
   template <typename T>
   T as() const {
     if constexpr (std::is_same_v<T, double>) {

@@ -87,7 +87,7 @@ std::optional<Value> successor_of(const Value& value) {
                                             : std::nextafter(number, infinity));
     }
     case Physical::Text:
-      return Value::text(std::string(value.as<std::string_view>()) + '\0');
+      return Value::of(type, std::string(value.as<std::string_view>()) + '\0');
   }
   return Value::of(type, value.as<Int128>() + 1);
 }

@@ -10,7 +10,7 @@
 
 namespace coppice::inline common {
 
-/// The values from `low`, included, up to `high`, excluded. A missing bound is no bound.
+/// The half-open range [`low`, `high`). A missing bound means that the range is unbounded on that side.
 struct ValueRange {
   std::optional<Value> low;
   std::optional<Value> high;
@@ -24,8 +24,9 @@ struct ClosedRange {
   bool operator==(const ClosedRange&) const = default;
 };
 
-/// The values of one type, and perhaps NULL, for which a condition is true. Scans, indexes and cubes all read filters
-/// in this form. Every type has a next value (for text, with a zero byte added), so half-open ranges say everything.
+/// The set of values, possibly with NULL, that satisfy a predicate. Scans, indexes and cubes all take filters in this
+/// form. Half-open ranges can express any such set, because every value has a successor: for text, the same text with a
+/// zero byte appended.
 class ValueSet {
  public:
   /// The empty set.
@@ -37,7 +38,7 @@ class ValueSet {
   static ValueSet only_null(Type type) { return {type, {}, true}; }
   static ValueSet not_null(Type type) { return {type, {ValueRange{}}, false}; }
 
-  // The values given to these five are not NULL, and have the set's type.
+  // These five take values that are not NULL.
   static ValueSet of(Type type, std::span<const Value> values);
   static ValueSet below(const Value& value);
   static ValueSet at_most(const Value& value);
@@ -47,7 +48,7 @@ class ValueSet {
   Type type() const { return type_; }
   bool has_null() const { return has_null_; }
 
-  /// Ascending, none empty, and no two touching.
+  /// The ranges are sorted and not empty, and no two of them overlap or touch.
   const std::vector<ValueRange>& ranges() const { return ranges_; }
 
   bool is_empty() const { return ranges_.empty() && !has_null_; }
@@ -56,7 +57,7 @@ class ValueSet {
   ValueSet united(const ValueSet& other) const;
   ValueSet intersected(const ValueSet& other) const;
 
-  /// Everything else, NULL included where this set lacks it. SQL's NOT is `complement().with_null(false)`.
+  /// All other values, including NULL if this set lacks it. SQL's NOT is `complement().with_null(false)`.
   ValueSet complement() const;
   ValueSet with_null(bool has_null) const;
 
@@ -86,7 +87,7 @@ class ValueSet {
   bool has_null_ = false;
 };
 
-/// The least value above `value`, where there is one.
+/// Returns the least value that is greater than `value`, or nothing if `value` is the greatest.
 std::optional<Value> successor_of(const Value& value);
 
 /// Whether `range` holds exactly one value, its `low`.

@@ -47,7 +47,7 @@ constexpr std::array<DriverSetting, 17> settings{{
     {"server_version", "15.0", nullptr, false, true},
     {"server_version_num", "150000"},
     {"standard_conforming_strings", "on", [](auto value) { return is_among(value, {"on", "true"}); }, false, true},
-    {"TimeZone", "UTC", [](auto value) { return is_among(value, {"utc", "etc/utc", "gmt", "0"}); }, false, true},
+    {"TimeZone", "UTC", is_anything, true, true},
     {"transaction_isolation", "repeatable read"},
     {"transaction_read_only", "off"},
 }};

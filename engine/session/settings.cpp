@@ -5,6 +5,7 @@
 #include "common/runtime/error.h"
 #include "common/text/names.h"
 #include "common/text/quantity.h"
+#include "common/text/value_text.h"
 #include "engine/session/driver_settings.h"
 
 namespace coppice::engine {
@@ -46,6 +47,14 @@ std::span<const std::string> Settings::names() {
 }
 
 void Settings::set(std::string_view name, std::string_view value) {
+  if (same_name(name, "timezone")) {
+    time_zone = TimeZone::of_setting(value);
+    // Drivers parse the name, so one that they sent is given back as it came, apart from its letter case.
+    const std::string known = time_zone.name();
+    of_driver["TimeZone"] =
+        time_zone.is_utc() || parse_double(value) || same_name(known, value) ? known : std::string(value);
+    return;
+  }
   if (const DriverSetting* known = find_driver_setting(name)) {
     of_driver[std::string(known->name)] = known->checked(value);
     return;
@@ -59,6 +68,7 @@ void Settings::set(std::string_view name, std::string_view value) {
 }
 
 void Settings::reset(std::string_view name) {
+  if (same_name(name, "timezone")) time_zone = {};
   if (const DriverSetting* known = find_driver_setting(name)) {
     if (known->accepts != nullptr) of_driver.erase(std::string(known->name));
   } else if (find_setting(name) == Setting::Timeout) {

@@ -7,6 +7,7 @@
 #include <string>
 #include <string_view>
 
+#include "common/types/time_zone.h"
 #include "planner/context.h"
 
 namespace coppice::engine {
@@ -19,11 +20,13 @@ struct Settings {
   /// only read gets the shorter of the two.
   std::optional<std::chrono::milliseconds> timeout;
 
+  /// Its name, as SHOW gives it, is among the driver settings.
+  TimeZone time_zone;
   /// Those of engine/session/driver_settings.h that are not at their defaults.
   std::map<std::string, std::string> of_driver;
 
-  /// Sets `cubes`, `bitmaps`, `timeout_ms` or a driver's setting. Throws 42704 for another name, and 22023 for a wrong
-  /// value.
+  /// Sets `cubes`, `bitmaps`, `timeout_ms`, `timezone` or a driver's setting. Throws 42704 for another name, and 22023
+  /// for a wrong value.
   void set(std::string_view name, std::string_view value);
   void reset(std::string_view name);
 

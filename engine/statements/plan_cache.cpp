@@ -132,24 +132,31 @@ PlanCache::PlanCache(std::vector<planner::SystemTable> system_tables, size_t cap
 PlanCache::~PlanCache() = default;
 
 planner::BoundStatement PlanCache::bind(const parser::StatementText& statement, std::span<const Value> parameters,
-                                        const storage::Snapshot& snapshot) {
+                                        const storage::Snapshot& snapshot, const planner::BindOptions& options,
+                                        bool* may_fail_needlessly) {
   const parser::ScannedStatement scanned = parser::scan_statement(statement, parameters);
-  const auto filled = [&](planner::BoundStatement bound) {
+  const auto filled = [&](const planner::Binding& binding, planner::BoundStatement bound) {
+    if (may_fail_needlessly != nullptr) *may_fail_needlessly = binding.may_fail_needlessly;
     planner::fill_parameters(bound, scanned.literals);
     return bound;
   };
-  if (scanned.tokens.size() > most_cached_tokens)
-    return filled(bind_statement(scanned, snapshot, system_tables_, planner::Literals::Constants).statement);
+  if (scanned.tokens.size() > most_cached_tokens || options.runs_subqueries_as_written) {
+    planner::Binding binding = bind_statement(scanned, snapshot, system_tables_, planner::Literals::Constants, options);
+    return filled(binding, std::move(binding.statement));
+  }
 
   std::string shape = parser::shape_of(scanned);
+  // Every token ends with a zero byte or has a fixed length, so this suffix cannot be taken for one.
+  if (!options.time_zone.is_utc()) shape += std::to_string(options.time_zone.id());
   VariantPtr variant = entries_->find(shape, scanned.literals, snapshot.catalog_version);
   if (!variant) {
-    planner::Binding binding = bind_statement(scanned, snapshot, system_tables_, planner::Literals::Parameters);
-    if (!planner::is_reusable(binding.statement)) return filled(std::move(binding.statement));
+    planner::Binding binding =
+        bind_statement(scanned, snapshot, system_tables_, planner::Literals::Parameters, options);
+    if (!planner::is_reusable(binding.statement)) return filled(binding, std::move(binding.statement));
     variant = make_variant(std::move(binding), scanned.literals, snapshot.catalog_version);
     entries_->add(std::move(shape), variant);
   }
-  return filled(planner::copy_of(variant->binding.statement));
+  return filled(variant->binding, planner::copy_of(variant->binding.statement));
 }
 
 PlanCache::Statistics PlanCache::statistics() const {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "parser/parse.h"
+#include "planner/binder/bind_options.h"
 #include "planner/binder/bound_statement.h"
 
 namespace coppice::engine {
@@ -30,9 +31,11 @@ class PlanCache {
 
   /// The statement with every constant filled in, for the caller to keep. `parameters` are the values of $1, $2 ...; a
   /// VARCHAR takes its type from its context, as a quoted literal does. Parameters that the statement does not use are
-  /// allowed, since a script's statements share them. Errors carry their position.
+  /// allowed, since a script's statements share them. Errors carry their position. If given,
+  /// `may_fail_needlessly` is set as in planner::Binding.
   planner::BoundStatement bind(const parser::StatementText& statement, std::span<const Value> parameters,
-                               const storage::Snapshot& snapshot);
+                               const storage::Snapshot& snapshot, const planner::BindOptions& options = {},
+                               bool* may_fail_needlessly = nullptr);
 
   Statistics statistics() const;
 

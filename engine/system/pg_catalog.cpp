@@ -28,19 +28,26 @@ struct ListedType {
   const char* name;
   const char* sql_name;
   int64_t bytes;
+  int64_t array_oid;
 };
 
 constexpr ListedType types[] = {
-    {TypeId::Boolean, 16, "bool", "boolean", 1},
-    {TypeId::BigInt, 20, "int8", "bigint", 8},
-    {TypeId::SmallInt, 21, "int2", "smallint", 2},
-    {TypeId::Integer, 23, "int4", "integer", 4},
-    {TypeId::Varchar, 25, "text", "text", -1},
-    {TypeId::Double, 701, "float8", "double precision", 8},
-    {TypeId::Date, 1082, "date", "date", 4},
-    {TypeId::Timestamp, 1114, "timestamp", "timestamp without time zone", 8},
-    {TypeId::Interval, 1186, "interval", "interval", 16},
-    {TypeId::Decimal, numeric_type, "numeric", "numeric", -1},
+    {TypeId::Boolean, 16, "bool", "boolean", 1, 1000},
+    {TypeId::BigInt, 20, "int8", "bigint", 8, 1016},
+    {TypeId::SmallInt, 21, "int2", "smallint", 2, 1005},
+    {TypeId::Integer, 23, "int4", "integer", 4, 1007},
+    {TypeId::Varchar, 25, "text", "text", -1, 1009},
+    {TypeId::Double, 701, "float8", "double precision", 8, 1022},
+    {TypeId::Date, 1082, "date", "date", 4, 1182},
+    {TypeId::Timestamp, 1114, "timestamp", "timestamp without time zone", 8, 1115},
+    {TypeId::Interval, 1186, "interval", "interval", 16, 1187},
+    {TypeId::Decimal, numeric_type, "numeric", "numeric", -1, 1231},
+    {TypeId::TimestampTz, 1184, "timestamptz", "timestamp with time zone", 8, 1185},
+    {TypeId::Time, 1083, "time", "time without time zone", 8, 1183},
+    {TypeId::Uuid, 2950, "uuid", "uuid", 16, 2951},
+    {TypeId::Bytea, 17, "bytea", "bytea", -1, 1001},
+    {TypeId::Json, 114, "json", "json", -1, 199},
+    {TypeId::Jsonb, 3802, "jsonb", "jsonb", -1, 3807},
 };
 
 Value number(int64_t value) {
@@ -109,19 +116,25 @@ RowList role_rows(const Catalog& /*catalog*/) {
 
 RowList type_rows(const Catalog& /*catalog*/) {
   RowList rows;
-  for (const ListedType& type : types) rows.push_back({number(type.oid), text(type.name), number(type.bytes)});
+  for (const ListedType& type : types) {
+    rows.push_back({number(type.oid), text(type.name), number(type.bytes), number(0), number(type.array_oid)});
+    rows.push_back(
+        {number(type.array_oid), text(std::string("_") + type.name), number(-1), number(type.oid), number(0)});
+  }
   return rows;
 }
 
 RowList attribute_rows(const Catalog& catalog) {
   RowList rows;
   for_each_column(catalog, [&](int64_t relation, int64_t position, const storage::Column& column) {
-    const Type type = column.type;
-    const ListedType& listed =
-        *std::ranges::find(types, type.id == TypeId::HugeInt ? TypeId::Decimal : type.id, &ListedType::id);
+    const bool is_array = column.type.id == TypeId::Array;
+    const Type type = is_array ? column.type.element() : column.type;
+    const ListedType& listed = *std::ranges::find(
+        types, type.id == TypeId::HugeInt || type.id == TypeId::Numeric ? TypeId::Decimal : type.id, &ListedType::id);
     const int64_t modifier = type.id == TypeId::Decimal ? (type.precision << 16 | type.scale) + 4 : -1;
-    rows.push_back({number(relation), text(column.name), number(position), number(listed.oid), number(modifier),
-                    number(listed.bytes), Value::boolean(column.not_null),
+    rows.push_back({number(relation), text(column.name), number(position),
+                    number(is_array ? listed.array_oid : listed.oid), number(modifier),
+                    number(is_array ? -1 : listed.bytes), Value::boolean(column.not_null),
                     Value::boolean(!column.default_value.is_null())});
   });
   return rows;
@@ -175,7 +188,10 @@ std::vector<std::pair<Value, Value>> structure_definitions(const storage::Snapsh
 
 RowList definition_rows(const Catalog& catalog) {
   RowList rows;
-  for (const ListedType& type : types) rows.push_back({number(type.oid), text(type.sql_name)});
+  for (const ListedType& type : types) {
+    rows.push_back({number(type.oid), text(type.sql_name)});
+    rows.push_back({number(type.array_oid), text(std::string(type.sql_name) + "[]")});
+  }
   for (const storage::View& view : catalog.snapshot.views) rows.push_back({number(oid_of(view)), text(view.query)});
   const auto structures = structure_definitions(catalog.snapshot);
   for (const ListedIndex& index : indexes_of(catalog.snapshot)) {
@@ -212,8 +228,8 @@ constexpr Listing listings[] = {
     {"pg_namespace", 2615, "oid:n nspname:t nspowner:n=10 nspacl:a", namespace_rows},
     {"pg_roles", 12000, "oid:n rolname:t", role_rows},
     {"pg_type", 1247,
-     "oid:n typname:t typlen:n typnamespace:n=11 typtype:t=b typnotnull:b=f typtypmod:n=-1 typbasetype:n=0 typelem:n=0 "
-     "typarray:n=0 typrelid:n=0 typcollation:n=0 typdelim:t=,",
+     "oid:n typname:t typlen:n typelem:n typarray:n typnamespace:n=11 typtype:t=b typnotnull:b=f typtypmod:n=-1 "
+     "typbasetype:n=0 typrelid:n=0 typcollation:n=0 typdelim:t=,",
      type_rows},
     {"pg_attribute", 1249,
      "attrelid:n attname:t attnum:n atttypid:n atttypmod:n attlen:n attnotnull:b atthasdef:b attisdropped:b=f "

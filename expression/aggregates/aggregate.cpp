@@ -50,7 +50,7 @@ bool convert_arguments(Exprs& arguments, std::initializer_list<Type> types) {
 
 AggregateCall make_aggregate(std::string_view name, Exprs arguments) {
   const AggregateFunction* function = find_aggregate(name);
-  const std::optional<Type> type = function ? function->bind(arguments) : std::nullopt;
+  const std::optional<Type> type = function && function->bind ? function->bind(arguments) : std::nullopt;
   if (!type) throw Error(sqlstate::undefined_function, "aggregate {} does not take ({})", name, type_names(arguments));
   return {.function = function, .type = *type, .arguments = std::move(arguments)};
 }

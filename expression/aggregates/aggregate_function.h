@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string_view>
@@ -38,6 +39,10 @@ struct StateTraits {
   double stored_bytes = 5;
 };
 
+/// Returns the column that holds the named aggregate of `arguments`, in a grouping or in a window. The aggregate gets
+/// the DISTINCT, FILTER and ORDER BY of the call that is being expanded.
+using AggregateColumn = std::function<ExprPtr(std::string_view name, Exprs arguments)>;
+
 struct AggregateFunction {
   enum class Ordering : uint8_t {
     Ignored,      ///< The order of the rows makes no difference.
@@ -54,6 +59,9 @@ struct AggregateFunction {
   std::vector<AggregateCall> (*states)(const Exprs& arguments) = nullptr;
   /// Set if the function's own result serves as a state.
   std::optional<StateTraits> as_state;
+  /// If set, it is tried first. It returns the call as an expression over other aggregates, or null for arguments that
+  /// it does not handle. A function that has only this needs no `bind` and no `make`.
+  ExprPtr (*expand)(const Exprs& arguments, const AggregateColumn& column_for) = nullptr;
   Ordering ordering = Ordering::Ignored;
   bool has_small_state = true;
   bool ignores_repeats = false;      ///< DISTINCT makes no difference.

@@ -191,12 +191,14 @@ double ExactSum::divided_by(double divisor) const {
   return positive != 0 ? std::numeric_limits<double>::infinity() : -std::numeric_limits<double>::infinity();
 }
 
-double ExactSum::spread(int64_t count, const ExactSum& sum, const ExactSum& squares, double divisor) {
-  const Overflow linear = sum.total();
-  if (!linear.is_finite()) return std::numeric_limits<double>::quiet_NaN();
-  Overflow difference = squares.total();
+double ExactSum::spread(int64_t count, const ExactSum& first, const ExactSum& second, const ExactSum& products,
+                        double divisor) {
+  const Overflow a = first.total();
+  const Overflow b = second.total();
+  if (!a.is_finite() || !b.is_finite()) return std::numeric_limits<double>::quiet_NaN();
+  Overflow difference = products.total();
   difference.mantissa *= count;
-  difference.add(-linear.mantissa * linear.mantissa, 2 * linear.exponent);
+  difference.add(-a.mantissa * b.mantissa, a.exponent + b.exponent);
   return difference.divided_by(divisor);
 }
 

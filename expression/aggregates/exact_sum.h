@@ -69,8 +69,9 @@ class ExactSum {
   std::string serialize() const;
   /// The sum, rounded to the nearest double, and then divided.
   double divided_by(double divisor) const;
-  /// `(count * squares - sum * sum) / divisor`, where the difference is exact. NaN if `sum` is not finite.
-  static double spread(int64_t count, const ExactSum& sum, const ExactSum& squares, double divisor);
+  /// `(count * products - first * second) / divisor`, where the difference is exact. NaN if a sum is not finite.
+  static double spread(int64_t count, const ExactSum& first, const ExactSum& second, const ExactSum& products,
+                       double divisor);
 
  private:
   /// The unbounded part, and the counts of terms that are not finite.

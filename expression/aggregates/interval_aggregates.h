@@ -3,13 +3,11 @@
 #include <functional>
 
 #include "expression/aggregates/aggregate.h"
+#include "expression/aggregates/aggregate_function.h"
 
 namespace coppice::expression {
 
-/// Returns the column that holds the named aggregate of `argument`, in a grouping or in a window.
-using AggregateColumn = std::function<ExprPtr(std::string_view name, ExprPtr argument)>;
-
-/// The "sum" or the "avg" of `intervals`, from the sums of their fields. It is not for DISTINCT.
+/// The "sum" or the "avg" of `intervals`, computed from the sums of their fields. It is not valid with DISTINCT.
 ExprPtr aggregate_intervals(std::string_view name, const ExprPtr& intervals, const AggregateColumn& column_for);
 
 }  // namespace coppice::expression

@@ -1,4 +1,4 @@
-// percentile_cont, percentile_disc and median.
+// percentile_cont, percentile_disc, median and mode.
 #include <algorithm>
 #include <cmath>
 
@@ -58,6 +58,34 @@ struct Percentile {
   TextArena arena;
 };
 
+/// The most frequent value. Of several, it is the first in the order of WITHIN GROUP.
+template <typename T>
+struct Mode : Percentile<T> {
+  void finish(typename Percentile<T>::State& state, VectorBuilder& out) const {
+    if (state.empty()) return out.append_null();
+    std::ranges::sort(state);
+    auto best = state.begin();
+    ptrdiff_t best_count = 0;
+    for (auto run = state.begin(); run != state.end();) {
+      const auto end = std::upper_bound(run, state.end(), *run);
+      if (end - run > best_count || (this->descending && end - run == best_count))
+        std::tie(best, best_count) = std::pair(run, end - run);
+      run = end;
+    }
+    if constexpr (std::is_same_v<T, double>) {
+      out.append(double_of_ordinal(*best));
+    } else {
+      out.append(*best);
+    }
+  }
+};
+
+std::unique_ptr<Accumulator> make_mode(const AggregateCall& call, const QueryContext& /*context*/) {
+  const bool descending = !call.order.empty() && call.order[0].descending;
+  return with_physical_type(call.type,
+                            [&]<typename T>() { return make_fold(call, Mode<T>{{.descending = descending}}); });
+}
+
 std::optional<Type> bind_fraction(Exprs& arguments, Type value) {
   if (!convert_arguments(arguments, {value, TypeId::Double})) return std::nullopt;
   if (!columns_of({arguments[1]}).empty() || is_volatile(*arguments[1])) {
@@ -91,17 +119,24 @@ std::unique_ptr<Accumulator> make_percentile(const AggregateCall& call, const Qu
 
 AggregateFunctions percentile_aggregates() {
   constexpr auto ordering = AggregateFunction::Ordering::WithinGroup;
-  return {{.name = "percentile_cont",
-           .bind = bind_continuous,
-           .make = make_percentile<true>,
-           .ordering = ordering,
-           .has_small_state = false,
-           .alias = "median"},
-          {.name = "percentile_disc",
-           .bind = bind_discrete,
-           .make = make_percentile<false>,
-           .ordering = ordering,
-           .has_small_state = false}};
+  return {
+      {.name = "percentile_cont",
+       .bind = bind_continuous,
+       .make = make_percentile<true>,
+       .ordering = ordering,
+       .has_small_state = false,
+       .alias = "median"},
+      {.name = "mode",
+       .bind =
+           [](Exprs& arguments) { return arguments.size() == 1 ? std::optional(arguments[0]->type) : std::nullopt; },
+       .make = make_mode,
+       .ordering = ordering,
+       .has_small_state = false},
+      {.name = "percentile_disc",
+       .bind = bind_discrete,
+       .make = make_percentile<false>,
+       .ordering = ordering,
+       .has_small_state = false}};
 }
 
 }  // namespace coppice::expression

@@ -5,8 +5,9 @@
 namespace coppice::expression {
 
 // Each is defined in the file of its name.
-AggregateFunctions count_aggregates(), extreme_aggregates(), percentile_aggregates(), sketch_aggregates(),
-    string_agg_aggregates(), sum_aggregates(), variance_aggregates();
+AggregateFunctions composite_aggregates(), count_aggregates(), quantile_sketch_aggregates(), regression_aggregates(),
+    extreme_aggregates(), percentile_aggregates(), sketch_aggregates(), string_agg_aggregates(), sum_aggregates(),
+    variance_aggregates();
 
 namespace {
 
@@ -14,7 +15,8 @@ const AggregateFunctions& all_aggregates() {
   static const AggregateFunctions functions = [] {
     AggregateFunctions all;
     for (const auto family : {count_aggregates, sum_aggregates, extreme_aggregates, variance_aggregates,
-                              sketch_aggregates, percentile_aggregates, string_agg_aggregates}) {
+                              sketch_aggregates, percentile_aggregates, string_agg_aggregates, regression_aggregates,
+                              quantile_sketch_aggregates, composite_aggregates}) {
       for (const AggregateFunction& function : family()) all.push_back(function);
     }
     return all;

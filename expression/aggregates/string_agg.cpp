@@ -12,7 +12,7 @@ namespace {
 /// Keeps every row (text, separator, sort keys), and for each group the numbers of its own.
 class StringAccumulator final : public Accumulator {
  public:
-  StringAccumulator(const AggregateCall& call, const QueryContext& context) : context_(context) {
+  StringAccumulator(const AggregateCall& call, const QueryContext& context) : context_(context), type_(call.type) {
     const auto add_column = [&](Type type) { rows_.columns.emplace_back(type, 0); };
     add_column(TypeId::Varchar);
     add_column(TypeId::Varchar);
@@ -40,7 +40,7 @@ class StringAccumulator final : public Accumulator {
   }
 
   Vector finish(size_t first, size_t count) override {
-    Vector results = Vector::constant(Value::text(""), count);
+    Vector results = Vector::constant(Value::of(type_, ""), count);
     const auto arena = std::make_shared<TextArena>();
     for (size_t i = 0; i < count; ++i) {
       if (members_[first + i].empty()) {
@@ -99,6 +99,7 @@ class StringAccumulator final : public Accumulator {
   }
 
   const QueryContext& context_;
+  Type type_;
   std::vector<SortColumn> order_;
   Batch rows_;  // the columns have room for more
   TextArena text_;
@@ -108,6 +109,11 @@ class StringAccumulator final : public Accumulator {
 std::optional<Type> bind_string_agg(Exprs& arguments) {
   const bool fits = convert_arguments(arguments, {TypeId::Varchar, TypeId::Varchar});
   return fits ? std::optional<Type>(TypeId::Varchar) : std::nullopt;
+}
+
+/// The bytes of arrays can be joined like text, with an empty separator.
+std::optional<Type> bind_array_concatenation(Exprs& arguments) {
+  return arguments[0]->type;
 }
 
 std::unique_ptr<Accumulator> make_string_agg(const AggregateCall& call, const QueryContext& context) {
@@ -121,7 +127,13 @@ AggregateFunctions string_agg_aggregates() {
            .bind = bind_string_agg,
            .make = make_string_agg,
            .ordering = AggregateFunction::Ordering::OfRows,
-           .has_small_state = false}};
+           .has_small_state = false},
+          {.name = "array_concatenation",
+           .bind = bind_array_concatenation,
+           .make = make_string_agg,
+           .ordering = AggregateFunction::Ordering::OfRows,
+           .has_small_state = false,
+           .is_internal = true}};
 }
 
 }  // namespace coppice::expression

@@ -1,6 +1,7 @@
 // sum and avg. Neither rounds anything before its last step.
 #include "common/runtime/error.h"
 #include "expression/aggregates/exact_state.h"
+#include "expression/functions/math/numeric_operand.h"
 #include "expression/tree/build.h"
 #include "expression/tree/coercion.h"
 #include "expression/tree/numbers.h"
@@ -23,11 +24,16 @@ struct ExactResult {
         scale(call.arguments[0]->type.scale),
         averages(is_average),
         negates(call.mode == AggregateMode::RemovedRows),
-        range(range_of(type.id == TypeId::Double ? TypeId::HugeInt : type)) {}
+        range(range_of(is_exact(type) ? type : TypeId::HugeInt)) {}
 
   /// The true sum is `sum + wraps * 2^128`.
   void append(Int128 sum, int64_t wraps, int64_t count, VectorBuilder& out) const {
     if (count == 0) return out.append_null();
+    if (type.id == TypeId::Numeric) {
+      const Numeric wrap = Numeric(Int128{1} << 64, 0) * Numeric(Int128{1} << 64, scale);
+      const Numeric total = wraps == 0 ? Numeric(sum, scale) : Numeric(sum, scale) + Numeric(wraps, 0) * wrap;
+      return out.append<std::string_view>(decimal_quotient(total, {count, 0}, scale).encoded());
+    }
     if (type.id == TypeId::Double) {
       double total = exact_to_double(sum, scale);
       if (wraps != 0) total += static_cast<double>(wraps) * 0x1p128 * exact_to_double(1, scale);
@@ -110,23 +116,59 @@ struct DoubleSum {
   bool averages;
 };
 
+struct NumericSum {
+  using Input = std::string_view;
+  struct State {
+    Numeric sum;
+    int64_t count = 0;
+  };
+
+  static void add(State& state, std::string_view value) { merge(state, {Numeric::decode(value), 1}); }
+  static void add_stored(State& state, std::span<const Vector> states, size_t row) {
+    merge(state, {numeric_at(states[0], row), stored_count(states, row)});
+  }
+  static void merge(State& state, const State& other) { state = {state.sum + other.sum, state.count + other.count}; }
+  void finish(const State& state, VectorBuilder& out) const {
+    if (state.count == 0) return out.append_null();
+    // The scale of a sum depends on terms that may since have been removed, and must not affect the quotient.
+    const Numeric sum = Numeric::decode(state.sum.encoded());
+    out.append<std::string_view>((averages  ? decimal_quotient(sum, {state.count, 0}, places)
+                                  : negates ? -sum
+                                            : sum)
+                                     .encoded());
+  }
+
+  bool averages;
+  bool negates;
+  int places;
+};
+
 std::optional<Type> bind_sum(Exprs& arguments) {
   if (arguments.size() != 1) return std::nullopt;
   if (is_adaptable(*arguments[0]))
     convert_arguments(arguments, {arguments[0]->untyped ? TypeId::Double : TypeId::BigInt});
   const Type type = arguments[0]->type;
-  if (type.is_integer()) return TypeId::HugeInt;
+  if (type.is_integer()) {
+    const TypeId summed = type.id_in_postgres();
+    return Type(TypeId::HugeInt)
+        .known_to_postgres_as(summed <= TypeId::Integer   ? TypeId::BigInt
+                              : summed == TypeId::HugeInt ? summed
+                                                          : TypeId::Decimal);
+  }
   if (type.id == TypeId::Decimal) return Type::decimal(max_decimal_digits, type.scale);
   if (type.id == TypeId::Interval) {
     throw Error(sqlstate::feature_not_supported,
                 "a sum or average of intervals is not supported with DISTINCT or in a cube; aggregate extract(epoch "
                 "FROM ...) instead");
   }
-  return type.id == TypeId::Double ? std::optional(type) : std::nullopt;
+  return type.is_numeric() ? std::optional(type) : std::nullopt;
 }
 
 std::optional<Type> bind_average(Exprs& arguments) {
-  return bind_sum(arguments) ? std::optional<Type>(TypeId::Double) : std::nullopt;
+  const auto sum = bind_sum(arguments);
+  if (!sum || sum->id == TypeId::Double) return sum;
+  return sum->is_integer() ? Type(TypeId::Double).known_to_postgres_as(TypeId::Decimal)
+                           : quotient_type(*sum, TypeId::BigInt);
 }
 
 std::optional<Type> bind_exact_sum(Exprs& arguments) {
@@ -135,6 +177,9 @@ std::optional<Type> bind_exact_sum(Exprs& arguments) {
 
 template <bool averages>
 std::unique_ptr<Accumulator> make_sum(const AggregateCall& call, const QueryContext& /*context*/) {
+  if (const Type type = call.arguments[0]->type; type.id == TypeId::Numeric) {
+    return make_fold(call, NumericSum{averages, call.mode == AggregateMode::RemovedRows, quotient_places(type)});
+  }
   const Physical input = call.arguments[0]->type.physical();
   if (input == Physical::Int64) return make_fold(call, NarrowSum{{call, averages}});
   if (input == Physical::Int128) return make_fold(call, WideSum{{call, averages}});

@@ -78,7 +78,7 @@ struct Variance {
     const int64_t degrees_of_freedom = state.count - (of_sample ? 1 : 0);
     if (degrees_of_freedom <= 0) return out.append_null();
     const double divisor = static_cast<double>(state.count) * static_cast<double>(degrees_of_freedom) * unit * unit;
-    const double variance = ExactSum::spread(state.count, state.sum, state.squares.total(), divisor);
+    const double variance = ExactSum::spread(state.count, state.sum, state.sum, state.squares.total(), divisor);
     out.append(takes_root ? std::sqrt(variance) : variance);
   }
 
@@ -92,7 +92,9 @@ template <TypeId result>
 std::optional<Type> bind_number(Exprs& arguments) {
   const bool fits =
       (arguments.size() == 1 && is_exact(arguments[0]->type)) || convert_arguments(arguments, {TypeId::Double});
-  return fits ? std::optional<Type>(result) : std::nullopt;
+  if (!fits) return std::nullopt;
+  return result == TypeId::Double && is_exact(arguments[0]->type) ? Type(result).known_to_postgres_as(TypeId::Decimal)
+                                                                  : result;
 }
 
 std::vector<AggregateCall> variance_states(const Exprs& arguments) {

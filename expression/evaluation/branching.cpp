@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <array>
 #include <functional>
+#include <utility>
 
 #include "common/vectors/text_arena.h"
 #include "expression/evaluation/loops.h"
@@ -221,6 +222,28 @@ class CaseStep final : public BranchingStep {
   }
 };
 
+/// choose(n, first, second, ..., otherwise).
+class ChooseStep final : public BranchingStep {
+ public:
+  using BranchingStep::BranchingStep;
+
+  Vector evaluate(const Frame& frame) const override {
+    const Vector chosen = branches_[0].step().evaluate(frame);
+    const Operand<int64_t> positions(chosen);
+    Assembly values(type_, frame.size);
+    Mask open(frame.size, 1);
+    Mask taken(frame.size);
+    for (size_t i = 1; i + 1 < branches_.size(); ++i) {
+      for (size_t row = 0; row < frame.size; ++row)
+        taken[row] = !positions.is_null(row) && std::cmp_equal(positions[row], i);
+      branches_[i].fill(frame, taken, values);
+      clear_where(taken.data(), frame.size, open.data());
+    }
+    branches_.back().fill(frame, open, values);
+    return values.result();
+  }
+};
+
 class CoalesceStep final : public BranchingStep {
  public:
   using BranchingStep::BranchingStep;
@@ -244,6 +267,7 @@ class CoalesceStep final : public BranchingStep {
 }  // namespace
 
 StepPtr compile_branching(const Expr& expr, Layout layout) {
+  if (expr.kind == ExprKind::Call) return std::make_unique<ChooseStep>(expr, layout);
   if (expr.kind == ExprKind::Case) return std::make_unique<CaseStep>(expr, layout);
   if (expr.kind == ExprKind::Coalesce) return std::make_unique<CoalesceStep>(expr, layout);
   return std::make_unique<ConnectiveStep>(expr, layout);

@@ -1,11 +1,15 @@
 #include "expression/evaluation/cast.h"
 
 #include <array>
+#include <charconv>
 #include <cmath>
 
 #include "common/runtime/error.h"
+#include "common/text/json.h"
 #include "common/text/value_text.h"
+#include "common/types/array.h"
 #include "common/types/calendar.h"
+#include "common/types/interval.h"
 #include "common/vectors/text_arena.h"
 #include "expression/evaluation/evaluator.h"
 #include "expression/tree/numbers.h"
@@ -14,7 +18,7 @@ namespace coppice::expression {
 namespace {
 
 bool is_point_in_time(Type type) {
-  return type.id == TypeId::Date || type.id == TypeId::Timestamp;
+  return type.id == TypeId::Date || type.is_timestamp();
 }
 
 /// Whether one exact type holds all the values of another.
@@ -154,21 +158,112 @@ Vector exact_to_doubles(const Vector& input) {
                               [&](size_t row) { return exact_to_double(whole_at(input, row), from.scale); });
 }
 
-Vector to_texts(const Vector& input) {
+/// `convert(row)` returns a value in the Text form, which is copied.
+template <typename Convert>
+Vector convert_to_bytes(const Vector& input, Type type, Convert convert) {
   auto arena = std::make_shared<TextArena>();
-  std::array<char, longest_value_text> text;
-  Vector result = convert_rows<std::string_view>(input, TypeId::Varchar, [&](size_t row) {
-    return arena->add({text.data(), write_value_text(input, row, text.data())});
-  });
+  Vector result = convert_rows<std::string_view>(input, type, [&](size_t row) { return arena->add(convert(row)); });
   result.set_text_owner(std::move(arena));
   return result;
 }
 
+/// The slow and general way. `convert(row)` returns a Value.
+template <typename Convert>
+Vector convert_values(const Vector& input, Type type, Convert convert) {
+  VectorBuilder result(type, input.size());
+  for (size_t row = 0; row < input.size(); ++row) result.append_value(input.is_null(row) ? Value() : convert(row));
+  return result.finish();
+}
+
+Vector to_texts(const Vector& input) {
+  std::string buffer;
+  return convert_to_bytes(input, TypeId::Varchar, [&](size_t row) { return value_text(input, row, buffer); });
+}
+
+/// A double is good for 15 digits, and PostgreSQL keeps that many.
+Numeric double_to_numeric(double number) {
+  std::array<char, longest_value_text> text;
+  const auto result =
+      parse_numeric({text.data(), std::to_chars(text.begin(), text.end(), number, std::chars_format::general, 15).ptr});
+  if (!result) refuse(Value::real(number), TypeId::Numeric);
+  return *result;
+}
+
+Vector to_numerics(const Vector& input, Type to) {
+  std::string bytes;
+  return convert_to_bytes(input, to, [&](size_t row) -> std::string_view {
+    const Type from = input.type();
+    (from.id == TypeId::Double ? double_to_numeric(input.data<double>()[row])
+                               : Numeric(whole_at(input, row), from.scale))
+        .encode(bytes);
+    return bytes;
+  });
+}
+
+Vector from_numerics(const Vector& input, Type to) {
+  const auto number = [&](size_t row) { return Numeric::decode(input.data<std::string_view>()[row]); };
+  if (to.id == TypeId::Double) {
+    return convert_rows<double>(input, to, [&](size_t row) {
+      const double result = number(row).to_double();
+      if (std::isinf(result)) throw_out_of_range(to);
+      return result;
+    });
+  }
+  return convert_to_whole(input, to, [&, range = range_of(to)](size_t row) {
+    const auto unscaled = number(row).unscaled(to.scale);
+    if (!unscaled || !range.contains(*unscaled)) refuse(input.value(row), to);
+    return *unscaled;
+  });
+}
+
+Value from_jsonb(std::string_view json, Type to) {
+  if (json_kind(json) != (to.id == TypeId::Boolean ? JsonKind::Boolean : JsonKind::Number)) {
+    throw Error(sqlstate::invalid_parameter_value, "cannot cast the JSONB value {:.40} to {}", json, to.name());
+  }
+  return to.id == TypeId::Boolean ? parse_value(json, to) : cast_value(parse_value(json, TypeId::Numeric), to);
+}
+
+Value cast_elements(std::string_view array, Type from, Type to) {
+  const Vector elements = cast_vector(elements_of(array, from.element()), to.element());
+  std::string result;
+  for (size_t i = 0; i < elements.size(); ++i) append_element(result, elements, i);
+  return Value::of(to, result);
+}
+
+/// Between DATE, TIMESTAMP, TIMESTAMPTZ, TIME and INTERVAL.
+Vector cast_times(const Vector& input, Type to) {
+  const Type from = input.type();
+  const auto value = [&](size_t row) { return input.data<int64_t>()[row]; };
+  if (to.id == TypeId::Interval)
+    return convert_rows<Int128>(input, to, [&](size_t row) { return pack_interval({0, 0, value(row)}); });
+  if (from.id == TypeId::Interval) {
+    return convert_rows<int64_t>(input, to, [&](size_t row) {
+      return floor_remainder(unpack_interval(input.data<Int128>()[row]).microseconds, microseconds_per_day);
+    });
+  }
+  if (from.zone != 0)
+    return cast_vector(convert_rows<int64_t>(input, TypeId::Timestamp,
+                                             [&](size_t row) { return TimeZone(from.zone).to_local(value(row)); }),
+                       to);
+  if (to.id == TypeId::Date)
+    return convert_all<int64_t, int64_t>(input, to, [](int64_t timestamp) { return day_of_timestamp(timestamp); });
+  if (to.id == TypeId::Time)
+    return convert_all<int64_t, int64_t>(
+        input, to, [](int64_t timestamp) { return floor_remainder(timestamp, microseconds_per_day); });
+  const int64_t factor = from.id == TypeId::Date ? microseconds_per_day : 1;
+  if (to.zone == 0) return multiplied(input, to, factor);
+  return convert_rows<int64_t>(input, to,
+                               [&](size_t row) { return TimeZone(to.zone).to_instant(value(row) * factor); });
+}
+
+/// From any value in the Text form but a Numeric.
 Vector from_texts(const Vector& input, Type to) {
-  const auto parsed = [&](size_t row) { return parse_value(input.data<std::string_view>()[row], to); };
-  if (to.id == TypeId::Double)
-    return convert_rows<double>(input, to, [&](size_t row) { return parsed(row).as<double>(); });
-  return convert_to_whole(input, to, [&](size_t row) { return parsed(row).as<Int128>(); });
+  const Type from = input.type();
+  return convert_values(input, to, [&](size_t row) {
+    const std::string_view bytes = input.data<std::string_view>()[row];
+    if (from.id == TypeId::Array) return cast_elements(bytes, from, to);
+    return from.id == TypeId::Jsonb && !to.is_json() ? from_jsonb(bytes, to) : parse_value(bytes, to);
+  });
 }
 
 }  // namespace
@@ -177,18 +272,28 @@ bool is_castable(Type from, Type to) {
   if (from == to || from.id == TypeId::Null) return true;
   if (to.id == TypeId::Null) return false;
   if (from.id == TypeId::Varchar || to.id == TypeId::Varchar) return true;
+  if (from.id == TypeId::Array && to.id == TypeId::Array) return is_castable(from.element(), to.element());
+  if (from.is_json())
+    return to.is_json() || (from.id == TypeId::Jsonb && (to.is_numeric() || to.id == TypeId::Boolean));
+  if (to.id == TypeId::Time) return from.is_timestamp() || from.id == TypeId::Interval;
+  if (from.id == TypeId::Time) return to.id == TypeId::Interval;
   if (from.id == TypeId::Boolean || to.id == TypeId::Boolean) return from.is_integer() || to.is_integer();
   return (from.is_numeric() && to.is_numeric()) || (is_point_in_time(from) && is_point_in_time(to));
 }
 
 bool is_relabelling(Type from, Type to) {
+  if (from.id == TypeId::Array && to.id == TypeId::Array) return is_relabelling(from.element(), to.element());
+  if (from.id == to.id && (from.id == TypeId::Numeric || from.id == TypeId::TimestampTz)) return true;
+  if (from.is_timestamp() && to.is_timestamp()) return from.zone == 0 && to.zone == 0;
+  if (from.is_json() && (to.id == TypeId::Json || to.id == TypeId::Varchar)) return true;
   return from == to || (is_exact(from) && is_exact(to) && from.physical() == to.physical() && from.scale == to.scale &&
                         holds_all_of(to, from));
 }
 
 bool cast_can_fail(const Expr& input, Type to) {
   const Type from = input.type;
-  if (from.id == TypeId::Varchar || (from.id == TypeId::Double && is_exact(to))) return true;
+  if (to.id == TypeId::Varchar || is_relabelling(from, to)) return false;
+  if (from.physical() == Physical::Text || from.id == TypeId::Double) return true;
   if (!is_exact(from) || !is_exact(to) || holds_all_of(to, from)) return false;
   return !surely_fits(largest_magnitude(input) * std::pow(10.0, to.scale - from.scale) + 1, to);
 }
@@ -198,21 +303,14 @@ Vector cast_vector(const Vector& input, Type type) {
   if (is_relabelling(from, type)) return input.retyped(type);
   if (!is_castable(from, type)) throw Error(sqlstate::cannot_coerce, "cannot cast {} to {}", from.name(), type.name());
   if (from.id == TypeId::Null) return Vector::constant(Value::null(type), input.size());
-  if (from.id == TypeId::Varchar) return from_texts(input, type);
-  switch (type.id) {
-    case TypeId::Varchar:
-      return to_texts(input);
-    case TypeId::Boolean:
-      return convert_rows<int64_t>(input, type, [&](size_t row) { return whole_at(input, row) != 0; });
-    case TypeId::Double:
-      return exact_to_doubles(input);
-    case TypeId::Date:
-      return convert_all<int64_t, int64_t>(input, type, [](int64_t timestamp) { return day_of_timestamp(timestamp); });
-    case TypeId::Timestamp:
-      return multiplied(input, type, microseconds_per_day);
-    default:
-      break;
-  }
+  if (type.id == TypeId::Varchar) return to_texts(input);
+  if (from.id == TypeId::Numeric) return from_numerics(input, type);
+  if (from.physical() == Physical::Text) return from_texts(input, type);
+  if (type.id == TypeId::Boolean)
+    return convert_rows<int64_t>(input, type, [&](size_t row) { return whole_at(input, row) != 0; });
+  if (type.id == TypeId::Double) return exact_to_doubles(input);
+  if (type.id == TypeId::Numeric) return to_numerics(input, type);
+  if (!type.is_numeric()) return cast_times(input, type);
   if (from.id == TypeId::Boolean) return multiplied(input, type, 1);
   return from.id == TypeId::Double ? doubles_to_exact(input, type) : exact_to_exact(input, type);
 }
@@ -222,6 +320,8 @@ Value cast_value(const Value& value, Type type) {
   if (value.is_null()) return Value::null(type);
   if (from.id == TypeId::Varchar) return parse_value(value.as<std::string_view>(), type);
   if (is_exact(from) && is_exact(type)) return Value::of(type, Rescaling(from, type)(value.as<Int128>()));
+  if (is_exact(from) && type.id == TypeId::Numeric)
+    return Value::of(type, Numeric(value.as<Int128>(), from.scale).encoded());
   if (is_exact(from) && type.id == TypeId::Double) return Value::real(exact_to_double(value.as<Int128>(), from.scale));
   return cast_vector(Vector::constant(value, 1), type).value(0);
 }

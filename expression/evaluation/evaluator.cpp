@@ -84,7 +84,7 @@ class CallStep final : public Step {
 bool depends_on_one_text(const ExprPtr& expr, const ExprPtr*& column, bool& does_work) {
   if (expr->kind == ExprKind::Column) {
     if (column == nullptr) column = &expr;
-    return expr->type.id == TypeId::Varchar && expr->column == (*column)->column;
+    return expr->type.physical() == Physical::Text && expr->column == (*column)->column;
   }
   if (expr->kind == ExprKind::Call && expr->function->is_volatile) return false;
   does_work = does_work || expr->kind == ExprKind::Call || expr->kind == ExprKind::Cast || expr->kind == ExprKind::Case;
@@ -150,7 +150,8 @@ StepPtr compile(const ExprPtr& expr, Layout layout) {
     case ExprKind::Cast:
       return std::make_unique<CastStep>(*expr, layout);
     case ExprKind::Call:
-      return std::make_unique<CallStep>(*expr, layout);
+      return expr->function->name == "choose" ? compile_branching(*expr, layout)
+                                              : std::make_unique<CallStep>(*expr, layout);
     case ExprKind::And:
     case ExprKind::Or:
     case ExprKind::Case:

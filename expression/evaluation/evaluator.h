@@ -16,11 +16,12 @@ class Evaluator {
   /// `layout` gives the key of each column of the batches to come.
   Evaluator(const ExprPtr& expr, std::span<const ColumnKey> layout);
 
-  /// A value for each row. Throws a class 22 error on overflow, division by zero or a bad cast.
+  /// Returns a value for each row. Throws a data exception on overflow, division by zero or a failed cast.
   Vector evaluate(const Batch& batch) const;
 
-  /// Writes the rows where the expression is true, ascending, and returns how many. `out` has room for every row. A
-  /// term of an AND or an OR that can fail sees only the rows that the terms before it left open.
+  /// Writes the numbers of the rows for which the expression is true, in order, and returns how many there are. `out`
+  /// must have room for every row. In an AND or an OR, a term that can fail is evaluated only on the rows that the
+  /// terms before it left undecided.
   size_t select(const Batch& batch, uint32_t* out) const;
 
   class Step;

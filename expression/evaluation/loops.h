@@ -12,10 +12,10 @@ namespace coppice::expression::loops {
 
 enum class Operation : uint8_t { Add, Subtract, Multiply, Divide, Remainder };
 
-/// Returns false where some result may be wrong or an error; the caller then redoes the rows one by one.
+/// Returns false if some row may have overflowed or divided by zero. The caller must then compute the rows one by one.
 bool try_arithmetic(Operation operation, const Vector& left, const Vector& right, size_t rows, Vector& out);
 
-/// `left < right`, or `left = right`, in SQL's order; the opposite where `invert`.
+/// Computes `left < right` if `less`, and otherwise `left = right`, in SQL's order. `invert` negates the result.
 void compare(bool less, bool invert, const Vector& left, const Vector& right, size_t rows, uint8_t* mask);
 
 void in_range(const int64_t* values, ClosedRange range, size_t rows, uint8_t* mask);

@@ -8,7 +8,7 @@
 // Inside the evaluator, a vector of one value stands for that value on every row, so constants are never expanded.
 namespace coppice::expression {
 
-/// Reads such a vector by row.
+/// Reads a vector by row number, whether it has a value for each row or a single one.
 template <typename T>
 class Operand {
  public:
@@ -24,7 +24,7 @@ class Operand {
   size_t row_bits_;
 };
 
-/// `vector` with a value for each row.
+/// Repeats a single value `rows` times. A vector that already has `rows` values is returned as it is.
 inline Vector expanded(Vector vector, size_t rows) {
   return vector.size() == rows ? std::move(vector) : Vector::constant(vector.value(0), rows);
 }
@@ -33,8 +33,8 @@ inline bool is_single_null(const Vector& vector) {
   return vector.size() == 1 && vector.is_null(0);
 }
 
-/// Makes `target` NULL wherever `source` is, without writing to an array that either may share. `source` is as long as
-/// `target`, or a single value that is not NULL.
+/// Sets `target` to NULL wherever `source` is NULL, without modifying memory that either may share. `source` must be as
+/// long as `target`, or be a single value that is not NULL.
 void add_nulls(Vector& target, const Vector& source);
 
 }  // namespace coppice::expression

@@ -10,7 +10,7 @@
 
 namespace coppice::expression {
 
-/// The rows of a batch that a step works on. There is at least one.
+/// The selected rows of a batch, on which a step is evaluated. There is at least one.
 struct Frame {
   const Batch& batch;
   const uint32_t* rows = nullptr;  ///< null for all of them
@@ -35,11 +35,11 @@ class Evaluator::Step {
 using Step = Evaluator::Step;
 using StepPtr = std::unique_ptr<const Step>;
 
-/// What the steps of an expression will be given.
+/// The columns of the batches that a compiled expression will get.
 struct Layout {
   std::span<const ColumnKey> columns;
 
-  /// Whether repeated texts have been dropped already, so that no step need look for them.
+  /// Whether the texts in the batch are already deduplicated, so that no step needs to do it again.
   bool is_distinct = false;
 };
 
@@ -48,13 +48,14 @@ StepPtr compile(const ExprPtr& expr, Layout layout);
 /// Compare, InList, InSet, IsNull and Not.
 StepPtr compile_predicate(const Expr& expr, Layout layout);
 
-/// And, Or, Case and Coalesce, whose children see only some of the rows.
+/// And, Or, Case, Coalesce and choose(), which evaluate each child on only some of the rows.
 StepPtr compile_branching(const Expr& expr, Layout layout);
 
-/// Computes `function`, whose batches hold only the text that `column` gives, once for the rows that share their bytes.
+/// Evaluates `function` once for each distinct text that `column` returns. The batches of `function` have only that
+/// column.
 StepPtr once_for_each_text(StepPtr column, StepPtr function);
 
-/// Writes where `booleans` is `wanted`, and so not NULL.
+/// Writes 1 for each row of `booleans` that equals `wanted`, and 0 for the others, including NULLs.
 void mask_of(const Vector& booleans, bool wanted, size_t rows, uint8_t* out);
 Vector booleans_of(const Mask& mask);
 

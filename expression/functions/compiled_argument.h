@@ -11,8 +11,8 @@
 
 namespace coppice::expression {
 
-/// A pattern that is compiled from the text arguments at `indexes`: once for the whole query where they are constants,
-/// and otherwise each time that they change from one row to the next.
+/// Compiles a `Pattern`, such as a regular expression, from the text arguments at `indexes`. If they are constants, it
+/// is compiled once for the query. Otherwise it is compiled whenever they differ from those of the previous row.
 template <typename Pattern, size_t... indexes>
 class CompiledArgument {
  public:
@@ -27,7 +27,7 @@ class CompiledArgument {
 
   explicit CompiledArgument(const Invocation& call) : call_(call) {}
 
-  /// Null unless it is the same on every row.
+  /// Returns null unless the pattern is a constant.
   const Pattern* constant() const { return static_cast<const Pattern*>(call_.prepared); }
 
   const Pattern& at(size_t row) {

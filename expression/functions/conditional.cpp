@@ -57,8 +57,16 @@ Vector extreme(const Invocation& call, int direction) {
     }
   });
   if (std::find(nulls, nulls + call.rows, 1) == nulls + call.rows) result.share_nulls(Vector());
-  if (call.type.id == TypeId::Varchar) result.set_text_owner(TextWriter(call.arguments).owner());
+  if (call.type.physical() == Physical::Text) result.set_text_owner(TextWriter(call.arguments).owner());
   return result;
+}
+
+std::optional<Type> bind_choice(Exprs& arguments) {
+  if (arguments.size() < 2 || !is_passable(*arguments[0], TypeId::BigInt)) return std::nullopt;
+  const Type type = common_type({arguments.begin() + 1, arguments.end()}, "CASE");
+  for (ExprPtr& argument : arguments)
+    argument = &argument == arguments.data() ? passed_as(argument, TypeId::BigInt) : make_cast(argument, type);
+  return type;
 }
 
 ExprPtr expand_if(const Exprs& arguments) {
@@ -81,6 +89,8 @@ Functions conditional_functions() {
        .kernel = [](const Invocation& call) { return extreme(call, -1); },
        .bind = bind_to_shared_type,
        .strict = false},
+      // It has no kernel: the evaluator computes each choice only for the rows that pick it.
+      {.name = "choose", .bind = bind_choice, .strict = false},
       {.name = "if", .expand = expand_if},
       {.name = "ifnull",
        .expand = [](const Exprs& arguments) { return arguments.size() == 2 ? make_coalesce(arguments) : nullptr; }},

@@ -9,10 +9,10 @@
 #include "common/vectors/vector.h"
 #include "expression/tree/expr.h"
 
-// What a function is to the rest of this folder. The functions themselves are in expression/functions/.
+// The interface between the evaluator and the scalar functions.
 namespace coppice::expression {
 
-/// One call over a batch. An argument has `rows` values, or a single one that stands for every row.
+/// The arguments of one call on a batch. Each has `rows` values, or a single value that stands for every row.
 struct Invocation {
   std::span<const Vector> arguments;
   size_t rows = 0;
@@ -29,27 +29,30 @@ struct Function {
   std::vector<Type> parameters;
   Type result;
 
-  /// Gives `rows` values. The caller adds the NULLs of `Invocation::nulls`.
+  /// Computes `rows` values. The caller then sets the rows in `Invocation::nulls` to NULL.
   Vector (*kernel)(const Invocation&) = nullptr;
 
-  /// Whether the call itself could throw on some row. Null means never.
+  /// Whether this call, apart from its arguments, can throw on some row. If it is null, the function never throws.
   bool (*can_fail)(const Expr& call) = nullptr;
 
-  /// For the last parameters, where a call leaves them out.
+  /// Default values for the last parameters.
   std::vector<Value> defaults;
 
-  /// In place of `parameters` and `result`: converts the arguments and gives the type, or leaves them and gives
-  /// nothing.
+  /// If set, it replaces `parameters` and `result`. It has the contract of bind_overload().
   std::optional<Type> (*bind)(Exprs& arguments) = nullptr;
 
-  /// In place of a kernel, for a shorthand: the expression that it stands for, or null for other arguments.
+  /// If set, the function is a macro and has no kernel. Returns the expression that the call stands for, or null if
+  /// this overload does not accept the arguments.
   ExprPtr (*expand)(const Exprs& arguments) = nullptr;
 
-  /// Work done once for all batches, such as compiling a constant pattern.
+  /// Does work once for all batches, such as compiling a constant pattern. The kernel gets it as `prepared`.
   std::shared_ptr<const void> (*prepare)(const Expr& call) = nullptr;
 
-  bool strict = true;  ///< NULL where any argument is
+  bool strict = true;  ///< whether the result is NULL whenever an argument is
   bool is_volatile = false;
+  bool is_internal = false;  ///< SQL cannot call it, because it trusts its arguments to be well formed
+  /// The names by which arguments may be passed, as in `make_interval(days => 1)`.
+  std::vector<std::string> parameter_names;
 };
 
 /// For `Function::can_fail`.
@@ -59,6 +62,10 @@ inline bool on_some_input(const Expr& /*call*/) {
 
 /// The overloads of a name in lower case, in the order to try them. Empty for an unknown name.
 std::span<const Function> functions_named(std::string_view name);
+
+/// Converts `arguments` for an overload that has a kernel, and returns the result's type. If the overload does not
+/// accept them, returns nothing and leaves them unchanged.
+std::optional<Type> bind_overload(const Function& function, Exprs& arguments);
 
 inline bool is_operator(std::string_view name) {
   return name[0] < 'a' || name[0] > 'z';

@@ -17,7 +17,9 @@ struct Alias {
 };
 
 constexpr auto aliases = std::to_array<Alias>({
+    {"array_to_json", "to_json"},
     {"ceiling", "ceil"},
+    {"uuidv4", "gen_random_uuid"},
     {"char_length", "length"},
     {"character_length", "length"},
     {"datepart", "date_part"},
@@ -40,11 +42,16 @@ constexpr auto aliases = std::to_array<Alias>({
 const Functions& all_functions() {
   static const Functions functions = [] {
     Functions all;
-    // Numbers come first, so that `NULL + NULL` and `'1' + 2` are theirs. Patterns come before text, so
-    // that `substring(x, '[0-9]')` is theirs.
-    for (const auto family : {arithmetic_functions, conditional_functions, date_functions, date_arithmetic_functions,
-                              date_format_functions, like_functions, mathematical_functions, number_format_functions,
-                              regular_expression_functions, rounding_functions, text_functions}) {
+    // The order settles what untyped arguments mean. Numbers come first, so `'1' + 2` is a sum of numbers. Patterns
+    // come before text, so `substring(x, '[0-9]')` is a search. Text comes before BYTEA, so `length('a')` counts
+    // characters. The families in front of their plainer relatives accept only operands of their own types.
+    for (const auto family : {numeric_functions,      arithmetic_functions,    conditional_functions,
+                              time_zone_functions,    date_functions,          date_arithmetic_functions,
+                              date_format_functions,  time_of_day_functions,   like_functions,
+                              mathematical_functions, number_format_functions, regular_expression_functions,
+                              rounding_functions,     bitwise_functions,       array_functions,
+                              json_reading_functions, json_building_functions, text_functions,
+                              binary_functions,       cast_functions,          packed_row_functions}) {
       std::ranges::move(family(), std::back_inserter(all));
     }
     std::ranges::stable_sort(all, {}, &Function::name);
@@ -54,7 +61,8 @@ const Functions& all_functions() {
 }
 
 std::optional<TimeCall> as_time_call(const Expr& expr, std::string_view name) {
-  if (function_name(expr) != name || expr.children[1]->type.id == TypeId::Interval) return std::nullopt;
+  if (function_name(expr) != name || expr.children.size() != 2 || expr.children[1]->type.id == TypeId::Interval)
+    return std::nullopt;
   const Value* unit_name = constant_of(*expr.children[0]);
   const auto unit = unit_name ? time_unit_named(unit_name->as<std::string_view>()) : std::nullopt;
   return unit ? std::optional(TimeCall{*unit, expr.children[1]}) : std::nullopt;
@@ -74,7 +82,9 @@ std::span<const Function> functions_named(std::string_view name) {
 const std::vector<std::string>& function_names() {
   static const std::vector<std::string> names = [] {
     std::vector<std::string> all = {"coalesce"};
-    for (const Function& function : all_functions()) all.emplace_back(function.name);
+    for (const Function& function : all_functions()) {
+      if (!function.is_internal) all.emplace_back(function.name);
+    }
     for (const Alias& alias : aliases) all.emplace_back(alias.spelling);
     for (const std::string_view aggregate : aggregate_names()) all.emplace_back(aggregate);
     std::erase_if(all, is_operator);

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
 #include <tuple>
 #include <type_traits>
 #include <utility>
 
+#include "common/vectors/vector_builder.h"
 #include "expression/evaluation/operand.h"
 #include "expression/functions/function.h"
 #include "expression/functions/text/text_writer.h"
@@ -13,7 +15,8 @@
 // Turns a function of one row into a kernel, with the function inlined into the loop.
 namespace coppice::expression {
 
-/// The values of `compute(row)`, which is not called for a NULL row. It may give a std::optional, empty for NULL.
+/// Calls `compute(row)` for each row that is not in `call.nulls`. It may return a std::optional, which is empty for
+/// NULL.
 template <typename Compute>
 Vector compute_rows(const Invocation& call, Compute compute) {
   using Result = decltype(compute(size_t{}));
@@ -34,13 +37,31 @@ Vector compute_rows(const Invocation& call, Compute compute) {
   return result;
 }
 
-/// The same for `compute(writer, row)`, which gives text: a part of an argument, or what it wrote.
+/// The same for `compute(writer, row)`, which returns text: either part of an argument, or what it wrote to `writer`.
 template <typename Compute>
 Vector compute_text_rows(const Invocation& call, Compute compute) {
   TextWriter writer(call.arguments);
   Vector result = compute_rows(call, [&](size_t row) { return compute(writer, row); });
   result.set_text_owner(writer.owner());
   return result;
+}
+
+/// The same for `bool compute(std::string& out, row)`, which appends a value in the Text form, or returns false for
+/// NULL.
+template <typename Compute>
+Vector compute_byte_rows(const Invocation& call, Compute compute) {
+  std::string bytes;
+  return compute_text_rows(call, [&](TextWriter& writer, size_t row) -> std::optional<std::string_view> {
+    bytes.clear();
+    if (!compute(bytes, row)) return std::nullopt;
+    writer.append(bytes);
+    return writer.finish();
+  });
+}
+
+/// The position in `argument` of the value for `row`.
+inline size_t row_in(const Vector& argument, size_t row) {
+  return argument.size() == 1 ? 0 : row;
 }
 
 namespace row_by_row_detail {

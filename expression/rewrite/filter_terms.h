@@ -2,12 +2,12 @@
 
 #include "expression/tree/expr.h"
 
-// Combines terms that are in the form of normalize_filter into another such term. Only being true matters of a term.
+// Combines terms in the normal form of normalize_filter() into a term in that form. FALSE and NULL are not told apart.
 namespace coppice::expression {
 
 ExprPtr constant_term(bool value);
 
-/// An InSet, or a constant where the set has nothing or everything.
+/// Returns an InSet, or a constant if the set is empty or has every value.
 ExprPtr set_term(const ExprPtr& tested, ValueSet set);
 
 ExprPtr all_terms(const Exprs& terms);

@@ -2,10 +2,10 @@
 // rows as its input is `wanted`; on the others it may be false or NULL.
 #include <algorithm>
 
+#include "common/text/utf8.h"
 #include "expression/functions/calls.h"
 #include "expression/functions/function.h"
 #include "expression/functions/text/like_pattern.h"
-#include "expression/functions/text/utf8.h"
 #include "expression/rewrite/filter_terms.h"
 #include "expression/rewrite/preimage.h"
 #include "expression/rewrite/simplify.h"

@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "common/types/calendar.h"
+#include "common/types/numeric.h"
 #include "common/types/ordering.h"
 #include "expression/functions/calls.h"
 #include "expression/tree/build.h"
@@ -18,7 +19,7 @@ using LeastReaching = std::function<std::optional<Int128>(const Value& bound)>;
 
 ExactRange domain_of(Type type) {
   if (type.id == TypeId::Date) return {first_day, last_day};
-  return type.id == TypeId::Timestamp ? ExactRange{first_timestamp, last_timestamp} : range_of(type);
+  return type.is_timestamp() ? ExactRange{first_timestamp, last_timestamp} : range_of(type);
 }
 
 /// No bound of the result lies outside the values of `from`.
@@ -59,6 +60,15 @@ std::optional<Int128> least_reaching_double(double bound, Type from) {
   return bisect(searched, [&](Int128 number) { return three_way(exact_to_double(number, from.scale), bound) >= 0; });
 }
 
+/// `bound` is an encoded Numeric, or the successor of one.
+std::optional<Int128> least_reaching_numeric(std::string_view bound, Type from) {
+  const bool is_successor = bound.ends_with('\0');
+  const Numeric number = Numeric::decode(bound.substr(0, bound.size() - is_successor));
+  const Numeric least = is_successor ? number.rounded(from.scale, Rounding::Down) + Numeric(1, from.scale) : number;
+  const auto unscaled = least.unscaled(from.scale, Rounding::Up);
+  return unscaled || least.sign() > 0 ? unscaled : range_of(from).least;
+}
+
 /// For a function from the dates or timestamps `input` to whole numbers, given as a function of timestamps.
 ExprPtr set_on_time(const ExprPtr& input, const ValueSet& set, const std::function<int64_t(int64_t)>& function) {
   const int64_t step = input->type.id == TypeId::Date ? microseconds_per_day : 1;
@@ -76,7 +86,13 @@ std::optional<ValueSet> preimage_of_widening(const ValueSet& set, Type from) {
   if (is_exact(from) && to.id == TypeId::Double) {
     return preimage(set, from, [&](const Value& bound) { return least_reaching_double(bound.as<double>(), from); });
   }
-  const bool widens_date = from.id == TypeId::Date && to.id == TypeId::Timestamp;
+  if (is_exact(from) && to.id == TypeId::Numeric) {
+    return preimage(set, from,
+                    [&](const Value& bound) { return least_reaching_numeric(bound.as<std::string_view>(), from); });
+  }
+  if (from.is_timestamp() && to.is_timestamp())
+    return preimage(set, from, [](const Value& bound) { return bound.as<Int128>(); });
+  const bool widens_date = from.id == TypeId::Date && to.is_timestamp();
   const bool widens_number = is_exact(from) && is_exact(to) && to.scale >= from.scale &&
                              (whole_digits(to) >= whole_digits(from) || to.precision == max_decimal_digits);
   if (!widens_date && !widens_number) return std::nullopt;
@@ -87,8 +103,7 @@ std::optional<ValueSet> preimage_of_widening(const ValueSet& set, Type from) {
 ExprPtr set_on_input(const Expr& in_set) {
   if (in_set.kind != ExprKind::InSet) return nullptr;
   const Expr& tested = *in_set.children[0];
-  if (tested.kind == ExprKind::Cast && tested.type.id == TypeId::Date &&
-      tested.children[0]->type.id == TypeId::Timestamp) {
+  if (tested.kind == ExprKind::Cast && tested.type.id == TypeId::Date && tested.children[0]->type.is_timestamp()) {
     return set_on_time(tested.children[0], *in_set.set, day_of_timestamp);
   }
   if (const auto call = as_date_trunc(tested)) {

@@ -6,8 +6,8 @@
 
 namespace coppice::expression {
 
-/// The values of `from` whose cast to the set's type is in `set`. Nothing unless the cast is one that comparisons add:
-/// to an exact type with no fewer decimals, to DOUBLE, or from DATE to TIMESTAMP.
+/// Returns the values of type `from` whose cast to the set's type is in `set`. Returns nothing unless the cast is a
+/// widening one, such as comparisons add: to a number with no fewer decimal places, or to a timestamp.
 std::optional<ValueSet> preimage_of_widening(const ValueSet& set, Type from);
 
 }  // namespace coppice::expression

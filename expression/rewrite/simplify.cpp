@@ -3,12 +3,14 @@
 #include <algorithm>
 
 #include "common/runtime/error.h"
+#include "common/types/numeric.h"
 #include "expression/evaluation/cast.h"
 #include "expression/evaluation/evaluator.h"
 #include "expression/functions/calls.h"
 #include "expression/functions/function.h"
 #include "expression/tree/build.h"
 #include "expression/tree/node.h"
+#include "expression/tree/numbers.h"
 
 namespace coppice::expression {
 namespace {
@@ -38,9 +40,24 @@ bool comes_before(const Expr& a, const Expr& b) {
   return a.kind == ExprKind::Column ? a.column < b.column : hash_expr(a) < hash_expr(b);
 }
 
+/// Comparing with a quoted number or a quotient widens a decimal to a Numeric. If the constant has no more digits than
+/// the decimal, this returns the much cheaper comparison in the decimal's own type. Otherwise it returns null.
+ExprPtr narrowed_comparison(const Expr& comparison) {
+  const Expr& left = *comparison.children[0];
+  const Value* constant = constant_of(*comparison.children[1]);
+  if (!constant || left.kind != ExprKind::Cast || left.type.id != TypeId::Numeric || !is_exact(left.children[0]->type))
+    return nullptr;
+  const Type type = left.children[0]->type;
+  const Numeric number = Numeric::decode(constant->as<std::string_view>());
+  const auto unscaled = number.scale() <= type.scale ? number.unscaled(type.scale) : std::nullopt;
+  if (!unscaled || !range_of(type).contains(*unscaled)) return nullptr;
+  return with_children(comparison, {left.children[0], make_constant(Value::of(type, *unscaled))});
+}
+
 ExprPtr simplify_compare(const ExprPtr& expr) {
   const ExprPtr& left = expr->children[0];
   const ExprPtr& right = expr->children[1];
+  if (ExprPtr narrowed = narrowed_comparison(*expr)) return narrowed;
   const bool symmetric = mirrored(expr->comparison) == expr->comparison;
   if (!(symmetric ? comes_before(*right, *left) : is_constant(left))) return expr;
   Expr turned = *expr;

@@ -6,12 +6,12 @@
 
 namespace coppice::expression {
 
-/// Folds constants and puts the operands of commutative operators in one order, so that expressions which mean the same
-/// mostly are the same. A constant part that fails stays, unless it is a malformed literal, which throws here.
+/// Folds constants, and puts the operands of commutative operators in a canonical order, so that equivalent expressions
+/// usually become equal trees. A constant subexpression that fails is left in place, because no row may reach it. A
+/// malformed literal throws here.
 ExprPtr simplify(const ExprPtr& expr);
 
-/// The conditions that must all be true for `condition` to be true, simplified. They no longer tell FALSE from NULL, so
-/// they serve only as filters.
+/// Splits `condition` into simplified conjuncts. They do not tell FALSE from NULL, so they are only valid as filters.
 ///
 /// Each is a tree of And and Or whose leaves are InSet wherever something is compared with constants (=, <, BETWEEN,
 /// IN, IS NULL, a LIKE prefix, a bare boolean), and any other expression elsewhere. NOT is pushed into the leaves. Sets
@@ -20,7 +20,7 @@ ExprPtr simplify(const ExprPtr& expr);
 /// written. A condition that is always true gives none; one that never is gives the constant FALSE alone.
 Exprs normalize_filter(const ExprPtr& condition);
 
-/// Whether `condition` cannot be true when all the columns that `is_null` picks are NULL. It may say false when unsure.
+/// Whether `condition` is never true when every column that `is_null` selects is NULL. It returns false if unsure.
 bool rejects_nulls(const ExprPtr& condition, const std::function<bool(ColumnKey)>& is_null);
 
 }  // namespace coppice::expression

@@ -9,6 +9,8 @@
 #include "expression/functions/function.h"
 #include "expression/tree/coercion.h"
 #include "expression/tree/node.h"
+#include "expression/tree/postgres_types.h"
+#include "expression/tree/session_zone.h"
 
 namespace coppice::expression {
 namespace {
@@ -34,6 +36,8 @@ Exprs comparable_operands(Exprs operands) {
     const auto [first, second] = clashing_types(operands);
     throw Error(sqlstate::undefined_function, "cannot compare {} with {}; add a CAST", first, second);
   }
+  if (type->id == TypeId::Json)
+    throw Error(sqlstate::undefined_function, "JSON values cannot be compared; cast them to JSONB");
   cast_all(operands, *type);
   if (type->id == TypeId::Interval) {
     // 24 hours and 1 day are stored differently, and are equal.
@@ -42,6 +46,25 @@ Exprs comparable_operands(Exprs operands) {
     }
   }
   return operands;
+}
+
+/// Returns null unless the cast's result depends on the session's zone.
+ExprPtr cast_in_session_zone(const ExprPtr& input, Type type) {
+  const Type from = input->type;
+  if (from.has_zone() == type.has_zone() || from.id == TypeId::Null || SessionZone::current().is_utc()) return nullptr;
+  if (from.physical() == Physical::Text || type.physical() == Physical::Text) {
+    return make_call("cast_in_zone", {input, make_constant(Value::null(type)), make_session_zone()});
+  }
+  return make_cast(
+      make_call("timezone", {make_session_zone(), from.has_zone() ? input : make_cast(input, TypeId::Timestamp)}),
+      type);
+}
+
+/// A DOUBLE that PostgreSQL holds as a `numeric` has to be converted as a decimal is.
+ExprPtr prepared_for_cast(ExprPtr input, Type type) {
+  if (input->type.id != TypeId::Double || !is_postgres_numeric(input->type)) return input;
+  if (type.id == TypeId::Numeric) return make_cast(std::move(input), TypeId::Varchar);
+  return type.is_integer() ? with_type(make_call("round", {std::move(input)}), TypeId::Double) : input;
 }
 
 ExprPtr make_connective(ExprKind kind, Exprs terms) {
@@ -116,11 +139,41 @@ ExprPtr make_cast(ExprPtr input, Type type) {
     throw Error(sqlstate::cannot_coerce, "cannot cast {} to {}", input->type.name(), type.name());
   }
   if (input->kind == ExprKind::Constant && input->type.id == TypeId::Null) return make_constant(Value::null(type));
-  return make_node(ExprKind::Cast, type, {std::move(input)});
+  if (ExprPtr zoned = cast_in_session_zone(input, type)) return zoned;
+  return make_node(ExprKind::Cast, type, {prepared_for_cast(std::move(input), type)});
+}
+
+ExprPtr make_try_cast(ExprPtr input, Type type) {
+  ExprPtr plain = make_cast(input, type);
+  if (!can_fail(*plain) || input->type == type) return plain;
+  return make_call("cast_or_null",
+                   {prepared_for_cast(std::move(input), type), make_constant(Value::null(type)), make_session_zone()});
+}
+
+ExprPtr with_type(ExprPtr input, Type type) {
+  if (input->type.postgres_id == type.postgres_id) return input;
+  Expr marked = *input;
+  marked.type = type;
+  return share(std::move(marked));
+}
+
+ExprPtr make_session_zone() {
+  return make_constant(Value::text(SessionZone::current().name()));
+}
+
+ExprPtr make_instant(ExprPtr utc_timestamp) {
+  if (!SessionZone::current().is_utc())
+    return make_node(ExprKind::Cast, TypeId::TimestampTz, {std::move(utc_timestamp)});
+  return with_type(std::move(utc_timestamp), Type(TypeId::Timestamp).known_to_postgres_as(TypeId::TimestampTz));
+}
+
+ExprPtr make_printable_in(ExprPtr input, TimeZone zone) {
+  const Type type = input->type.in_zone(zone.id());
+  return type == input->type ? input : make_node(ExprKind::Cast, type, {std::move(input)});
 }
 
 ExprPtr make_assignment(ExprPtr input, Type type, std::string_view column_name) {
-  if (!is_adaptable(*input) && type.id != TypeId::Varchar && !wider_type(input->type, type)) {
+  if (!is_adaptable(*input) && !is_assignable(input->type, type)) {
     throw Error(sqlstate::datatype_mismatch, "column \"{}\" is {}, but the value is {}; add a CAST", column_name,
                 type.name(), input->type.name());
   }
@@ -192,17 +245,27 @@ ExprPtr make_coalesce(Exprs inputs) {
   return inputs.size() == 1 ? inputs[0] : make_node(ExprKind::Coalesce, type, std::move(inputs));
 }
 
+std::optional<Type> bind_overload(const Function& function, Exprs& arguments) {
+  return function.bind ? function.bind(arguments) : bind_parameters(function, arguments);
+}
+
 ExprPtr make_call(std::string_view name, Exprs arguments) {
   const std::string lower_name = lower_case(name);
   const std::span<const Function> overloads = functions_named(lower_name);
   if (overloads.empty()) {
     throw Error(sqlstate::undefined_function, "no function \"{}\"{}", name, suggestion_for(name, function_names()));
   }
+  const PostgresOperands operands(arguments);
   for (const Function& function : overloads) {
     if (function.expand) {
-      if (ExprPtr expansion = function.expand(arguments)) return expansion;
-    } else if (const auto type = function.bind ? function.bind(arguments) : bind_parameters(function, arguments)) {
-      return share({.kind = ExprKind::Call, .type = *type, .function = &function, .children = std::move(arguments)});
+      if (ExprPtr expansion = function.expand(arguments))
+        return lower_name == "extract" ? with_type(expansion, operands.mark_call(lower_name, expansion->type))
+                                       : expansion;
+    } else if (const auto type = bind_overload(function, arguments)) {
+      return share({.kind = ExprKind::Call,
+                    .type = operands.mark_call(lower_name, *type),
+                    .function = &function,
+                    .children = std::move(arguments)});
     }
   }
   refuse_arguments(overloads[0], lower_name, arguments);
@@ -212,6 +275,49 @@ Type common_type(const Exprs& inputs, std::string_view what) {
   if (const auto type = shared_type(inputs)) return *type;
   const auto [first, second] = clashing_types(inputs);
   throw Error(sqlstate::datatype_mismatch, "{} cannot mix {} and {}; add a CAST", what, first, second);
+}
+
+ExprPtr make_named_call(std::string_view name, Exprs arguments, std::span<const std::string> names) {
+  const std::span<const Function> overloads = functions_named(name);
+  const auto function =
+      std::ranges::find_if(overloads, [](const Function& known) { return !known.parameter_names.empty(); });
+  if (function == overloads.end())
+    throw Error(sqlstate::undefined_function, "there is no function {} that takes named arguments", name);
+  const std::vector<std::string>& known = function->parameter_names;
+  const size_t positional = arguments.size() - names.size();
+  Exprs placed(arguments.begin(), arguments.begin() + static_cast<ptrdiff_t>(positional));
+  placed.resize(std::max(positional, known.size()));
+  for (size_t i = 0; i < names.size(); ++i) {
+    const size_t position = std::ranges::find(known, lower_case(names[i])) - known.begin();
+    if (position == known.size())
+      throw Error(sqlstate::undefined_function, "{} has no parameter \"{}\"{}", name, names[i],
+                  suggestion_for(names[i], known));
+    if (placed[position]) throw Error(sqlstate::syntax_error, "the parameter \"{}\" is given twice", names[i]);
+    placed[position] = arguments[positional + i];
+  }
+  const size_t required = known.size() - function->defaults.size();
+  for (size_t i = 0; i < known.size(); ++i) {
+    if (placed[i]) continue;
+    if (i < required) throw Error(sqlstate::undefined_function, "{} needs its parameter \"{}\"", name, known[i]);
+    placed[i] = make_constant(function->defaults[i - required]);
+  }
+  return make_call(name, std::move(placed));
+}
+
+ExprPtr make_simple_case(const ExprPtr& operand, Exprs branches, ExprPtr otherwise) {
+  if (!is_volatile(*operand)) {
+    for (size_t i = 0; i < branches.size(); i += 2) branches[i] = make_compare(Comparison::Equal, operand, branches[i]);
+    return make_case(std::move(branches), std::move(otherwise));
+  }
+  // The operand must be evaluated once, so its position among the values picks the result.
+  Exprs compared{operand};
+  Exprs choices{nullptr};
+  for (size_t i = 0; i < branches.size(); ++i) (i % 2 == 0 ? compared : choices).push_back(branches[i]);
+  compared = comparable_operands(std::move(compared));
+  choices[0] = make_call("array_position", {make_call("array_of", {compared.begin() + 1, compared.end()}), compared[0],
+                                            make_constant(Value::bigint(1)), make_constant(Value::boolean(false))});
+  choices.push_back(otherwise ? std::move(otherwise) : make_constant(Value()));
+  return make_call("choose", std::move(choices));
 }
 
 }  // namespace coppice::expression

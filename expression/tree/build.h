@@ -1,13 +1,16 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
+#include "common/types/time_zone.h"
 #include "expression/tree/expr.h"
 
-// Makes typed expressions: checks the operands, adds the implicit casts, and throws a class 42 error where SQL has no
-// meaning for them. Nothing here looks at a constant's value, so a tree is right for any constants of the same types.
+// Builds typed expressions. Each function checks its operands, adds the implicit casts, and throws a syntax or type
+// error if SQL gives them no meaning. None of them looks at the value of a constant (but see decides_type()), so a
+// cached tree stays right for other constants of the same types.
 namespace coppice::expression {
 
 ExprPtr make_constant(Value value);
@@ -18,10 +21,14 @@ ExprPtr make_column(ColumnKey column, Type type, std::string name);
 /// An explicit cast. Gives `input` itself where it has the type already.
 ExprPtr make_cast(ExprPtr input, Type type);
 
+/// As make_cast(), but a value that cannot be converted gives NULL.
+ExprPtr make_try_cast(ExprPtr input, Type type);
+/// `input` with `type`, which may differ from its own type only in Type::postgres_id.
+ExprPtr with_type(ExprPtr input, Type type);
 /// The cast that storing into a column of `type` allows.
 ExprPtr make_assignment(ExprPtr input, Type type, std::string_view column_name);
 
-/// `input` as a boolean, or an error that names `clause`.
+/// Converts `input` to a boolean, or throws an error that names `clause`.
 ExprPtr make_condition(ExprPtr input, std::string_view clause);
 
 ExprPtr make_compare(Comparison comparison, ExprPtr left, ExprPtr right);
@@ -37,12 +44,24 @@ ExprPtr make_in_set(ExprPtr input, ValueSet set);
 
 /// `branches` is condition, result, condition, result ... A null `otherwise` means ELSE NULL.
 ExprPtr make_case(Exprs branches, ExprPtr otherwise);
+/// `branches` is value, result, value, result ... `operand` is evaluated once for each row.
+ExprPtr make_simple_case(const ExprPtr& operand, Exprs branches, ExprPtr otherwise);
 ExprPtr make_coalesce(Exprs inputs);
 
-/// A function of the registry, in any letter case. Operators go by their symbol: + - * / % ^ || ~ ~*, with one argument
-/// for a sign. Special syntax goes by a plain name: like and ilike (text, pattern [, escape]), date_part, substring,
-/// strpos, btrim, ltrim, rtrim, nullif, greatest, least. The binder supplies now() and current_date as parameters.
+/// Calls a function of the registry, whose name may be in any letter case. An operator's name is its symbol, such as
+/// `+` or `->>`. Special syntax has a plain name: like, ilike, date_part, substring, strpos, btrim and so on. now() and
+/// current_date are not functions here; the binder makes them parameters.
 ExprPtr make_call(std::string_view name, Exprs arguments);
+
+/// The same where the last `names.size()` arguments are passed by name. `name` must be in lower case.
+ExprPtr make_named_call(std::string_view name, Exprs arguments, std::span<const std::string> names);
+
+/// The name of the session's zone, as a constant.
+ExprPtr make_session_zone();
+/// The result of now() or the like: a TIMESTAMPTZ, but a TIMESTAMP while the session's zone is UTC.
+ExprPtr make_instant(ExprPtr utc_timestamp);
+/// For a column of a result: makes any TIMESTAMPTZ in it print as local time in `zone`.
+ExprPtr make_printable_in(ExprPtr input, TimeZone zone);
 
 /// The type that all of `inputs` convert to, as for the branches of a CASE or a UNION; `what` names that construct.
 Type common_type(const Exprs& inputs, std::string_view what);

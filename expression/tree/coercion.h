@@ -5,7 +5,7 @@
 
 #include "expression/tree/expr.h"
 
-// Which conversions happen without a CAST.
+// The rules for implicit conversions.
 namespace coppice::expression {
 
 /// Whether `expr` takes its type from its context: a bare NULL, or untyped text.
@@ -13,18 +13,23 @@ inline bool is_adaptable(const Expr& expr) {
   return expr.untyped || expr.type.id == TypeId::Null;
 }
 
-/// The narrowest type that both convert to.
+/// The narrowest type that both convert to implicitly, or nothing if there is none.
 std::optional<Type> wider_type(Type a, Type b);
 
-/// The same over all of `inputs` that have a type of their own; else VARCHAR if one is text, and else the NULL type.
+/// The type that untyped text takes beside a value of another type. Beside a decimal it keeps all of its own digits.
+Type type_for_untyped_text(Type neighbour);
+/// Whether a value of type `from` may be stored in a column of type `to` without a CAST.
+bool is_assignable(Type from, Type to);
+/// The type that all of `inputs` convert to. It is VARCHAR if they are only untyped text, and Null if only NULLs.
 std::optional<Type> shared_type(const Exprs& inputs);
 
-/// The type in which to compare `inputs`. Untyped text keeps digits that the others' type would round or refuse.
+/// As shared_type(), but untyped text beside any integer is read as a BIGINT, so that it cannot be out of range.
 std::optional<Type> comparison_type(const Exprs& inputs);
 
 void cast_all(Exprs& inputs, Type type);
 
-/// Whether a function's parameter takes `argument`. BIGINT takes any whole number.
+/// Whether `argument` converts implicitly to a function's parameter. BIGINT takes any whole number and any quotient.
+/// TIMESTAMP takes a TIMESTAMPTZ as the session's local time.
 bool is_passable(const Expr& argument, Type parameter);
 ExprPtr passed_as(ExprPtr argument, Type parameter);
 

@@ -54,7 +54,7 @@ struct Expr {
   std::string name;  ///< of a column, for EXPLAIN and messages only
 };
 
-/// The same tree, whatever the columns' names.
+/// Whether the trees are structurally equal. The names of columns are ignored.
 bool same_expr(const Expr& a, const Expr& b);
 uint64_t hash_expr(const Expr& expr);
 
@@ -64,18 +64,19 @@ void for_each_column(const ExprPtr& expr, const std::function<void(const ExprPtr
 /// The distinct Column nodes, in the order of their first use.
 Exprs columns_of(const Exprs& exprs);
 
-/// Rewrites from the top. Where `replacement` gives an expression (of the same type), that takes the subtree's place
-/// and is not looked into; where it gives null, the children are tried. Unchanged subtrees are shared.
+/// Rewrites a tree from the top down. If `replacement` returns an expression, which must have the same type, it
+/// replaces the subtree and is not visited. If it returns null, the children are visited. Unchanged subtrees are
+/// shared.
 ExprPtr replace(const ExprPtr& expr, const std::function<ExprPtr(const ExprPtr&)>& replacement);
 
 /// Whether two evaluations on one row can differ, as with random().
 bool is_volatile(const Expr& expr);
 
-/// Whether some row could make it throw: a division, checked arithmetic, a narrowing cast. Such an expression must not
-/// be evaluated on rows that the query's other conditions rule out.
+/// Whether evaluating it can throw, as a division or a narrowing cast can. Such an expression must not be evaluated on
+/// rows that the other conditions of the query exclude.
 bool can_fail(const Expr& expr);
 
-/// SQL text that means the same.
+/// Returns equivalent SQL, to be read in a session whose zone is UTC.
 std::string to_sql(const Expr& expr);
 
 }  // namespace coppice::expression

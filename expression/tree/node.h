@@ -2,7 +2,7 @@
 
 #include "expression/tree/expr.h"
 
-// Makes and takes apart nodes whose types are right already. Other folders use expression/tree/build.h.
+// Low-level functions on nodes, which do no type checking. Other folders use expression/tree/build.h.
 namespace coppice::expression {
 
 ExprPtr make_node(ExprKind kind, Type type, Exprs children);
@@ -26,7 +26,7 @@ Comparison mirrored(Comparison comparison);
 Comparison negated(Comparison comparison);
 std::string_view symbol_of(Comparison comparison);
 
-/// Whether the comparison takes NULL for a value, and so is never NULL itself.
+/// Whether the comparison treats NULL as an ordinary value, so that its result is never NULL.
 inline bool compares_nulls(Comparison comparison) {
   return comparison == Comparison::Distinct || comparison == Comparison::NotDistinct;
 }

@@ -67,6 +67,20 @@ Type decimal_type(int whole_digits, int scale) {
   return Type::decimal(std::clamp(whole_digits + scale, 1, max_decimal_digits), scale);
 }
 
+Type decimal_or_numeric(int whole_digits, int scale) {
+  if (whole_digits + scale <= max_decimal_digits || scale <= max_narrow_decimal_digits)
+    return decimal_type(whole_digits, scale);
+  return Type::numeric(scale <= max_decimal_digits ? scale : 0, std::min(scale, UINT8_MAX));
+}
+
+int quotient_places(Type type) {
+  return type.id == TypeId::Numeric ? type.precision : type.scale;
+}
+
+Type numeric_for(Type a, Type b) {
+  return Type::numeric(std::max(a.scale, b.scale), std::max(quotient_places(a), quotient_places(b)));
+}
+
 ExactRange range_of(Type type) {
   const auto of_bits = [](int bits) {
     const auto greatest = static_cast<Int128>(~UInt128{0} >> (129 - bits));
@@ -98,7 +112,9 @@ double exact_to_double(Int128 unscaled, int scale) {
 
 double largest_magnitude(const Expr& expr) {
   // fmin passes over a NaN.
-  return expr.type.is_numeric() ? std::fmin(magnitude_of_type(expr.type), magnitude_of_node(expr)) : unbounded;
+  return expr.type.is_numeric() && expr.type.id != TypeId::Numeric
+             ? std::fmin(magnitude_of_type(expr.type), magnitude_of_node(expr))
+             : unbounded;
 }
 
 bool surely_fits(double magnitude, Type type) {

@@ -4,7 +4,8 @@
 
 #include "expression/tree/expr.h"
 
-// Integers and decimals are both exact numbers: an unscaled integer with a scale, which is zero for an integer.
+// An exact type is an integer type or a DECIMAL. Its values are unscaled integers, and an integer's scale is zero.
+// A Numeric is not one of these, because it has no fixed scale.
 namespace coppice::expression {
 
 constexpr bool is_exact(Type type) {
@@ -14,8 +15,15 @@ constexpr bool is_exact(Type type) {
 /// The digits that an exact type may need before the point.
 int whole_digits(Type type);
 
-/// A DECIMAL with that many digits before and after the point, or as many before it as still fit.
+/// A DECIMAL with these digits before and after the point. Past 38 digits in all, those before the point are reduced.
 Type decimal_type(int whole_digits, int scale);
+
+/// As decimal_type(), but a Numeric if the digits do not fit and the scale would leave fewer than 20 before the point.
+Type decimal_or_numeric(int whole_digits, int scale);
+/// The decimal places that a quotient of a number of this type has at least.
+int quotient_places(Type type);
+/// A Numeric that prints and divides with as many decimal places as either type.
+Type numeric_for(Type a, Type b);
 
 /// The unscaled values of an exact type.
 struct ExactRange {
@@ -26,27 +34,13 @@ struct ExactRange {
 
 ExactRange range_of(Type type);
 
-enum class Rounding : uint8_t { HalfAway, TowardZero, Down, Up };
-
-/// `divisor` is positive.
-template <typename T>
-T divide_rounding(T number, T divisor, Rounding rounding = Rounding::HalfAway) {
-  const T quotient = number / divisor;
-  const T remainder = number - quotient * divisor;
-  // The remainder at which the quotient moves on to the next number, in each direction.
-  const T half = divisor - divisor / 2;
-  const T up = rounding == Rounding::HalfAway ? half : rounding == Rounding::Up ? 1 : divisor;
-  const T down = rounding == Rounding::HalfAway ? half : rounding == Rounding::Down ? 1 : divisor;
-  return quotient + (remainder >= up) - (remainder <= -down);
-}
-
-/// The nearest double, so the conversion never reverses an order.
+/// Returns the nearest double, so that the conversion preserves order.
 double exact_to_double(Int128 unscaled, int scale);
 
-/// A bound on the size of a number's physical value on any row, which is infinite for most doubles.
+/// An upper bound on the absolute physical value of `expr` on any row. It is infinite for most doubles.
 double largest_magnitude(const Expr& expr);
 
-/// Whether every physical value up to `magnitude` is one of `type`, with room for the rounding in such a bound.
+/// Whether `type` holds every physical value up to `magnitude`, allowing for rounding errors in `magnitude`.
 bool surely_fits(double magnitude, Type type);
 
 [[noreturn]] void throw_out_of_range(Type type);

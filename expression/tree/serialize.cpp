@@ -4,6 +4,7 @@
 #include "expression/functions/function.h"
 #include "expression/tree/build.h"
 #include "expression/tree/node.h"
+#include "expression/tree/session_zone.h"
 
 // A node is its kind, its type, its children, and then what its kind adds.
 namespace coppice::expression {
@@ -37,15 +38,18 @@ ValueSet read_set(ByteReader& in, Type type) {
   return {type, std::move(ranges), has_null};
 }
 
-/// The overload is found anew. Its type is the stored one, which a parameter in place of a constant may have decided.
+/// Finds the overload that gives the stored type. Macros are skipped: they came after the call was stored, and would
+/// change what it computes. The type is the stored one, which a parameter in place of a constant may have decided.
 ExprPtr read_call(ByteReader& in, Type type, const Exprs& children) {
-  const ExprPtr call = make_call(in.text(), children);
-  const bool same_form = call->type.id == type.id || (call->type.is_numeric() && type.id == TypeId::Double);
-  if (call->kind != ExprKind::Call || call->children.size() != children.size() || !same_form)
-    refuse("a call has changed");
-  Expr stored = *call;
-  stored.type = type;
-  return std::make_shared<const Expr>(std::move(stored));
+  for (const Function& function : functions_named(in.text())) {
+    Exprs arguments = children;
+    const auto result = function.expand ? std::nullopt : bind_overload(function, arguments);
+    if (!result || arguments.size() != children.size()) continue;
+    if (result->id != type.id && !(function.name == "date_part" && type.id == TypeId::Double)) continue;
+    return std::make_shared<const Expr>(
+        Expr{.kind = ExprKind::Call, .type = type, .function = &function, .children = std::move(arguments)});
+  }
+  refuse("a call has changed");
 }
 
 bool takes_children(ExprKind kind, size_t count) {
@@ -132,6 +136,7 @@ void write_expr(ByteWriter& out, const Expr& expr) {
 }
 
 ExprPtr read_expr(ByteReader& in) {
+  const SessionZone utc{TimeZone()};
   try {
     return read_node(in, 0);
   } catch (const Error& error) {

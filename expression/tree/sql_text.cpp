@@ -1,4 +1,5 @@
 // to_sql of expression/tree/expr.h.
+#include <fmt/core.h>
 #include <cmath>
 
 #include "common/text/value_text.h"
@@ -52,16 +53,16 @@ Text infix(const Text& left, std::string_view symbol, const Text& right, Precede
 /// The value before `bound`, where that is the one a person would have written.
 std::optional<Value> readable_predecessor(const Value& bound, bool is_upper) {
   const Type type = bound.type();
-  if (type.id == TypeId::Varchar) {
+  if (type.physical() == Physical::Text) {
     const auto text = bound.as<std::string_view>();
-    return text.ends_with('\0') ? std::optional(Value::text(text.substr(0, text.size() - 1))) : std::nullopt;
+    return text.ends_with('\0') ? std::optional(Value::of(type, text.substr(0, text.size() - 1))) : std::nullopt;
   }
   const bool is_double = type.id == TypeId::Double;
   if (is_double && std::isnan(bound.as<double>())) return std::nullopt;
   Value before =
       is_double ? Value::real(std::nextafter(bound.as<double>(), -HUGE_VAL)) : Value::of(type, bound.as<Int128>() - 1);
   if (type.id == TypeId::Interval) return (bound.as<int64_t>() & 0xffff) == 1 ? std::optional(before) : std::nullopt;
-  if (is_double || type.id == TypeId::Timestamp) {
+  if (is_double || type.is_timestamp() || type.id == TypeId::Time) {
     return to_text(before).size() < to_text(bound).size() ? std::optional(before) : std::nullopt;
   }
   return is_upper ? std::optional(before) : std::nullopt;
@@ -152,9 +153,15 @@ Precedence precedence_of_operator(std::string_view symbol) {
 Text call_text(const Expr& call) {
   const std::string_view name = call.function->name;
   if (name == "like" || name == "ilike") return like_text(call);
+  if (name == "cast_in_zone" || name == "cast_or_null") {
+    return {fmt::format("{}({}, CAST(NULL AS {}), {})", name, text_of(*call.children[0]).sql, call.type.name(),
+                        text_of(*call.children[2]).sql)};
+  }
+  if (name == "array_of") return {"ARRAY[" + list_of(call.children) + "]"};
   if (!is_operator(name)) return {std::string(name) + "(" + list_of(call.children) + ")"};
   const Text first = text_of(*call.children[0]);
-  if (call.children.size() == 1) return {std::string(name) + first.inside(Precedence::Sign), Precedence::Sign};
+  if (call.children.size() == 1)
+    return {std::string(name) + first.inside(Precedence::Sign), name == "~" ? Precedence::In : Precedence::Sign};
   return infix(first, name, text_of(*call.children[1]), precedence_of_operator(name));
 }
 

@@ -6,7 +6,7 @@
 
 namespace coppice::expression {
 
-/// Up to Millennium these are lengths of time, from short to long. The rest serve only date_part.
+/// The units up to Millennium are lengths of time, in ascending order. The rest are valid only in date_part.
 enum class TimeUnit : uint8_t {
   Microsecond,
   Millisecond,

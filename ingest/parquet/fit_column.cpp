@@ -15,7 +15,8 @@ namespace {
 /// Returns whether the same bits mean the same value in both types, within the range of `to`.
 bool has_same_form(Type from, Type to) {
   const auto is_exact = [](Type type) { return type.is_integer() || type.id == TypeId::Decimal; };
-  return from == to || (is_exact(from) && is_exact(to) && from.scale == to.scale && from.physical() == to.physical());
+  return from == to || (from.is_timestamp() && to.is_timestamp()) ||
+         (is_exact(from) && is_exact(to) && from.scale == to.scale && from.physical() == to.physical());
 }
 
 BadValue invalid_value(const Vector& values, size_t row) {

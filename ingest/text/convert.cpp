@@ -76,6 +76,8 @@ class Converter {
     const bool is_iso = plan_.spelling.date_pattern.empty();
     if (type_.id == TypeId::Varchar) {
       convert_text();
+    } else if (type_.physical() == Physical::Text) {
+      convert_encoded();
     } else if (type_.physical() == Physical::Int128) {
       convert<Int128>([](std::string_view, Int128&) { return false; });
     } else if (type_.id == TypeId::Double) {
@@ -97,7 +99,7 @@ class Converter {
       convert<int64_t>(
           [](std::string_view text, int64_t& days) { return text.size() == 10 && read_plain_date(text, days); });
     } else {
-      const bool is_timestamp = type_.id == TypeId::Timestamp && is_iso;
+      const bool is_timestamp = type_.is_timestamp() && is_iso;
       convert<int64_t>([is_timestamp](std::string_view text, int64_t& time) {
         return is_timestamp && read_plain_timestamp(text, time);
       });
@@ -132,6 +134,15 @@ class Converter {
       const auto [end, error] = fast_float::from_chars_advanced(text.data(), text.data() + text.size(), number, format);
       return error == std::errc() && end == text.data() + text.size() && std::isfinite(number);
     });
+  }
+
+  /// For a type in the Text form whose values have to be parsed, such as JSONB or an array.
+  void convert_encoded() {
+    const auto owner = std::make_shared<TextArena>();
+    for (size_t row = 0; row < grid_.rows() && !stopped_; ++row) {
+      result_.values.mutable_data<std::string_view>()[row] = owner->add(read_slowly(row).as<std::string_view>());
+    }
+    result_.values.set_text_owner(owner);
   }
 
   void convert_text() {

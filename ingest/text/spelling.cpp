@@ -1,5 +1,8 @@
 #include "ingest/text/spelling.h"
 
+#include "common/runtime/value_errors.h"
+#include "common/text/array_text.h"
+#include "common/text/json.h"
 #include "common/text/value_text.h"
 #include "common/types/calendar.h"
 #include "ingest/report.h"
@@ -27,11 +30,36 @@ std::optional<Int128> whole_number(const ParsedNumber& parsed) {
   return parse_decimal(sql, Type::decimal(max_decimal_digits, 0));
 }
 
+/// For the types that files spell as SQL does.
+std::optional<Value> read_as_literal(std::string_view text, Type type) {
+  try {
+    return parse_value(text, type);
+  } catch (const Error& error) {
+    if (!is_caused_by_a_value(error)) throw;
+    return std::nullopt;
+  }
+}
+
+std::optional<Value> read_json_array(std::string_view json, Type type) {
+  const auto valid = read_as_literal(json, TypeId::Jsonb);
+  if (!valid) return std::nullopt;
+  ElementTexts elements;
+  for (JsonItems items(valid->as<std::string_view>()); items.next();) {
+    const JsonKind kind = type.element().is_json() ? JsonKind::Object : json_kind(items.value());
+    elements.push_back(
+        kind == JsonKind::Null
+            ? std::nullopt
+            : std::optional(kind == JsonKind::String ? json_string_value(items.value()) : std::string(items.value())));
+  }
+  return read_as_literal(join_array_text(elements), type);
+}
+
 std::optional<Value> read_number(std::string_view text, Type type, char decimal_mark) {
   ParsedNumber parsed;
   if (!parsed.read(text, decimal_mark)) return std::nullopt;
   if (type.id == TypeId::Double) return value_of(type, parse_double(parsed.sql()));
   if (type.id == TypeId::Decimal) return value_of(type, parse_decimal(parsed.sql(), type));
+  if (type.id == TypeId::Numeric) return read_as_literal(parsed.sql(), type);
   const std::optional<Int128> number = whole_number(parsed);
   const bool fits = number && (type.id == TypeId::HugeInt ||
                                (type.id == TypeId::BigInt && *number == static_cast<int64_t>(*number)) ||
@@ -42,7 +70,7 @@ std::optional<Value> read_number(std::string_view text, Type type, char decimal_
 
 std::optional<Value> time_value(const ParsedTimestamp& parsed, Type type, DateOrder order) {
   const std::optional<int64_t> timestamp = parsed.timestamp(order);
-  if (type.id == TypeId::Timestamp || !timestamp) return value_of(type, timestamp);
+  if (type.is_timestamp() || !timestamp) return value_of(type, timestamp);
   return *timestamp % microseconds_per_day == 0 ? std::optional(Value::of(type, *timestamp / microseconds_per_day))
                                                 : std::nullopt;
 }
@@ -50,7 +78,10 @@ std::optional<Value> time_value(const ParsedTimestamp& parsed, Type type, DateOr
 ParsedValue read_time(std::string_view text, Type type, const Spelling& spelling) {
   std::optional<ParsedTimestamp> parsed = read_timestamp(text, spelling.date_pattern);
   if (!parsed && text.size() == 8) parsed = read_timestamp(text, "%Y%m%d");
-  if (!parsed) return {value_of(type, type.id == TypeId::Date ? parse_date(text) : parse_timestamp(text))};
+  if (!parsed)
+    return {value_of(type, type.id == TypeId::Date ? parse_date(text)
+                           : type.has_zone()       ? parse_timestamp_in(text, {})
+                                                   : parse_timestamp(text))};
   const bool order_matters = parsed->days[0] != parsed->days[1] || parsed->days[0] != parsed->days[2];
   if (order_matters && !spelling.date_order) return {.is_undecided = true};
   return {time_value(*parsed, type, spelling.date_order.value_or(DateOrder::DayFirst))};
@@ -63,9 +94,10 @@ bool FieldRules::means_null(std::string_view text) const {
 }
 
 ParsedValue read_value(std::string_view text, Type type, const Spelling& spelling) {
+  if (type.id == TypeId::Array && json_kind(text) == JsonKind::Array) return {read_json_array(text, type)};
   if (type.id == TypeId::Boolean) return {value_of(type, parse_boolean(text))};
-  if (type.id == TypeId::Interval) return {value_of(type, parse_interval(text))};
-  if (!type.is_numeric()) return read_time(text, type, spelling);
+  if (type.id == TypeId::Date || type.is_timestamp()) return read_time(text, type, spelling);
+  if (!type.is_numeric()) return {read_as_literal(text, type)};
   ParsedValue reading{read_number(text, type, spelling.decimal_mark.value_or('.'))};
   if (!spelling.decimal_mark && reading.value != read_number(text, type, ',')) return {.is_undecided = true};
   return reading;
@@ -83,7 +115,7 @@ ValueError value_error(std::string_view text, Type type, const Spelling& spellin
     const std::string hint = fmt::format(" with a decimal {}; see the option decimal", mark == '.' ? "point" : "comma");
     return {sqlstate::invalid_text_representation, other_mark_reads ? invalid + hint : invalid};
   }
-  if (type.id == TypeId::Boolean) return {sqlstate::invalid_text_representation, invalid};
+  if (type.id != TypeId::Date && !type.is_timestamp()) return {sqlstate::invalid_text_representation, invalid};
   if (type.id == TypeId::Date && read_value(text, TypeId::Timestamp, spelling).value) {
     return {sqlstate::invalid_datetime_format, invalid + ", as it has a time of day"};
   }

@@ -3,9 +3,12 @@
 #include <algorithm>
 #include <chrono>
 #include <optional>
+#include <unordered_map>
 #include <unordered_set>
 
+#include "expression/functions/calls.h"
 #include "expression/tree/build.h"
+#include "expression/tree/session_zone.h"
 #include "planner/binder/postgres/catalog.h"
 #include "planner/binder/query/queries.h"
 #include "planner/binder/signature.h"
@@ -74,7 +77,14 @@ class StatementBinder {
   Query bind_result(const ast::Query& query) {
     Scope root(binder_);
     Relation result = with_known_types(binder_, bind_query(root, query));
-    return {std::move(result.plan), fields_of(result.columns)};
+    std::vector<Field> fields = fields_of(result.columns);
+    const TimeZone zone = binder_.options.time_zone;
+    if (!zone.is_utc() && std::ranges::any_of(fields, &Type::has_zone, &Field::type)) {
+      for (NamedColumn& column : result.columns) column.expr = expression::make_printable_in(column.expr, zone);
+      result = project(binder_, std::move(result.plan), std::move(result.columns));
+      fields = fields_of(result.columns);
+    }
+    return {std::move(result.plan), std::move(fields)};
   }
 
   Binder& binder_;
@@ -106,10 +116,21 @@ void drop_unread_columns(Plan& plan, const std::unordered_set<ColumnKey>& read) 
 /// An untyped parameter has the first type that it is cast to.
 void infer_types(const ExprPtr& expr, std::vector<Type>& types) {
   for (const ExprPtr& child : expr->children) infer_types(child, types);
-  if (expr->kind != expression::ExprKind::Cast) return;
+  if (expr->kind != expression::ExprKind::Cast && !expression::function_name(*expr).starts_with("cast_")) return;
   const expression::Expr& input = *expr->children[0];
   if (input.kind == expression::ExprKind::Parameter && input.untyped && types[input.slot].id == TypeId::Null)
     types[input.slot] = expr->type;
+}
+
+/// Finds the columns that only pass on an untyped parameter, as in `INSERT ... SELECT $1`.
+void find_passed_parameters(const Plan& plan, std::unordered_map<ColumnKey, ExprPtr>& passed) {
+  for (const PlanPtr& input : plan.inputs) find_passed_parameters(*input, passed);
+  const auto* project = plan.as<ProjectNode>();
+  if (!project) return;
+  for (const Output& output : project->columns) {
+    if (output.expr->kind == expression::ExprKind::Parameter && output.expr->untyped)
+      passed.emplace(output.key, output.expr);
+  }
 }
 
 Value present_time() {
@@ -120,13 +141,16 @@ Value present_time() {
 }  // namespace
 
 Binding bind_statement(const parser::ScannedStatement& statement, const storage::Snapshot& snapshot,
-                       std::span<const SystemTable> system_tables, Literals literals) {
+                       std::span<const SystemTable> system_tables, Literals literals, const BindOptions& options) {
+  const expression::SessionZone zone(options.time_zone);
   const ast::Statement parsed = parser::parse_statement(statement);
   Binder binder(snapshot, system_tables, statement.tokens.size());
+  binder.options = options;
   binder.source = {statement.literals, literals == Literals::Parameters && takes_parameters(parsed)};
   Binding binding{at_position(statement.source.start,
                               [&] { return std::visit(StatementBinder(binder, statement.source.text), parsed); })};
   binding.nodes = binder.charged();
+  binding.may_fail_needlessly = binder.may_fail_needlessly;
   if (Plan* plan = plan_of(binding.statement)) {
     std::unordered_set<ColumnKey> read;
     for (const ExprPtr& column : columns_read(*plan)) read.insert(column->column);
@@ -142,7 +166,9 @@ Binding bind_statement(const parser::ScannedStatement& statement, const storage:
 }
 
 Signature signature_of(const parser::StatementText& statement, std::span<const Type> declared,
-                       const storage::Snapshot& snapshot, std::span<const SystemTable> system_tables) {
+                       const storage::Snapshot& snapshot, std::span<const SystemTable> system_tables,
+                       const BindOptions& options) {
+  const expression::SessionZone zone(options.time_zone);
   std::vector<Type> types(declared.begin(), declared.end());
   types.resize(std::max(types.size(), parser::parameter_count(statement.text)));
   std::vector<Value> parameters;
@@ -156,6 +182,7 @@ Signature signature_of(const parser::StatementText& statement, std::span<const T
 
   const ast::Statement parsed = parser::parse_statement(scanned);
   Binder binder(snapshot, system_tables, scanned.tokens.size());
+  binder.options = options;
   binder.source = {.literals = scanned.literals, .parameter_numbers = numbers};
   BoundStatement bound =
       at_position(statement.start, [&] { return std::visit(StatementBinder(binder, statement.text), parsed); });
@@ -164,7 +191,12 @@ Signature signature_of(const parser::StatementText& statement, std::span<const T
     exprs.insert(exprs.end(), insert->update.values.begin(), insert->update.values.end());
     if (insert->update.condition) exprs.push_back(insert->update.condition);
   }
-  for (const ExprPtr& expr : exprs) infer_types(expr, types);
+  std::unordered_map<ColumnKey, ExprPtr> passed;
+  if (plan_of(bound)) find_passed_parameters(*plan_of(bound), passed);
+  const auto as_parameter = [&](const ExprPtr& expr) {
+    return expr->kind == expression::ExprKind::Column && passed.contains(expr->column) ? passed[expr->column] : nullptr;
+  };
+  for (const ExprPtr& expr : exprs) infer_types(expression::replace(expr, as_parameter), types);
   std::ranges::replace(types, Type(TypeId::Null), Type(TypeId::Varchar));
   return {std::move(types), std::move(bound)};
 }

@@ -9,16 +9,17 @@
 
 #include "common/runtime/error.h"
 #include "parser/ast.h"
+#include "planner/binder/bind_options.h"
 #include "planner/binder/bound_statement.h"
 
 namespace coppice::planner::binder {
 
 namespace ast = parser::ast;
 
-/// Of a table, a result or a grouping.
+/// The most columns that a table, a result or a GROUP BY may have.
 inline constexpr size_t max_columns = 4096;
 
-/// Joins, subqueries, windows and set operations on top of one another.
+/// The greatest depth of a plan, in joins, subqueries, windows and set operations.
 inline constexpr size_t max_plan_depth = 500;
 
 /// The slot of the Parameter that stands for the time at which the statement runs.
@@ -31,7 +32,7 @@ struct KeyedTable {
   std::vector<ColumnKey> primary_key;
 };
 
-/// What all the parts of one statement share while it is bound.
+/// The state that is shared while one statement is bound.
 class Binder {
  public:
   /// The text that is being bound: the statement, or a view that it uses.
@@ -40,7 +41,8 @@ class Binder {
     bool takes_parameters = false;
     bool is_view = false;
 
-    /// By slot, where the parameters have types but no values yet: the n of a `$n`, and 0 for a literal.
+    /// Set only while a statement is described, when its parameters have types but no values. For each slot it has the
+    /// n of `$n`, or 0 for a literal.
     std::span<const uint32_t> parameter_numbers;
   };
 
@@ -49,18 +51,20 @@ class Binder {
   ColumnKey new_key() { return next_key_++; }
   ExprPtr new_column(Type type, std::string name);
 
-  /// The value of a literal, which the plan then depends on.
+  /// Returns the value of a literal, and records that the plan depends on that value.
   const Value& fixed_literal(uint32_t slot);
 
-  /// Counts what the statement grows to, which views, WITH and aliases can make exponential in its length. Throws
-  /// 54001.
+  /// Counts the nodes of the bound statement, which views, WITH and aliases can make exponential in the length of its
+  /// text. Throws `statement_too_complex` if there are too many.
   void charge(size_t nodes);
   void charge(const expression::Expr& expr, size_t depth = 0);
   size_t charged() const { return nodes_; }
 
   const storage::Snapshot& snapshot;
   std::span<const SystemTable> system_tables;
+  BindOptions options;
   Source source;
+  bool may_fail_needlessly = false;  ///< see Binding
   size_t nesting = 0;
   std::vector<uint32_t> fixed_slots;
   std::vector<std::string> named_relations;  ///< the tables and views that the statement itself names
@@ -82,7 +86,7 @@ auto at_position(Position position, Action action) {
   }
 }
 
-/// Throw class 54 past the limits above.
+/// These throw if a limit above is exceeded.
 void check_column_count(size_t count);
 void check_plan_depth(size_t depth);
 

@@ -23,7 +23,10 @@ const NamedColumn* find_in(const NamedColumns& columns, const ast::Expr& name) {
     if (found) throw Error(sqlstate::ambiguous_column, "the column \"{}\" is ambiguous", name.name);
     found = &column;
   }
-  return found;
+  if (found || !name.qualifier.empty()) return found;
+  const auto row = std::ranges::find_if(
+      columns, [&](const NamedColumn& column) { return column.is_whole_row && same_name(column.table, name.name); });
+  return row == columns.end() ? nullptr : &*row;
 }
 
 bool has_table(const Scope& scope, std::string_view table) {

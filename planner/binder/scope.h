@@ -9,11 +9,12 @@
 
 namespace coppice::planner::binder {
 
-/// Where an expression stands, and so what it may hold.
+/// The clause that an expression stands in, which decides what the expression may contain.
 struct Clause {
   std::string_view name;
 
-  /// Whether its literals may become parameters. They may not where expressions are compared with one another.
+  /// Whether its literals may become parameters. They must stay constants in clauses whose expressions are matched
+  /// against one another, as those of SELECT and GROUP BY are.
   bool open_literals = false;
   bool aggregates = false;
   bool windows = false;
@@ -26,9 +27,10 @@ struct Subquery {
   PlanPtr plan;
   JoinKind kind = JoinKind::Single;
   ExprPtr test;            ///< as JoinNode::test
-  bool is_shared = false;  ///< whether other clauses can reach its column through an alias
+  bool is_shared = false;  ///< whether other clauses can refer to its column through an alias
 
-  /// For one in a branch of a CASE: the condition under which its result is looked at. For other rows it must not fail.
+  /// For a subquery in a branch of a CASE, the condition under which its result is used. It must not fail on other
+  /// rows.
   ExprPtr guard;
 };
 
@@ -51,17 +53,17 @@ struct CommonTable {
   bool is_volatile = false;
 };
 
-/// The names that the expressions of one query can use, and what those expressions have asked of that query. A name
-/// that is not found here is looked for in `outer`.
+/// The names that are visible in one query, and the aggregates, windows and subqueries that have been found in it so
+/// far. A name that is not here is looked up in `outer`.
 struct Scope {
   explicit Scope(Binder& statement_binder) : binder(statement_binder) {}
   Scope(Scope& outer_scope, NamedColumns scope_columns)
       : binder(outer_scope.binder), outer(&outer_scope), columns(std::move(scope_columns)) {}
 
-  /// The column that `name` means in this scope alone, or null.
+  /// Looks up a column in this scope only. Returns null if there is none.
   const NamedColumn* find_own(const ast::Expr& name) const;
 
-  /// The column that `name` means here or further out, or else the alias. Throws where there is none.
+  /// Looks up a column here, then in the outer scopes, and then among the aliases. Throws if there is none.
   const NamedColumn& resolve(const ast::Expr& name) const;
 
   /// What `*` or `table.*` stands for.
@@ -71,7 +73,7 @@ struct Scope {
   bool has_aggregate(const ExprPtr& expr) const;
   bool has_window(const ExprPtr& expr) const;
 
-  /// Throws where `expr` reads one that `place` may not hold.
+  /// Throws if `expr` reads an aggregate or a window, and `place` does not allow that.
   void check_allowed(const ExprPtr& expr, const Clause& place) const;
 
   Binder& binder;

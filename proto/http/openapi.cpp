@@ -97,14 +97,15 @@ constexpr std::string_view document_template = R"json({
   "schemas": {
     "Preference": {"type": "string", "enum": ["auto", "off", "prefer"], "default": "auto"},
     "Names": {"type": "array", "items": {"type": "string"}},
-    "Values": {"type": "array", "items": {"description": "A string, a number, a boolean or null."}},
+    "Values": {"type": "array", "items": {"description": "Any JSON value."}},
     "Query": {"type": "object", "required": ["sql"], "additionalProperties": false, "properties": {
       "sql": {"type": "string"},
       "params": {"$ref": "#/components/schemas/Values"},
       "settings": {"type": "object", "additionalProperties": false, "properties": {
         "cubes": {"$ref": "#/components/schemas/Preference"},
         "bitmaps": {"$ref": "#/components/schemas/Preference"},
-        "timeout_ms": {"type": "number", "minimum": 0}}}}},
+        "timeout_ms": {"type": "number", "minimum": 0},
+        "timezone": {"type": "string", "default": "UTC"}}}}},
     "Column": {"type": "object", "required": ["name", "type"], "properties": {
       "name": {"type": "string"}, "type": {"type": "string"}, "nullable": {"type": "boolean"}}},
     "Result": {"type": "object", "required": ["columns", "rows", "stats"], "properties": {

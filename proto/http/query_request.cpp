@@ -4,6 +4,8 @@
 #include <array>
 
 #include "common/runtime/error.h"
+#include "common/text/array_text.h"
+#include "common/text/json.h"
 #include "common/text/names.h"
 #include "common/text/value_text.h"
 #include "proto/http/json.h"
@@ -17,16 +19,41 @@ Value number_of(std::string_view text) {
   if (const auto integer = parse_integer(text)) {
     return Value::of(*integer == static_cast<int64_t>(*integer) ? TypeId::BigInt : TypeId::HugeInt, *integer);
   }
-  const size_t point = text.find('.');
-  if (point != std::string_view::npos && text.find_first_of("eE") == std::string_view::npos) {
-    const size_t scale = text.size() - point - 1;
-    const size_t digits = point - text.find_first_not_of("-0") + scale;
-    if (digits <= max_decimal_digits) return parse_value(text, Type::decimal(digits, scale));
-  }
-  return parse_value(text, TypeId::Double);
+  const auto exact = parse_exact_number(text);
+  return exact ? *exact : parse_value(text, TypeId::Numeric);
 }
 
-Value parameter_of(const Json& value, size_t number) {
+std::string json_text_of(const Json& value) {
+  std::string text;
+  if (value.kind == Kind::String) append_json_string(text, value.text);
+  if (value.kind != Kind::Array && value.kind != Kind::Object)
+    return value.kind == Kind::Null ? "null" : value.kind == Kind::String ? text : value.text;
+  for (const Json& item : value.items) {
+    if (!text.empty()) text += ", ";
+    if (value.kind == Kind::Object) append_json_string(text, item.key);
+    text.append(value.kind == Kind::Object ? ": " : "").append(json_text_of(item));
+  }
+  return value.kind == Kind::Array ? '[' + text + ']' : '{' + text + '}';
+}
+
+/// An array of numbers has their type. Any other is text, which takes its type from its context.
+Value array_of(const Json& array) {
+  ElementTexts elements;
+  bool are_numbers = true;
+  bool are_integers = true;
+  for (const Json& item : array.items) {
+    elements.push_back(item.kind == Kind::Null
+                           ? std::nullopt
+                           : std::optional(item.kind == Kind::String ? item.text : json_text_of(item)));
+    are_numbers = are_numbers && (item.kind == Kind::Number || item.kind == Kind::Null);
+    are_integers = are_integers && (item.kind != Kind::Number || number_of(item.text).type().id == TypeId::BigInt);
+  }
+  const bool is_typed = are_numbers && std::ranges::count(array.items, Kind::Number, &Json::kind) > 0;
+  return parse_value(join_array_text(elements),
+                     is_typed ? Type::array_of(are_integers ? TypeId::BigInt : TypeId::Numeric) : TypeId::Varchar);
+}
+
+Value parameter_of(const Json& value) {
   switch (value.kind) {
     case Kind::Null:
       return {};
@@ -36,9 +63,10 @@ Value parameter_of(const Json& value, size_t number) {
       return number_of(value.text);
     case Kind::String:
       return Value::text(value.text);
+    case Kind::Array:
+      return array_of(value);
     default:
-      throw Error(sqlstate::invalid_parameter_value, "parameter ${} must be a string, a number, a boolean or null",
-                  number);
+      return Value::text(json_text_of(value));
   }
 }
 
@@ -73,7 +101,7 @@ QueryRequest parse_query_request(std::string_view body) {
   }
   QueryRequest request{json["sql"].text};
   for (const Json& value : items_of(json["params"], Kind::Array)) {
-    request.parameters.push_back(parameter_of(value, request.parameters.size() + 1));
+    request.parameters.push_back(parameter_of(value));
   }
   for (const Json& setting : items_of(json["settings"], Kind::Object)) {
     if (setting.kind != Kind::String && setting.kind != Kind::Number) {

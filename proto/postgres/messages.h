@@ -19,11 +19,9 @@ inline constexpr SqlState invalid_transaction_state{"25000"};
 inline constexpr SqlState active_transaction{"25001"};
 inline constexpr SqlState no_active_transaction{"25P01"};
 inline constexpr SqlState in_failed_transaction{"25P02"};
-inline constexpr SqlState invalid_statement_name{"26000"};
 inline constexpr SqlState invalid_password{"28P01"};
 inline constexpr SqlState invalid_cursor_name{"34000"};
 inline constexpr SqlState duplicate_cursor{"42P03"};
-inline constexpr SqlState duplicate_statement{"42P05"};
 }  // namespace connection_state
 
 /// Reads the fields of one message in order. Throws `failure` if a field runs past the end.

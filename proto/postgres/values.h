@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 
+#include "common/types/time_zone.h"
 #include "common/vectors/vector.h"
 
 // Maps Coppice's types and values to PostgreSQL's type OIDs and wire formats.
@@ -34,6 +35,6 @@ Value read_text(std::string_view text, Type type);
 
 /// `resolved` is the declared type or, if none was declared, the inferred one. A `numeric` gets the precision and scale
 /// that it is written with.
-Value read_parameter(std::string_view text, Oid declared, Oid resolved);
+Value read_parameter(std::string_view text, Oid declared, Oid resolved, TimeZone session_zone = {});
 
 }  // namespace coppice::proto::postgres

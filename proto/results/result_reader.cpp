@@ -17,16 +17,20 @@ uint64_t count_of(std::string_view text) {
   return static_cast<uint64_t>(*number);
 }
 
+/// Arrays and TIMESTAMPTZ are kept as text, which shows the offset of the server's session.
 Type type_named(std::string_view name) {
+  if (name.ends_with("[]") || name == "TIMESTAMPTZ") return TypeId::Varchar;
   constexpr std::string_view decimal = "DECIMAL(";
   const size_t comma = name.find(',');
   if (name.starts_with(decimal) && comma != std::string_view::npos) {
     const uint64_t precision = count_of(name.substr(decimal.size(), comma - decimal.size()));
     const uint64_t scale = count_of(name.substr(comma + 1, name.size() - comma - 2));
     if (precision > max_decimal_digits || scale > precision) refuse_reply();
-    return Type::decimal(precision, scale);
+    // A product with such a scale may have more digits than its type says.
+    return precision == max_decimal_digits && scale > max_narrow_decimal_digits ? Type::numeric(scale, scale)
+                                                                                : Type::decimal(precision, scale);
   }
-  for (int id = 0; id <= static_cast<int>(TypeId::Interval); ++id) {
+  for (int id = 0; id < static_cast<int>(TypeId::Array); ++id) {
     if (const Type type(static_cast<TypeId>(id)); type.name() == name) return type;
   }
   refuse_reply();

@@ -160,8 +160,10 @@ void ResultWriter::write(const Batch& rows) {
 
 void ResultWriter::write_json_value(const Vector& values, size_t row) {
   if (values.is_null(row)) return append("null");
-  if (values.type().id == TypeId::Varchar) {
-    const std::string_view text = values.data<std::string_view>()[row];
+
+  if (std::string buffer; values.type().physical() == Physical::Text) {
+    const std::string_view text = value_text(values, row, buffer);
+    if (values.type().is_numeric()) return append(text);
     end_ = write_json_string(text, reserve(longest_json_string(text)));
     return;
   }
@@ -175,7 +177,10 @@ void ResultWriter::write_json_value(const Vector& values, size_t row) {
 
 void ResultWriter::write_csv_value(const Vector& values, size_t row) {
   if (values.is_null(row)) return;
-  if (values.type().id == TypeId::Varchar) return write_csv_text(values.data<std::string_view>()[row]);
+  if (std::string buffer; values.type().physical() == Physical::Text) {
+    const std::string_view text = value_text(values, row, buffer);
+    return values.type().is_numeric() ? append(text) : write_csv_text(text);
+  }
   end_ = write_scalar(values, row, reserve(longest_value_text));
 }
 

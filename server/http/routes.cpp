@@ -39,7 +39,7 @@ proto::OutputOptions apply_query_parameters(const Call& call) {
       output.escape_formulas = parse_value(value, TypeId::Boolean).is_true();
     } else if (name == "id") {
       call.session.set_query_id(value);
-    } else if (std::ranges::count(engine::Settings::names(), name) > 0) {
+    } else if (name == "timezone" || std::ranges::count(engine::Settings::names(), name) > 0) {
       call.session.settings().set(name, value);
     } else {
       std::vector<std::string> known{"format", "escape_formulas", "id"};

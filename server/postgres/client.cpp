@@ -52,7 +52,8 @@ std::vector<parser::StatementText> statements_of(std::string_view sql) {
 std::shared_ptr<const Prepared> Client::prepare(std::string_view sql, std::vector<pg::Oid> declared, Position start) {
   const storage::SnapshotPtr& pinned = session.isolation().snapshot;
   const uint64_t catalog_version = (pinned ? pinned : services.database.snapshot())->catalog_version;
-  std::string key = fmt::format("{} {} {} ", start.line, start.column, declared.size());
+  std::string key =
+      fmt::format("{} {} {} {} ", start.line, start.column, declared.size(), session.settings().time_zone.id());
   for (const pg::Oid oid : declared) pg::append_number<uint32_t>(key, oid);
   key += sql;
   if (const auto found = recent_.find(key);
@@ -73,19 +74,22 @@ std::shared_ptr<const Prepared> Client::prepare(std::string_view sql, std::vecto
   }
   describe(*prepared, session);
   if (recent_.size() == max_cached_statements) recent_.clear();
-  if (key.size() <= longest_remembered) recent_[key] = prepared;
+  // What an EXECUTE returns changes when its name is prepared again.
+  const bool is_stable = !prepared->text || !parser::parse_prepared_command(*prepared->text);
+  if (is_stable && key.size() <= longest_remembered) recent_[key] = prepared;
   return prepared;
 }
 
 const std::shared_ptr<const Prepared>& Client::statement(std::string_view name) const {
   const auto found = statements.find(name);
-  if (found == statements.end()) throw Error(state::invalid_statement_name, "no prepared statement \"{}\"", name);
+  if (found == statements.end())
+    throw Error(sqlstate::invalid_sql_statement_name, "no prepared statement \"{}\"", name);
   return found->second;
 }
 
 void Client::add_statement(std::string_view name, std::shared_ptr<const Prepared> prepared) {
   if (!name.empty() && statements.contains(name)) {
-    throw Error(state::duplicate_statement, "a prepared statement is already called \"{}\"", name);
+    throw Error(sqlstate::duplicate_prepared_statement, "a prepared statement is already called \"{}\"", name);
   }
   if (!name.empty() && (statements.size() >= max_statements || name.size() > longest_remembered)) {
     throw Error(sqlstate::program_limit_exceeded,

@@ -13,10 +13,7 @@ class Conversation {
   explicit Conversation(Client& client) : client_(client), channel_(client.channel), out_(client.channel.out()) {}
 
   void run(std::chrono::milliseconds idle_timeout) {
-    for (const engine::DriverSetting& setting : engine::driver_settings()) {
-      if (setting.is_reported) out_.add_texts('S', {setting.name, client_.session.settings().get(setting.name)});
-    }
-    application_ = client_.session.settings().get("application_name");
+    report_changed_settings();
     out_.add('K', client_.cancel_key.key());
     become_ready();
     while (wait(idle_timeout)) {
@@ -40,13 +37,21 @@ class Conversation {
     return has_message;
   }
 
+  void report_changed_settings() {
+    const engine::Settings& settings = client_.session.settings();
+    const engine::Settings before{.of_driver = reported_.value_or(std::map<std::string, std::string>())};
+    for (const engine::DriverSetting& setting : engine::driver_settings()) {
+      const std::string value = settings.get(setting.name);
+      if (setting.is_reported && (!reported_ || value != before.get(setting.name)))
+        out_.add_texts('S', {setting.name, value});
+    }
+    reported_ = settings.of_driver;
+  }
+
   void become_ready() {
     client_.transaction.end_implicit();
     if (!client_.transaction.is_open()) client_.close_portals();
-    if (std::string name = client_.session.settings().get("application_name"); name != application_) {
-      application_ = std::move(name);
-      out_.add_texts('S', {"application_name", application_});
-    }
+    if (client_.session.settings().of_driver != *reported_) report_changed_settings();
     const char status = client_.transaction.status();
     out_.add('Z', {&status, 1});
     channel_.flush();
@@ -126,15 +131,16 @@ class Conversation {
     out_.add('1');
   }
 
-  static Value read_parameter(pg::FieldReader& fields, const Prepared& prepared, size_t position, bool is_binary) {
+  Value read_parameter(pg::FieldReader& fields, const Prepared& prepared, size_t position, bool is_binary) const {
+    const TimeZone zone = client_.session.settings().time_zone;
     const auto length = fields.number<uint32_t>();
     const pg::Oid declared = prepared.declared[position];
     const pg::Oid resolved = prepared.parameters[position];
     if (length == UINT32_MAX) return Value::null(pg::parameter_type(declared));
     const std::string_view bytes = fields.bytes(length);
     try {
-      if (!is_binary) return pg::read_parameter(bytes, declared, resolved);
-      return pg::read_parameter(pg::text_of_binary(bytes, resolved), declared, resolved);
+      if (!is_binary) return pg::read_parameter(bytes, declared, resolved, zone);
+      return pg::read_parameter(pg::text_of_binary(bytes, resolved), declared, resolved, zone);
     } catch (const Error& error) {
       throw Error(error.state(), "parameter ${}: {}", position + 1, error.what());
     }
@@ -210,7 +216,7 @@ class Conversation {
   Client& client_;
   Channel& channel_;
   pg::MessageWriter& out_;
-  std::string application_;
+  std::optional<std::map<std::string, std::string>> reported_;  ///< the driver settings that the client was last told
   bool is_ready_ = false;
   bool is_skipping_ = false;
 

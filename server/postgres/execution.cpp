@@ -262,6 +262,9 @@ std::string run_command(Client& client, const parser::SessionCommand& command, c
       return "DISCARD ALL";
     case Kind::CopyIn:
       return fmt::format("COPY {}", copy_in(client, command));
+    case Kind::Prepare:
+    case Kind::Execute:
+      throw Bug("the engine runs PREPARE and EXECUTE");
     case Kind::CopyOut:
       break;
   }

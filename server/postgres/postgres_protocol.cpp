@@ -1,6 +1,7 @@
 #include "server/postgres/postgres_protocol.h"
 
 #include "common/text/names.h"
+#include "common/text/value_text.h"
 #include "proto/http/errors.h"
 #include "server/postgres/conversation.h"
 
@@ -83,8 +84,10 @@ void apply_options(engine::Settings& settings, std::string_view options) {
 
 void apply(engine::Settings& settings, const Parameters& parameters) {
   for (const auto& [name, value] : parameters) {
-    // JDBC always sends its machine's zone. Ignore it: the client is told that ours is UTC, and no type has a zone.
-    if (name == "user" || name == "database" || same_name(name, "TimeZone")) continue;
+    // JDBC always sends its machine's zone, so a name that only Java knows must not keep it from connecting.
+    if (name == "user" || name == "database" ||
+        (same_name(name, "TimeZone") && !parse_double(value) && !TimeZone::find(value)))
+      continue;
     name == "options" ? apply_options(settings, value) : settings.set(name, value);
   }
 }

@@ -11,6 +11,7 @@
 #include "common/runtime/parallel.h"
 #include "common/text/value_text.h"
 #include "common/types/hash.h"
+#include "common/types/numeric.h"
 #include "exec/execute.h"
 #include "exec/rows/collection.h"
 #include "exec/rows/projection.h"
@@ -256,6 +257,12 @@ Value SimpleAggregate::of_values(Row values) const {
     Int128 sum = 0;
     for (const Value& value : values) sum += value.as<Int128>();
     return Value::of(call_.type, sum);
+  }
+  if (name == "avg" && call_.type.id == TypeId::Numeric) {
+    Numeric sum;
+    for (const Value& value : values) sum = sum + Numeric(value.as<Int128>(), value.type().scale);
+    const Numeric count(std::ssize(values), 0);
+    return Value::of(call_.type, sum.divided(count, sum.quotient_places(count)).encoded());
   }
   if (name == "avg") return Value::real(mean_of(values));
   if (name == "min" || name == "bool_and") return *std::min_element(values.begin(), values.end());

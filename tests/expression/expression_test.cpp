@@ -2,12 +2,12 @@
 #include <gtest/gtest.h>
 
 #include "common/runtime/error.h"
+#include "common/text/utf8.h"
 #include "common/text/value_text.h"
 #include "common/types/calendar.h"
 #include "expression/aggregates/aggregate.h"
 #include "expression/evaluation/evaluator.h"
 #include "expression/functions/calls.h"
-#include "expression/functions/text/utf8.h"
 #include "expression/rewrite/simplify.h"
 #include "expression/tree/build.h"
 #include "tests/support/random.h"

@@ -110,8 +110,8 @@ TEST(Literals, NumbersTakeTheNarrowestExactType) {
   EXPECT_EQ(literal("9223372036854775808").type(), TypeId::HugeInt);
   EXPECT_EQ(literal("012.50"), Value::of(Type::decimal(4, 2), 1250));
   EXPECT_EQ(literal(".5"), Value::of(Type::decimal(1, 1), 5));
-  EXPECT_EQ(literal("1e-3"), Value::real(0.001));
-  EXPECT_EQ(literal(repeated("9", 50)), Value::real(1e50));
+  EXPECT_EQ(literal("1e-3"), Value::of(Type::decimal(3, 3), 1));
+  EXPECT_EQ(literal(repeated("9", 50)), parse_value(repeated("9", 50), TypeId::Numeric));
 }
 
 TEST(Literals, StringsLoseTheirQuotesAndEscapes) {
@@ -274,14 +274,10 @@ TEST(Errors, NameTheFeatureOfAnotherSystem) {
       {"DECLARE c SCROLL CURSOR FOR SELECT 1", "SCROLL"},
       {"SET LOCAL a = 1", "SET LOCAL"},
       {"SELECT a COLLATE de", "COLLATE"},
-      {"WITH RECURSIVE r AS (SELECT 1) SELECT * FROM r", "WITH RECURSIVE"},
       {"DELETE FROM t RETURNING a", "RETURNING"},
       {"SELECT a FROM t FOR UPDATE", "row locks"},
-      {"SELECT a FROM t QUALIFY a = 1", "QUALIFY"},
-      {"CREATE TABLE t (a INT[])", "arrays"},
-      {"SELECT a ->> 'b'", "JSON"},
-      {"SELECT a::jsonb", "jsonb"},
-      {"SELECT try_cast(a AS INT)", "TRY_CAST"},
+      {"CREATE TABLE t (a INT[][])", "several dimensions"},
+      {"SELECT a::xml", "xml"},
       {"SELECT count(t.*) FROM t", "table.*"},
       {"FROM t", "starts with FROM"},
       {"CREATE TABLE t (a INT UNIQUE)", "UNIQUE"},

@@ -159,15 +159,14 @@ TEST(QueryRequestTest, ParametersGetTheTypesOfLiterals) {
   for (const Value& value : request.parameters)
     read += value.is_null() ? "null" : to_text(value) + " " + value.type().name() + ";";
   EXPECT_EQ(read,
-            "9007199254740993 BIGINT;18446744073709551616 HUGEINT;-0.05 DECIMAL(2, 2);100 DOUBLE;7 VARCHAR;true "
+            "9007199254740993 BIGINT;18446744073709551616 HUGEINT;-0.05 DECIMAL(2, 2);100 DECIMAL(3, 0);7 VARCHAR;true "
             "BOOLEAN;null");
   EXPECT_THAT(request.settings, testing::ElementsAre(testing::Pair("timeout_ms", "5")));
 }
 
 TEST(QueryRequestTest, AnyOtherShapeIsRefused) {
   for (const char* body : {"[]", "{}", R"({"sql": 1})", R"({"sql": "x", "param": []})", R"({"sql": "x", "sql": "y"})",
-                           R"({"sql": "x", "params": {}})", R"({"sql": "x", "params": [[1]]})",
-                           R"({"sql": "x", "settings": {"cubes": null}})"}) {
+                           R"({"sql": "x", "params": {}})", R"({"sql": "x", "settings": {"cubes": null}})"}) {
     EXPECT_EQ(state_of([&] { parse_query_request(body); }), "22023") << body;
   }
   for (const char* body : {"", R"({"sql": )", R"({"sql": "x"} 1)", R"({"sql": "\ud800"})", "{\"sql\": \"\xff\"}"}) {

@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+from decimal import Decimal
 from pathlib import Path
 
 ONLY_IN_COPPICE = re.compile(r"(CREATE|DROP) (INDEX|CUBE)|CHECKPOINT")
@@ -49,9 +50,18 @@ def with_includes(records, folder):
 def show(cell):
     if cell in ("", "NULL") or cell != cell.strip(" "):
         return f"'{cell}'"
-    if re.fullmatch(r"-?\d+\.\d+(e.\d+)?", cell) and len(cell) > 15:
-        return f"{float(cell):.12g}"
     return {NULL: "NULL", "t": "true", "f": "false"}.get(cell, cell)
+
+
+def same_rows(found, written):
+    """A file may give a double to 12 digits, and a decimal without the zeros at its end."""
+    def same_cell(cell, written_cell):
+        is_number = all(re.fullmatch(r"-?\d+(\.\d+)?(e.\d+)?", text) for text in (cell, written_cell))
+        return cell == written_cell or (is_number and len(cell) > 15 and
+                                        Decimal(written_cell) in (Decimal(cell), Decimal(f"{float(cell):.12g}")))
+
+    found, written = ([cell for row in rows for cell in row.split(" | ")] for rows in (found, written))
+    return len(found) == len(written) and all(map(same_cell, found, written))
 
 
 def answers(records):
@@ -78,9 +88,9 @@ def compare(path, write):
     for record, (state, rows) in zip(runnable, answers(runnable)):
         expected_state = record.words[record.words.index("error") + 1] if "error" in record.words else "00000"
         arrange = list if record.is_ordered() else sorted
-        if write and record.has_answer and arrange(rows) != arrange(record.rows):
+        if write and record.has_answer and not same_rows(arrange(rows), arrange(record.rows)):
             record.rows = arrange(rows)
-        if state != expected_state or (record.has_answer and arrange(rows) != arrange(record.rows)):
+        if state != expected_state or (record.has_answer and not same_rows(arrange(rows), arrange(record.rows))):
             print(f"{path}:\n{record}\nPostgreSQL gives {state}", *rows, "", sep="\n")
             differences += 1
     if write:

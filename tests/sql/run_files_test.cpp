@@ -92,7 +92,7 @@ Lines lines_of(const Batch& rows) {
   return lines;
 }
 
-/// Doubles are cut to 12 digits, and rows whose order is open are sorted.
+/// Doubles are cut to 12 digits, quotients lose the zeros at their end, and rows whose order is open are sorted.
 std::string comparable_text(Lines lines, const std::vector<Field>& columns, bool ordered) {
   for (std::string& line : lines) {
     size_t start = 0;
@@ -101,6 +101,8 @@ std::string comparable_text(Lines lines, const std::vector<Field>& columns, bool
       const size_t length = cell.size();
       const auto number = columns[column].type.id == TypeId::Double ? parse_double(cell) : std::nullopt;
       if (number) cell = fmt::format("{:.12g}", *number + 0.0);
+      if (const auto exact = columns[column].type.id == TypeId::Numeric ? parse_numeric(cell) : std::nullopt)
+        cell = exact->to_text(0);
       line.replace(start, length, cell);
       start += cell.size() + 3;
     }

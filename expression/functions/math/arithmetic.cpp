@@ -1,4 +1,4 @@
-// + - * / % on numbers, the signs and abs.
+// + - * / %, the signs and abs, on numbers of a fixed size. The overloads in numeric.cpp are tried first.
 #include <algorithm>
 #include <cmath>
 
@@ -21,8 +21,7 @@ bool make_numeric(Exprs& operands) {
   for (const ExprPtr& operand : operands) {
     if (!is_adaptable(*operand) && !operand->type.is_numeric()) return false;
     if (operand->type.id == TypeId::HugeInt) adapted = TypeId::HugeInt;
-    // No scale is right for every text.
-    if (operand->type.id == TypeId::Decimal || operand->type.id == TypeId::Double) adapted = TypeId::Double;
+    if (operand->type.id == TypeId::Double) adapted = TypeId::Double;
   }
   for (ExprPtr& operand : operands) {
     if (is_adaptable(*operand)) operand = make_cast(operand, operand->untyped ? adapted : TypeId::BigInt);
@@ -31,7 +30,6 @@ bool make_numeric(Exprs& operands) {
 }
 
 Type decimal_result(Operation operation, Type a, Type b) {
-  if (operation == Divide || (operation == Multiply && a.scale + b.scale > max_decimal_digits)) return TypeId::Double;
   if (operation == Multiply) return decimal_type(whole_digits(a) + whole_digits(b), a.scale + b.scale);
   return decimal_type(std::max(whole_digits(a), whole_digits(b)) + (operation == Remainder ? 0 : 1),
                       std::max(a.scale, b.scale));
@@ -60,7 +58,8 @@ std::optional<Type> bind_binary(Exprs& operands) {
   if (operands.size() != 2 || !make_numeric(operands)) return std::nullopt;
   const Type a = operands[0]->type;
   const Type b = operands[1]->type;
-  Type result = std::max({a.id, b.id, TypeId::BigInt});
+  Type result =
+      a.id == TypeId::Double || b.id == TypeId::Double ? TypeId::Double : std::max({a.id, b.id, TypeId::BigInt});
   if (result.id == TypeId::Decimal) result = decimal_result(operation, a, b);
   if (result.id == TypeId::Decimal) {
     convert_decimal_operands(operation, result, operands);

@@ -6,6 +6,7 @@
 #include <random>
 
 #include "common/runtime/error.h"
+#include "common/types/hash.h"
 #include "expression/functions/families.h"
 #include "expression/functions/row_by_row.h"
 #include "expression/tree/build.h"
@@ -115,12 +116,29 @@ Vector random_fractions(const Invocation& call) {
   return compute_rows(call, [](size_t /*row*/) { return static_cast<double>(generator() >> 11) * 0x1p-53; });
 }
 
+/// The test of TABLESAMPLE. It depends only on the row and the seed, so threads and access paths agree on it.
+bool is_in_sample(int64_t row_id, double percentage, double seed) {
+  if (!(percentage >= 0 && percentage <= 100))
+    throw Error(sqlstate::invalid_tablesample_argument, "the percentage of TABLESAMPLE must be from 0 to 100");
+  const uint64_t hash = hash_of(static_cast<int64_t>(combine_hashes(hash_of(seed), hash_of(row_id))));
+  return static_cast<double>(hash >> 11) * 0x1p-53 < percentage / 100;
+}
+
+int64_t checked_row_count(int64_t count, int64_t is_offset) {
+  if (count >= 0) return count;
+  throw Error(is_offset != 0 ? sqlstate::invalid_offset : sqlstate::invalid_limit, "{} must not be negative",
+              is_offset != 0 ? "OFFSET" : "LIMIT");
+}
+
 ExprPtr expand_pi(const Exprs& arguments) {
   return arguments.empty() ? make_constant(Value::real(std::numbers::pi)) : nullptr;
 }
 
 ExprPtr expand_whole_quotient(const Exprs& arguments) {
-  return arguments.size() == 2 ? make_call("trunc", {make_call("/", arguments)}) : nullptr;
+  if (arguments.size() != 2) return nullptr;
+  const ExprPtr quotient = make_call("/", arguments);
+  // A decimal quotient may have been rounded up to a whole number.
+  return make_call("trunc", {quotient->type.id == TypeId::Numeric ? make_call("whole_quotient", arguments) : quotient});
 }
 
 }  // namespace
@@ -157,6 +175,19 @@ Functions mathematical_functions() {
       {"gcd", {bigint, bigint}, bigint, row_by_row<greatest_common_divisor>, on_some_input},
       {"lcm", {bigint, bigint}, bigint, row_by_row<least_common_multiple>, on_some_input},
       {.name = "random", .result = real, .kernel = random_fractions, .is_volatile = true},
+      // Being volatile keeps it out of indexes and cubes.
+      {.name = "is_in_sample",
+       .parameters = {bigint, real, real},
+       .result = boolean,
+       .kernel = row_by_row<is_in_sample>,
+       .is_volatile = true,
+       .is_internal = true},
+      {.name = "checked_row_count",
+       .parameters = {bigint, boolean},
+       .result = bigint,
+       .kernel = row_by_row<checked_row_count>,
+       .can_fail = on_some_input,
+       .is_internal = true},
       {.name = "pi", .expand = expand_pi},
       {.name = "div", .expand = expand_whole_quotient},
   };

@@ -100,6 +100,17 @@ bool rounding_can_overflow(const Expr& call) {
   return places == nullptr || places->as<int64_t>() < -max_decimal_digits;
 }
 
+double round_to_even(double number) {
+  return std::nearbyint(number);
+}
+
+/// As in PostgreSQL, the halves of a double go to the even neighbour, unless decimal places are given.
+ExprPtr expand_round_of_double(const Exprs& arguments) {
+  const bool is_double =
+      arguments.size() == 1 && (arguments[0]->untyped || arguments[0]->type.id_in_postgres() == TypeId::Double);
+  return is_double ? make_call("round_even", arguments) : nullptr;
+}
+
 template <Rounding rounding, size_t most_arguments>
 Function rounding_function(std::string_view name) {
   return {.name = name,
@@ -111,8 +122,12 @@ Function rounding_function(std::string_view name) {
 }  // namespace
 
 Functions rounding_functions() {
-  return {rounding_function<Rounding::HalfAway, 2>("round"), rounding_function<Rounding::TowardZero, 2>("trunc"),
-          rounding_function<Rounding::Down, 1>("floor"), rounding_function<Rounding::Up, 1>("ceil")};
+  return {{.name = "round", .expand = expand_round_of_double},
+          {"round_even", {types::real}, types::real, row_by_row<round_to_even>},
+          rounding_function<Rounding::HalfAway, 2>("round"),
+          rounding_function<Rounding::TowardZero, 2>("trunc"),
+          rounding_function<Rounding::Down, 1>("floor"),
+          rounding_function<Rounding::Up, 1>("ceil")};
 }
 
 }  // namespace coppice::expression

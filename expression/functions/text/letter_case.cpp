@@ -2,7 +2,7 @@
 
 #include <unicode/uchar.h>
 
-#include "expression/functions/text/utf8.h"
+#include "common/text/utf8.h"
 
 namespace coppice::expression {
 namespace {

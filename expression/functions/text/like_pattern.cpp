@@ -3,8 +3,8 @@
 #include <span>
 
 #include "common/runtime/error.h"
+#include "common/text/utf8.h"
 #include "expression/functions/text/text_search.h"
-#include "expression/functions/text/utf8.h"
 
 namespace coppice::expression {
 

@@ -8,10 +8,11 @@
 
 namespace coppice::expression {
 
-/// A compiled LIKE pattern. Matching never goes back over a `%`, so no pattern takes exponential time.
+/// A compiled LIKE pattern. Matching never backtracks past a `%`, so no pattern takes exponential time.
 class LikePattern {
  public:
-  /// `escape` is one character, or empty for none. Throws 22025 otherwise, and where the pattern ends in it.
+  /// `escape` must be one character, or empty for none. Throws `invalid_escape_sequence` if it is longer, or if the
+  /// pattern ends with it.
   LikePattern(std::string_view pattern, std::string_view escape);
 
   bool matches(std::string_view text) const;
@@ -22,18 +23,18 @@ class LikePattern {
   /// The bytes that every match starts with.
   std::string_view prefix() const { return pieces_[0][0].literal; }
 
-  /// Whether the prefix is the only match, or whether anything may follow it.
+  /// is_literal() means that only the prefix itself matches, and is_prefix() that every text with the prefix does.
   bool is_literal() const { return pieces_.size() == 1 && is_plain(pieces_[0]); }
   bool is_prefix() const { return pieces_.size() == 2 && is_plain(pieces_[0]) && is_empty(pieces_[1]); }
 
  private:
-  /// Bytes, and then a number of `_`.
+  /// Literal bytes, followed by a number of `_` wildcards.
   struct Run {
     std::string literal;
     size_t wildcards = 0;
   };
 
-  /// What stands between two `%`. It has at least one run.
+  /// The part of the pattern between two `%` wildcards. It has at least one run.
   using Piece = std::vector<Run>;
 
   static bool is_plain(const Piece& piece) { return piece.size() == 1 && piece[0].wildcards == 0; }

@@ -1,4 +1,4 @@
-// to_char of a number, by a pattern such as `FM9,990.00`.
+// to_char of a number and to_number, by a pattern such as `FM9,990.00`.
 #include <algorithm>
 #include <array>
 #include <charconv>
@@ -6,11 +6,11 @@
 
 #include "common/runtime/error.h"
 #include "common/text/names.h"
+#include "common/text/utf8.h"
 #include "common/text/value_text.h"
 #include "expression/functions/compiled_argument.h"
 #include "expression/functions/families.h"
 #include "expression/functions/row_by_row.h"
-#include "expression/functions/text/utf8.h"
 #include "expression/tree/build.h"
 #include "expression/tree/coercion.h"
 
@@ -71,6 +71,43 @@ class NumberPattern {
       place += item.part == Part::Digit;
       if (&item == &items_[last_of_number_]) out.append(sign_after(number.negative));
     }
+  }
+
+  /// Each item of the pattern takes one character of `text`, and a digit may have a space and a sign before it.
+  Numeric read(const std::string_view text) const {
+    std::string_view rest = text;
+    std::string digits;
+    size_t places = 0;
+    bool negative = false;
+    bool after_point = false;
+    const auto take_sign = [&](std::string_view signs) {
+      if (rest.empty() || signs.find(rest[0]) == std::string_view::npos) return;
+      negative = negative || rest[0] != '+';
+      rest.remove_prefix(1);
+    };
+    for (const Item& item : items_) {
+      const bool is_number = item.part == Part::Digit || item.part == Part::Point;
+      if (is_number && rest.starts_with(' ')) rest.remove_prefix(1);
+      if (is_number && digits.empty()) take_sign(sign_style_ == SignStyle::Brackets ? "+-<" : "+-");
+      if (rest.empty()) break;
+      const bool is_digit = rest[0] >= '0' && rest[0] <= '9';
+      if (item.part == Part::Comma
+              ? rest[0] != ','
+              : !is_number && (is_digit || rest[0] == '.') && (item.part != Part::Literal || item.text == "$"))
+        continue;
+      if (is_number && is_digit && (!after_point || places < fraction_places_)) {
+        digits += rest[0];
+        places += after_point;
+      }
+      after_point = after_point || (is_number && has_point_ && rest[0] == '.');
+      negative = negative || (item.part >= Part::Minus && rest[0] == '-');
+      rest.remove_prefix(utf8::offset_after(rest, item.part == Part::Literal ? utf8::length(item.text) : 1));
+      negative =
+          negative || (is_number && !digits.empty() && sign_style_ != SignStyle::Placed && rest.starts_with('-'));
+    }
+    if (digits.empty())
+      throw Error(sqlstate::invalid_text_representation, "\"{:.100}\" has no digit where the pattern has one", text);
+    return Numeric::of_digits(negative, digits, static_cast<int>(places));
   }
 
  private:
@@ -200,8 +237,9 @@ Vector format_numbers(const Invocation& call) {
   const Vector& numbers = call.arguments[0];
   PatternArgument pattern(call);
   std::array<char, longest_plain_double> buffer{};
+  std::string exact_text;
   const auto plain_text = [&](size_t row) -> std::optional<std::string_view> {
-    if (numbers.type().id != TypeId::Double) return {{buffer.data(), write_value_text(numbers, row, buffer.data())}};
+    if (numbers.type().id != TypeId::Double) return value_text(numbers, row, exact_text);
     const double number = numbers.data<double>()[row];
     if (!std::isfinite(number)) return std::nullopt;
     return {{buffer.data(), std::to_chars(buffer.begin(), buffer.end(), number, std::chars_format::fixed).ptr}};
@@ -212,6 +250,15 @@ Vector format_numbers(const Invocation& call) {
   });
 }
 
+Vector read_numbers(const Invocation& call) {
+  const Operand<std::string_view> texts(call.arguments[0]);
+  PatternArgument pattern(call);
+  return compute_byte_rows(call, [&](std::string& out, size_t row) {
+    pattern.at(row).read(texts[row]).encode(out);
+    return true;
+  });
+}
+
 }  // namespace
 
 Functions number_format_functions() {
@@ -219,6 +266,12 @@ Functions number_format_functions() {
            .kernel = format_numbers,
            .can_fail = PatternArgument::varies,
            .bind = bind_number_and_pattern,
+           .prepare = PatternArgument::prepare},
+          {.name = "to_number",
+           .parameters = {types::varchar, types::varchar},
+           .result = TypeId::Numeric,
+           .kernel = read_numbers,
+           .can_fail = on_some_input,
            .prepare = PatternArgument::prepare}};
 }
 

@@ -4,10 +4,12 @@
 #include <array>
 
 #include "common/runtime/error.h"
+#include "common/text/utf8.h"
+#include "common/text/value_text.h"
+#include "common/types/array.h"
 #include "expression/functions/compiled_argument.h"
 #include "expression/functions/families.h"
 #include "expression/functions/row_by_row.h"
-#include "expression/functions/text/utf8.h"
 #include "expression/tree/build.h"
 
 namespace coppice::expression {
@@ -52,7 +54,7 @@ class Regex {
   }
 
   /// Fills the first `wanted` of `groups` with the first match at or after `from`, and moves `from` past it.
-  bool next_match(Text text, size_t& from, Groups& groups, int wanted) const {
+  bool next_match(Text text, size_t& from, std::span<re2::StringPiece> groups, int wanted) const {
     const re2::StringPiece whole(text.empty() ? "" : text.data(), text.size());
     if (from > text.size() || !regex_.Match(whole, from, text.size(), RE2::UNANCHORED, groups.data(), wanted))
       return false;
@@ -106,7 +108,17 @@ struct SimilarPattern : Regex {
       const Text character = utf8::take_first(pattern);
       if (character == escape && !pattern.empty()) {
         regex.append("\\").append(utf8::take_first(pattern));
-      } else if (in_brackets || character == "[") {
+      } else if (in_brackets && character == "[" && pattern.starts_with(':') && pattern.find(":]") != Text::npos) {
+        const size_t class_size = pattern.find(":]") + 2;
+        regex.append(character).append(pattern.substr(0, class_size));
+        pattern.remove_prefix(class_size);
+      } else if (!in_brackets && character == "[") {
+        // A closing bracket that comes first is a member of the set.
+        const size_t literal_size = pattern.starts_with("^]") ? 2 : pattern.starts_with(']') ? 1 : 0;
+        regex.append(character).append(pattern.substr(0, literal_size));
+        pattern.remove_prefix(literal_size);
+        in_brackets = true;
+      } else if (in_brackets) {
         regex.append(character == "\\" ? "\\\\" : character);
         in_brackets = character != "]";
       } else if (character == "%" || character == "_") {
@@ -224,6 +236,60 @@ Vector extracted_text(const Invocation& call) {
   });
 }
 
+/// Appends the array of the next match's groups, or of the whole match if the pattern has no group.
+bool append_next_match(std::string& array, const Regex& regex, Text text, size_t& from) {
+  std::vector<re2::StringPiece> groups(regex.group_count() + 1);
+  if (!regex.next_match(text, from, groups, regex.group_count() + 1)) return false;
+  for (const re2::StringPiece group : std::span(groups).subspan(groups.size() > 1 ? 1 : 0)) {
+    append_element(array, group.data() ? Value::text(text_of(group)) : Value());
+  }
+  return true;
+}
+
+Vector first_match(const Invocation& call) {
+  const Operand<Text> texts(call.arguments[0]);
+  FlaggedArgument<2> regex(call);
+  return compute_byte_rows(call, [&](std::string& out, size_t row) {
+    if (regex.at(row).is_global())
+      throw Error(sqlstate::invalid_parameter_value, "regexp_match does not take the flag g; use regexp_matches");
+    size_t from = 0;
+    return append_next_match(out, regex.at(row), texts[row], from);
+  });
+}
+
+/// The rows of regexp_matches. An array cannot hold arrays, so each row is the text of one.
+Vector all_matches(const Invocation& call) {
+  const Operand<Text> texts(call.arguments[0]);
+  FlaggedArgument<2> regex(call);
+  return compute_byte_rows(call, [&](std::string& out, size_t row) {
+    size_t from = 0;
+    for (std::string match;
+         (out.empty() || regex.at(row).is_global()) && append_next_match(match, regex.at(row), texts[row], from);
+         match.clear()) {
+      append_text_element(out, to_text(Value::of(call.type, match)));
+    }
+    return true;
+  });
+}
+
+Vector split_at_matches(const Invocation& call) {
+  const Operand<Text> texts(call.arguments[0]);
+  FlaggedArgument<2> regex(call);
+  return compute_byte_rows(call, [&](std::string& out, size_t row) {
+    const Text text = texts[row].empty() ? "" : texts[row];
+    const char* start = text.begin();
+    Groups groups;
+    for (size_t from = 0; regex.at(row).next_match(text, from, groups, 1);) {
+      // An empty match does not split at either end, or right after another match.
+      if (groups[0].empty() && (groups[0].data() == start || groups[0].data() == text.end())) continue;
+      append_text_element(out, {start, groups[0].data()});
+      start = groups[0].data() + groups[0].size();
+    }
+    append_text_element(out, {start, text.end()});
+    return true;
+  });
+}
+
 template <bool ignore_case, bool negated>
 ExprPtr expand_operator(const Exprs& arguments) {
   if (arguments.size() != 2) return nullptr;
@@ -253,6 +319,16 @@ Functions regular_expression_functions() {
       {.name = "!~*", .expand = expand_operator<true, true>},
       with_pattern<FlaggedArgument<2>>(
           {"regexp_like", {varchar, varchar, varchar}, boolean, occurs<FlaggedArgument<2>>, nullptr, {no_flags}}),
+      with_pattern<FlaggedArgument<2>>(
+          {"regexp_match", {varchar, varchar, varchar}, varchar_array, first_match, on_some_input, {no_flags}}),
+      with_pattern<FlaggedArgument<2>>(
+          {"regexp_matches_array", {varchar, varchar, varchar}, varchar_array, all_matches, nullptr, {no_flags}}),
+      with_pattern<FlaggedArgument<2>>(
+          {"regexp_split_to_array", {varchar, varchar, varchar}, varchar_array, split_at_matches, nullptr, {no_flags}}),
+      with_pattern<SimilarArgument>(
+          {"similar", {varchar, varchar, varchar}, boolean, occurs<SimilarArgument>, nullptr, {Value::text("\\")}}),
+      {.name = "similar_to", .expand = [](const Exprs& arguments) { return make_call("similar", arguments); }},
+      // Only an index or a cube of format 1 reaches this one. Its values may be wrong, so no query must match it.
       with_pattern<SimilarArgument>(
           {"similar_to", {varchar, varchar, varchar}, boolean, occurs<SimilarArgument>, nullptr, {Value::text("\\")}}),
       with_pattern<FlaggedArgument<3>>(

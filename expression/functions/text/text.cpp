@@ -1,16 +1,15 @@
 // Functions of text. Positions and lengths count characters, from 1.
-#include <openssl/evp.h>
 
 #include <algorithm>
 #include <array>
 #include <limits>
 
 #include "common/runtime/error.h"
+#include "common/text/utf8.h"
 #include "expression/functions/families.h"
 #include "expression/functions/row_by_row.h"
 #include "expression/functions/text/letter_case.h"
 #include "expression/functions/text/text_search.h"
-#include "expression/functions/text/utf8.h"
 #include "expression/tree/build.h"
 #include "expression/tree/coercion.h"
 
@@ -37,6 +36,8 @@ Text after_characters(Text text, int64_t count) {
 std::optional<Type> bind_concatenation(Exprs& arguments) {
   const auto is_text = [](const ExprPtr& x) { return x->type.id == TypeId::Varchar || is_adaptable(*x); };
   if (arguments.size() != 2 || std::ranges::none_of(arguments, is_text)) return std::nullopt;
+  const auto is_binary = [](const ExprPtr& x) { return x->type.id == TypeId::Bytea || is_adaptable(*x); };
+  if (std::ranges::all_of(arguments, is_binary) && !std::ranges::all_of(arguments, is_text)) return std::nullopt;
   cast_all(arguments, TypeId::Varchar);
   return TypeId::Varchar;
 }
@@ -244,19 +245,6 @@ Text character_of(TextWriter& out, int64_t code) {
   return out.finish();
 }
 
-Text md5(TextWriter& out, Text text) {
-  constexpr Text hex_digits = "0123456789abcdef";
-  std::array<uint8_t, 16> digest{};
-  if (EVP_Digest(text.data(), text.size(), digest.data(), nullptr, EVP_md5(), nullptr) != 1) {
-    throw Error(sqlstate::feature_not_supported, "md5 is switched off in this system's OpenSSL");
-  }
-  for (const uint8_t byte : digest) {
-    out.append(hex_digits[byte >> 4]);
-    out.append(hex_digits[byte & 15]);
-  }
-  return out.finish();
-}
-
 template <size_t index, int64_t least>
 bool may_be_below(const Expr& call) {
   const Value* constant = constant_of(*call.children[index]);
@@ -305,7 +293,7 @@ Functions text_functions() {
       {"split_part", {varchar, varchar, bigint}, varchar, row_by_row<split_part>, may_be_below<2, 1>},
       {"ascii", {varchar}, integer, row_by_row<first_code_point>},
       {"chr", {bigint}, varchar, row_by_row<character_of>, on_some_input},
-      {"md5", {varchar}, varchar, row_by_row<md5>},
+
   };
 }
 

@@ -12,10 +12,10 @@
 
 namespace coppice::expression {
 
-/// Builds the text results of one call, one at a time. Throws 54000 on a value of more than a gigabyte.
+/// Builds the text results of one call, one value at a time. Throws `program_limit_exceeded` for a value over 1 GB.
 class TextWriter {
  public:
-  /// The owner also keeps the text of `arguments` alive, so a result may be a part of one.
+  /// owner() also keeps the text of `arguments` alive, so a result may point into an argument.
   explicit TextWriter(std::span<const Vector> arguments);
 
   void append(std::string_view text) {
@@ -24,17 +24,17 @@ class TextWriter {
   void append(char letter) { *extend(1) = letter; }
   void append_repeated(std::string_view text, size_t times);
 
-  /// Room for `bytes` more, to be filled before the next call.
+  /// Appends `bytes` uninitialised bytes, which the caller must fill before calling another method.
   char* extend(size_t bytes) {
     if (bytes > pending_.size() - size_) grow(bytes);
     size_ += bytes;
     return pending_.data() + size_ - bytes;
   }
 
-  /// All that was appended since the last call.
+  /// Returns all that was appended since the last value was finished, and starts a new value.
   std::string_view finish() { return arena_->add(take_transient()); }
 
-  /// The same without a copy, valid only until the next append.
+  /// As finish(), but without copying. The view is valid only until the next append.
   std::string_view take_transient() { return {pending_.data(), std::exchange(size_, 0)}; }
 
   const std::shared_ptr<TextArena>& owner() const { return arena_; }

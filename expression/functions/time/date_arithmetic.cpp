@@ -21,19 +21,11 @@ int64_t days_between(int64_t end, int64_t start) {
   return end - start;
 }
 
-/// Months come first, and a day that the new month lacks becomes its last.
+/// Months are added first.
 template <int sign>
 int64_t add_interval(int64_t timestamp, Int128 packed) {
   const Interval span = unpack_interval(packed);
-  if (span.months != 0) {
-    const int64_t day = day_of_timestamp(timestamp);
-    const CivilDate date = civil_from_days(day);
-    const int64_t months = int64_t{date.year} * 12 + date.month - 1 + sign * int64_t{span.months};
-    const int64_t year = floor_divide(months, 12);
-    const int64_t month = floor_remainder(months, 12) + 1;
-    timestamp +=
-        (day_of_fields(year, month, std::min(date.day, days_in_month(year, month))) - day) * microseconds_per_day;
-  }
+  if (span.months != 0) timestamp = add_months(timestamp, sign * int64_t{span.months});
   return checked_timestamp(timestamp + sign * (Int128{span.days} * microseconds_per_day + span.microseconds));
 }
 

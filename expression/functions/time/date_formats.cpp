@@ -22,10 +22,13 @@ using SqlArgument = CompiledArgument<ReadPattern<read_sql_date_pattern>, 1>;
 using PercentArgument = CompiledArgument<ReadPattern<read_percent_date_pattern>, 1>;
 
 /// A timestamp or an interval, in fields.
-struct Moment {
+struct TimeFields {
   CivilDate date;
   int64_t clock = 0;
   std::optional<int64_t> day_number;  ///< an interval has none
+
+  int64_t zone_offset = 0;
+  std::string zone_name;  ///< empty for a type without a zone
 
   int64_t day() const {
     if (day_number) return *day_number;
@@ -33,50 +36,50 @@ struct Moment {
   }
 };
 
-Moment moment_of(int64_t timestamp) {
+TimeFields fields_of(int64_t timestamp) {
   const int64_t day = day_of_timestamp(timestamp);
   return {civil_from_days(day), timestamp - day * microseconds_per_day, day};
 }
 
-Moment moment_of(Int128 packed) {
+TimeFields fields_of(Int128 packed) {
   const Interval span = unpack_interval(packed);
   return {{span.months / 12, span.months % 12, span.days}, span.microseconds, std::nullopt};
 }
 
-int64_t number_of(const DateItem& item, const Moment& moment) {
+int64_t number_of(const DateItem& item, const TimeFields& time) {
   const auto last_digits = [&](int64_t year) {
     return item.width < 4 ? year % static_cast<int64_t>(power_of_ten(item.width)) : year;
   };
-  const int64_t seconds = moment.clock / microseconds_per_second;
+  const int64_t seconds = time.clock / microseconds_per_second;
   switch (item.field) {
     case DateField::Year:
-      return last_digits(moment.date.year);
+      return last_digits(time.date.year);
     case DateField::IsoYear:
-      return last_digits(iso_year_of(moment.day()));
+      return last_digits(iso_year_of(time.day()));
     case DateField::Century:
-      return (moment.date.year + 99) / 100;
+      return (time.date.year + 99) / 100;
     case DateField::Quarter:
-      return (moment.date.month + 2) / 3;
+      return (time.date.month + 2) / 3;
     case DateField::Month:
-      return moment.date.month;
+      return time.date.month;
     case DateField::IsoWeek:
-      return iso_week_of(moment.day());
+      return iso_week_of(time.day());
     case DateField::WeekOfYear:
-      return (day_of_year(moment.day()) + 6) / 7;
+      return (day_of_year(time.day()) + 6) / 7;
     case DateField::WeekOfMonth:
-      return (int64_t{moment.date.day} + 6) / 7;
+      return (int64_t{time.date.day} + 6) / 7;
     case DateField::Day:
-      return moment.date.day;
+      return time.date.day;
     case DateField::DayOfYear:
-      return day_of_year(moment.day());
+      return day_of_year(time.day());
     case DateField::Weekday:
-      return weekday_of(moment.day()) + 1;
+      return weekday_of(time.day()) + 1;
     case DateField::WeekdayFromZero:
-      return weekday_of(moment.day());
+      return weekday_of(time.day());
     case DateField::IsoWeekday:
-      return iso_weekday_of(moment.day());
+      return iso_weekday_of(time.day());
     case DateField::JulianDay:
-      return moment.day() + julian_day_of_epoch;
+      return time.day() + julian_day_of_epoch;
     case DateField::Hour:
       return seconds / 3600;
     case DateField::HourOfHalfDay:
@@ -88,7 +91,7 @@ int64_t number_of(const DateItem& item, const Moment& moment) {
     case DateField::SecondOfDay:
       return seconds;
     default:
-      return moment.clock % microseconds_per_second / static_cast<int64_t>(power_of_ten(6 - item.width));
+      return time.clock % microseconds_per_second / static_cast<int64_t>(power_of_ten(6 - item.width));
   }
 }
 
@@ -114,17 +117,26 @@ void write_number(TextWriter& out, const DateItem& item, int64_t number) {
   write_word(out, ordinal_ending(std::abs(number)), item.text == "TH" ? LetterCase::Upper : LetterCase::Lower);
 }
 
-std::string_view name_in(DateField field, const Moment& moment) {
+std::string_view name_in(DateField field, const TimeFields& time) {
   if (field == DateField::HalfDay)
-    return half_day_names.at(moment.clock % microseconds_per_day >= microseconds_per_day / 2);
-  const int64_t day = moment.day();
-  return field == DateField::DayName ? day_names.at(weekday_of(day)) : month_names.at(moment.date.month - 1);
+    return half_day_names.at(time.clock % microseconds_per_day >= microseconds_per_day / 2);
+  const int64_t day = time.day();
+  return field == DateField::DayName ? day_names.at(weekday_of(day)) : month_names.at(time.date.month - 1);
 }
 
-void write_item(TextWriter& out, const DateItem& item, const Moment& moment) {
+std::string zone_text(DateField field, const TimeFields& time) {
+  const int64_t minutes = std::abs(time.zone_offset) / microseconds_per_minute;
+  const std::string hours = fmt::format("{}{:02}", time.zone_offset < 0 ? '-' : '+', minutes / 60);
+  if (field == DateField::ZoneName) return time.zone_name;
+  if (field == DateField::ZoneMinutes) return fmt::format("{:02}", minutes % 60);
+  return field == DateField::ZoneHours || minutes % 60 == 0 ? hours : fmt::format("{}:{:02}", hours, minutes % 60);
+}
+
+void write_item(TextWriter& out, const DateItem& item, const TimeFields& time) {
   if (item.field == DateField::Literal) return out.append(item.text);
-  if (item.field < DateField::MonthName) return write_number(out, item, number_of(item, moment));
-  const std::string_view name = name_in(item.field, moment).substr(0, item.width == 3 ? 3 : std::string_view::npos);
+  if (item.field > DateField::HalfDay) return write_word(out, zone_text(item.field, time), item.letter_case);
+  if (item.field < DateField::MonthName) return write_number(out, item, number_of(item, time));
+  const std::string_view name = name_in(item.field, time).substr(0, item.width == 3 ? 3 : std::string_view::npos);
   write_word(out, name, item.letter_case);
   if (item.padded && item.width > std::ssize(name)) out.append_repeated(" ", item.width - name.size());
 }
@@ -134,8 +146,24 @@ Vector format_times(const Invocation& call) {
   const Operand<Time> times(call.arguments[0]);
   Argument pattern(call);
   return compute_text_rows(call, [&](TextWriter& out, size_t row) {
-    const Moment moment = moment_of(times[row]);
-    for (const DateItem& item : pattern.at(row).items) write_item(out, item, moment);
+    const TimeFields time = fields_of(times[row]);
+    for (const DateItem& item : pattern.at(row).items) write_item(out, item, time);
+    return out.finish();
+  });
+}
+
+Vector format_instants(const Invocation& call) {
+  const Operand<int64_t> instants(call.arguments[0]);
+  SqlArgument pattern(call);
+  std::optional<NamedZone> constant_zone;
+  if (call.arguments[2].size() == 1) constant_zone.emplace(call.arguments[2].data<std::string_view>()[0]);
+  return compute_text_rows(call, [&](TextWriter& out, size_t row) {
+    const TimeZone zone = constant_zone ? *constant_zone : NamedZone(call.arguments[2].data<std::string_view>()[row]);
+    const int64_t offset = zone.offset_at(instants[row]);
+    TimeFields time = fields_of(instants[row] + offset);
+    time.zone_offset = offset;
+    time.zone_name = zone.abbreviation_at(instants[row]);
+    for (const DateItem& item : pattern.at(row).items) write_item(out, item, time);
     return out.finish();
   });
 }
@@ -173,6 +201,12 @@ Functions date_format_functions() {
   return {
       by_pattern<SqlArgument>("to_char", timestamp, varchar, format_times<SqlArgument, int64_t>),
       by_pattern<SqlArgument>("to_char", interval, varchar, format_times<SqlArgument, Int128>),
+      {.name = "to_char",
+       .parameters = {timestamptz, varchar, varchar},
+       .result = varchar,
+       .kernel = format_instants,
+       .can_fail = on_some_input,
+       .prepare = SqlArgument::prepare},
       by_pattern<SqlArgument>("to_date", varchar, date, parse_times<SqlArgument>),
       by_pattern<SqlArgument>("to_timestamp", varchar, timestamp, parse_times<SqlArgument>),
       by_pattern<PercentArgument>("strftime", timestamp, varchar, format_times<PercentArgument, int64_t>),

@@ -30,6 +30,9 @@ class DateParser {
         skip_literal(item.text);
         continue;
       }
+      if (item.field > DateField::HalfDay) {
+        throw Error(sqlstate::feature_not_supported, "a pattern cannot read a time zone; cast the text to TIMESTAMPTZ");
+      }
       cursor_.skip_spaces();
       const bool abuts_number = i + 1 < pattern.size() && is_number(pattern[i + 1].field) && item.padded;
       at(item.field) = is_number(item.field) ? take_number(item, abuts_number) : take_name(item);

@@ -5,7 +5,7 @@
 
 #include "common/runtime/error.h"
 #include "common/text/names.h"
-#include "expression/functions/text/utf8.h"
+#include "common/text/utf8.h"
 
 namespace coppice::expression {
 namespace {
@@ -56,6 +56,10 @@ constexpr auto sql_keywords = std::to_array<Keyword>({
     {"FF4", DateField::Fraction, 4},
     {"FF5", DateField::Fraction, 5},
     {"FF6", DateField::Fraction, 6},
+    {"TZH", DateField::ZoneHours, 0},
+    {"TZM", DateField::ZoneMinutes, 0},
+    {"TZ", DateField::ZoneName, 0},
+    {"OF", DateField::ZoneOffset, 0},
     {"AM", DateField::HalfDay, 2},
     {"PM", DateField::HalfDay, 2},
 });
@@ -93,8 +97,7 @@ void take_quoted(std::string_view& pattern, DatePattern& items) {
 }
 
 bool take_field(std::string_view& pattern, bool padded, DatePattern& items) {
-  for (const std::string_view other :
-       {"A.M.", "P.M.", "A.D.", "B.C.", "AD", "BC", "IDDD", "Y,YYY", "RM", "TZ", "OF", "FX"}) {
+  for (const std::string_view other : {"A.M.", "P.M.", "A.D.", "B.C.", "AD", "BC", "IDDD", "Y,YYY", "RM", "FX"}) {
     if (take_keyword(pattern, other)) {
       throw Error(sqlstate::feature_not_supported,
                   "{} in the pattern of a date is not supported; if it is plain text, put it in double quotes", other);

@@ -6,7 +6,9 @@
 #include <string_view>
 #include <vector>
 
-// The patterns of to_char and of strftime, both as one list of fields.
+// The patterns of to_char and strftime, both parsed into one representation.
+#include "common/text/date_fields.h"
+
 namespace coppice::expression {
 
 enum class DateField : uint8_t {
@@ -35,6 +37,11 @@ enum class DateField : uint8_t {
   MonthName,
   DayName,
   HalfDay,
+  // These can only be written.
+  ZoneName,
+  ZoneOffset,
+  ZoneHours,
+  ZoneMinutes,
 };
 
 enum class LetterCase : uint8_t { Upper, Capitalised, Lower };
@@ -42,34 +49,30 @@ enum class LetterCase : uint8_t { Upper, Capitalised, Lower };
 struct DateItem {
   DateField field = DateField::Literal;
 
-  /// The digits of a number. For a name, 3 abbreviates it.
+  /// The number of digits. For a name, a width of 3 means its abbreviation.
   int width = 0;
   bool padded = true;
   LetterCase letter_case = LetterCase::Capitalised;
 
-  /// What a Literal stands for. For a number, `TH` or `th` asks for the ending of an ordinal.
+  /// The text of a Literal. For a number, `TH` or `th` here asks for an ordinal suffix.
   std::string text;
 };
 
 using DatePattern = std::vector<DateItem>;
 
-/// As in `YYYY-MM-DD HH24:MI`. Throws 0A000 for a field that only PostgreSQL has.
+/// Parses a pattern such as `YYYY-MM-DD HH24:MI`. Throws `feature_not_supported` for a field that Coppice lacks.
 DatePattern read_sql_date_pattern(std::string_view pattern);
 
-/// As in `%Y-%m-%d %H:%M`. Throws 22007 for an unknown field.
+/// Parses a pattern such as `%Y-%m-%d %H:%M`. Throws `invalid_datetime_format` for an unknown field.
 DatePattern read_percent_date_pattern(std::string_view pattern);
 
-inline constexpr auto month_names =
-    std::to_array<std::string_view>({"January", "February", "March", "April", "May", "June", "July", "August",
-                                     "September", "October", "November", "December"});
-inline constexpr auto day_names =
-    std::to_array<std::string_view>({"Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday"});
 inline constexpr auto half_day_names = std::to_array<std::string_view>({"AM", "PM"});
 
 /// The Julian day of 1970-01-01.
 inline constexpr int64_t julian_day_of_epoch = 2'440'588;
 
-/// The time that `text` spells. Throws 22007 where it does not fit the pattern, and 22008 where there is no such time.
+/// Parses a timestamp. Throws `invalid_datetime_format` if `text` does not match the pattern, and
+/// `datetime_out_of_range` if there is no such time.
 int64_t parse_by_pattern(std::string_view text, const DatePattern& pattern);
 
 }  // namespace coppice::expression

@@ -44,7 +44,8 @@ using LengthArgument = CompiledArgument<NamedLength, 0>;
   throw Error(sqlstate::feature_not_supported, "the unit \"{}\" is not supported for an INTERVAL", name_of(unit));
 }
 
-/// A DATE stays one, so that indexes and cubes see the column itself.
+/// A DATE or a TIMESTAMPTZ gets no cast, so that indexes and cubes see the column itself. The kernels take a
+/// TIMESTAMPTZ in UTC; time_zones.cpp rewrites the call in any other zone.
 bool bind_unit_and_time(Exprs& arguments) {
   if (arguments.size() != 2 || !is_passable(*arguments[0], TypeId::Varchar)) return false;
   if (arguments[1]->type.id != TypeId::Interval && !is_passable(*arguments[1], TypeId::Timestamp)) return false;
@@ -72,7 +73,7 @@ class Times {
 
 std::optional<Type> bind_truncation(Exprs& arguments) {
   if (!bind_unit_and_time(arguments)) return std::nullopt;
-  return arguments[1]->type.id == TypeId::Interval ? TypeId::Interval : TypeId::Timestamp;
+  return arguments[1]->type.id == TypeId::Date ? TypeId::Timestamp : arguments[1]->type.id;
 }
 
 int32_t months_in(TimeUnit unit) {
@@ -211,7 +212,7 @@ Vector date_part(const Invocation& call) {
 template <TimeUnit unit>
 ExprPtr expand_part(const Exprs& arguments) {
   if (arguments.size() != 1) return nullptr;
-  return make_call("date_part", {make_constant(Value::text(name_of(unit))), arguments[0]});
+  return make_call("extract", {make_constant(Value::text(name_of(unit))), arguments[0]});
 }
 
 /// The starts of `unit` that lie after `start` and not after `end`; for weeks, the whole weeks between the two days.
@@ -253,13 +254,16 @@ int64_t timestamp_of_epoch(double seconds) {
   return checked_timestamp(whole_microseconds(seconds, TypeId::Timestamp));
 }
 
-int64_t make_timestamp(int64_t year, int64_t month, int64_t day, int64_t hour, int64_t minute, double second) {
+int64_t make_time(int64_t hour, int64_t minute, double second) {
   const bool in_day = hour >= 0 && hour < 24 && minute >= 0 && minute < 60 && second >= 0 && second <= 60;
   if (!in_day && (hour != 24 || minute != 0 || second != 0)) {
     throw Error(sqlstate::datetime_out_of_range, "there is no time {:02}:{:02}:{:02}", hour, minute, second);
   }
-  return checked_timestamp(day_of_fields(year, month, day) * microseconds_per_day + hour * microseconds_per_hour +
-                           minute * microseconds_per_minute + whole_microseconds(second, TypeId::Timestamp));
+  return hour * microseconds_per_hour + minute * microseconds_per_minute + whole_microseconds(second, TypeId::Time);
+}
+
+int64_t make_timestamp(int64_t year, int64_t month, int64_t day, int64_t hour, int64_t minute, double second) {
+  return checked_timestamp(day_of_fields(year, month, day) * microseconds_per_day + make_time(hour, minute, second));
 }
 
 Int128 make_interval(int64_t years, int64_t months, int64_t weeks, int64_t days, int64_t hours, int64_t minutes,
@@ -275,9 +279,15 @@ int64_t last_day_of_month(int64_t timestamp) {
   return day - date.day + days_in_month(date.year, date.month);
 }
 
-int64_t in_zone(std::string_view zone, int64_t timestamp) {
-  if (same_name(zone, "utc") || same_name(zone, "etc/utc") || same_name(zone, "gmt")) return timestamp;
-  throw Error(sqlstate::feature_not_supported, "the time zone \"{}\" is not supported; timestamps are in UTC", zone);
+int64_t in_utc(std::string_view zone, int64_t timestamp) {
+  if (!TimeZone::named(zone).is_utc())
+    throw Error(sqlstate::feature_not_supported, "this index or cube knows only the zone UTC; create it again");
+  return timestamp;
+}
+
+Function with_parameter_names(std::vector<std::string> names, Function function) {
+  function.parameter_names = std::move(names);
+  return function;
 }
 
 ExprPtr expand_date(const Exprs& arguments) {
@@ -308,21 +318,27 @@ Functions date_functions() {
        .can_fail = LengthArgument::varies,
        .prepare = LengthArgument::prepare},
       {"date_bin", {interval, timestamp, timestamp}, timestamp, row_by_row<date_bin>, on_some_input, {a_monday}},
-      {"make_date", {bigint, bigint, bigint}, date, row_by_row<day_of_fields>, on_some_input},
-      {"make_timestamp",
-       {bigint, bigint, bigint, bigint, bigint, real},
-       timestamp,
-       row_by_row<make_timestamp>,
-       on_some_input},
-      {"make_interval",
-       {bigint, bigint, bigint, bigint, bigint, bigint, real},
-       interval,
-       row_by_row<make_interval>,
-       on_some_input,
-       {zero, zero, zero, zero, zero, zero, Value::real(0)}},
+      with_parameter_names({"year", "month", "day"},
+                           {"make_date", {bigint, bigint, bigint}, date, row_by_row<day_of_fields>, on_some_input}),
+      with_parameter_names({"hour", "min", "sec"},
+                           {"make_time", {bigint, bigint, real}, time_of_day, row_by_row<make_time>, on_some_input}),
+      with_parameter_names({"year", "month", "mday", "hour", "min", "sec"},
+                           {"make_timestamp",
+                            {bigint, bigint, bigint, bigint, bigint, real},
+                            timestamp,
+                            row_by_row<make_timestamp>,
+                            on_some_input}),
+      with_parameter_names({"years", "months", "weeks", "days", "hours", "mins", "secs"},
+                           {"make_interval",
+                            {bigint, bigint, bigint, bigint, bigint, bigint, real},
+                            interval,
+                            row_by_row<make_interval>,
+                            on_some_input,
+                            {zero, zero, zero, zero, zero, zero, Value::real(0)}}),
       {"to_timestamp", {real}, timestamp, row_by_row<timestamp_of_epoch>, on_some_input},
       {"last_day", {timestamp}, date, row_by_row<last_day_of_month>},
-      {"timezone", {varchar, timestamp}, timestamp, row_by_row<in_zone>, on_some_input},
+      // Only an index or a cube of format 1 reaches this one.
+      {"timezone", {varchar, timestamp}, timestamp, row_by_row<in_utc>, on_some_input},
       {.name = "date", .expand = expand_date},
       {.name = "year", .expand = expand_part<Year>},
       {.name = "quarter", .expand = expand_part<Quarter>},

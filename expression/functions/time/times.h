@@ -3,14 +3,13 @@
 #include <cstdint>
 
 #include "common/runtime/error.h"
+#include "common/text/date_fields.h"
 #include "common/types/calendar.h"
+#include "common/types/time_zone.h"
+#include "expression/functions/compiled_argument.h"
 
-// What the families of date functions share.
+// Helpers that the date and time functions share.
 namespace coppice::expression {
-
-inline constexpr int64_t microseconds_per_second = 1'000'000;
-inline constexpr int64_t microseconds_per_minute = 60 * microseconds_per_second;
-inline constexpr int64_t microseconds_per_hour = 60 * microseconds_per_minute;
 
 [[noreturn]] inline void throw_time_out_of_range(Type type) {
   throw Error(sqlstate::datetime_out_of_range, "the result is out of range for {}", type.name());
@@ -35,11 +34,27 @@ inline Int128 checked_interval(Int128 months, Int128 days, Int128 microseconds) 
 }
 
 inline int64_t day_of_fields(int64_t year, int64_t month, int64_t day) {
-  if (!is_valid_date(year, month, day)) {
-    throw Error(sqlstate::datetime_out_of_range, "there is no date {:04}-{:02}-{:02}", year, month, day);
-  }
-  return days_from_civil({static_cast<int32_t>(year), static_cast<int32_t>(month), static_cast<int32_t>(day)});
+  if (const auto days = day_from_fields(year, month, day)) return *days;
+  throw Error(sqlstate::datetime_out_of_range, "there is no date {:04}-{:02}-{:02}", year, month, day);
 }
+
+/// Adds months to a timestamp. A day that the new month lacks becomes its last day.
+inline int64_t add_months(int64_t timestamp, int64_t count) {
+  const int64_t day = day_of_timestamp(timestamp);
+  const CivilDate date = civil_from_days(day);
+  const int64_t months = int64_t{date.year} * 12 + date.month - 1 + count;
+  const int64_t year = floor_divide(months, 12);
+  const int64_t month = floor_remainder(months, 12) + 1;
+  return timestamp +
+         (day_of_fields(year, month, std::min(date.day, days_in_month(year, month))) - day) * microseconds_per_day;
+}
+
+struct NamedZone : TimeZone {
+  explicit NamedZone(std::string_view name) : TimeZone(named(name)) {}
+};
+/// The zone that the argument at `index` names.
+template <size_t index>
+using ZoneArgument = CompiledArgument<NamedZone, index>;
 
 /// From 1.
 inline int64_t day_of_year(int64_t day) {

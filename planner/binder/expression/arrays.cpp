@@ -1,125 +1,85 @@
 #include "planner/binder/expression/arrays.h"
 
-#include <algorithm>
-
-#include "common/text/names.h"
+#include "common/text/array_text.h"
+#include "common/types/array.h"
 #include "expression/tree/build.h"
-#include "parser/syntax_error.h"
 #include "planner/binder/expression/expressions.h"
-#include "planner/binder/query/queries.h"
 #include "planner/binder/query/subqueries.h"
 
 namespace coppice::planner::binder {
 namespace {
 
 using namespace expression;
-using Kind = ast::Expr::Kind;
 
-/// Reads PostgreSQL's spelling of an array of one dimension.
-class ArrayText {
- public:
-  explicit ArrayText(std::string_view text) : whole_(text), rest_(text) {}
-
-  Exprs elements() {
-    Exprs found;
-    if (!take('{')) refuse();
-    if (!take('}')) {
-      do {
-        found.push_back(element());
-      } while (take(','));
-      if (!take('}')) refuse();
-    }
-    if (rest_.find_first_not_of(spaces) != std::string_view::npos) refuse();
-    return found;
+Exprs elements_of_literal(Binder& binder, const Value& literal) {
+  Exprs elements;
+  if (literal.type().id == TypeId::Varchar) {
+    binder.charge(std::ranges::count(literal.as<std::string_view>(), ','));
+    for (const auto& text : split_array_text(literal.as<std::string_view>()))
+      elements.push_back(text ? make_untyped_text(*text) : make_constant({}));
+    return elements;
   }
+  const Vector values = elements_of(literal.as<std::string_view>(), literal.type().element());
+  binder.charge(values.size());
+  for (size_t i = 0; i < values.size(); ++i) elements.push_back(make_constant(values.value(i)));
+  return elements;
+}
 
- private:
-  static constexpr std::string_view spaces = " \t\n\r";
-
-  [[noreturn]] void refuse() const {
-    throw Error(sqlstate::invalid_text_representation, "\"{:.40}\" is not an array such as {{1,2}}", whole_);
-  }
-
-  bool take(char symbol) {
-    rest_.remove_prefix(std::min(rest_.find_first_not_of(spaces), rest_.size()));
-    if (!rest_.starts_with(symbol)) return false;
-    rest_.remove_prefix(1);
-    return true;
-  }
-
-  ExprPtr element() {
-    if (take('{')) throw parser::not_supported("arrays of several dimensions");
-    const bool quoted = take('"');
-    const std::string_view ends = quoted ? "\"" : ",{}\"";
-    std::string text;
-    size_t escaped_length = 0;
-    for (; !rest_.empty() && ends.find(rest_[0]) == std::string_view::npos; rest_.remove_prefix(1)) {
-      if (rest_[0] == '\\' && rest_.size() > 1) {
-        rest_.remove_prefix(1);
-        escaped_length = text.size() + 1;
-      }
-      text += rest_[0];
-    }
-    if (!quoted) text.resize(std::max(text.find_last_not_of(spaces) + 1, escaped_length));
-    if (quoted ? !take('"') : text.empty()) refuse();
-    return !quoted && escaped_length == 0 && same_name(text, "null") ? make_constant({}) : make_untyped_text(text);
-  }
-
-  std::string_view whole_;
-  std::string_view rest_;
-};
-
-/// array_to_string(ARRAY(query), separator) is a string_agg.
-ExprPtr bind_joined_rows(Scope& scope, const ast::Expr& array, const ast::Expr& separator) {
+ExprPtr bind_array_of_rows(Scope& scope, const ast::Expr& array) {
   Relation query = bind_subquery(scope, array);
   if (query.columns.size() != 1) throw Error(sqlstate::syntax_error, "the query of ARRAY must return one column");
-  const ExprPtr text = make_cast(query.columns[0].expr, TypeId::Varchar);
-  const AggregateOutput joined{
-      scope.binder.new_key(),
-      make_aggregate("string_agg",
-                     {text, bind_expression(scope, separator, {.name = "a separator", .subqueries = false})})};
+  AggregateOutput joined{scope.binder.new_key()};
+  const ExprPtr elements =
+      aggregate_named("array_agg")->expand({query.columns[0].expr}, [&](std::string_view name, Exprs arguments) {
+        joined.call = make_aggregate(name, std::move(arguments));
+        return column_of(joined);
+      });
+  const ExprPtr none = make_constant(Value::of(elements->type, ""));
   Relation result = project(scope.binder, make_plan(AggregateNode{{}, {joined}}, std::move(query.plan)),
-                            {{"array_to_string", make_coalesce({column_of(joined), make_untyped_text("")})}});
+                            {{"array", make_coalesce({elements, none})}});
   return add_subquery(scope, {result.columns[0].expr, std::move(result.plan), JoinKind::Single});
 }
 
 }  // namespace
 
 std::optional<Exprs> bind_elements(Scope& scope, const ast::Expr& array) {
+  using Kind = ast::Expr::Kind;
   if (array.kind == Kind::Array && !array.query) return bind_operands(scope, array.operands);
   if (array.kind == Kind::Cast && array.type.is_array) {
     std::optional<Exprs> elements = bind_elements(scope, array.operands[0]);
     if (!elements) return elements;
-    for (ExprPtr& element : *elements) element = cast_to(std::move(element), array.type);
+    ast::TypeName element_type = array.type;
+    element_type.is_array = false;
+    for (ExprPtr& element : *elements) element = cast_to(std::move(element), element_type);
     return elements;
   }
-  if (array.kind == Kind::Literal || array.kind == Kind::Parameter) {
-    const Value& text = scope.binder.fixed_literal(array.slot);
-    if (text.is_null()) return std::nullopt;
-    if (text.type().id == TypeId::Varchar) {
-      const std::string_view written = text.as<std::string_view>();
-      scope.binder.charge(std::ranges::count(written, ','));
-      return ArrayText(written).elements();
-    }
+  if (array.kind != Kind::Literal && array.kind != Kind::Parameter) return std::nullopt;
+  const Value& literal = scope.binder.fixed_literal(array.slot);
+  if (literal.is_null() || (literal.type().id != TypeId::Varchar && literal.type().id != TypeId::Array))
+    return std::nullopt;
+  return elements_of_literal(scope.binder, literal);
+}
+
+ExprPtr bind_array(Scope& scope, const ast::Expr& array, const ast::TypeName* element_type) {
+  if (array.query) return bind_array_of_rows(scope, array);
+  Exprs elements = bind_operands(scope, array.operands);
+  if (element_type) {
+    for (ExprPtr& element : elements)
+      element = cast_to(std::move(element), {element_type->type, element_type->any_scale, element_type->max_length});
   }
-  bind_null_array(scope, array);
-  return std::nullopt;
+  return make_call("array_of", std::move(elements));
 }
 
-ExprPtr bind_null_array(Scope& scope, const ast::Expr& array) {
-  if (bind_operand(scope, array)->type.id != TypeId::Null)
-    throw parser::not_supported("arrays, other than after ANY and ALL");
-  return make_constant({});
-}
-
-ExprPtr bind_array_function(Scope& scope, const ast::Expr& call) {
-  const std::string& name = call.name;
-  const ast::Exprs& operands = call.operands;
-  if (operands.size() != 2 || (name != "array_to_string" && name != "array_length" && name != "array_upper"))
-    return nullptr;
-  if (name == "array_to_string" && operands[0].kind == Kind::Array && operands[0].query)
-    return bind_joined_rows(scope, operands[0], operands[1]);
-  return bind_null_array(scope, operands[0]);
+ExprPtr bind_subscript(Scope& scope, const ast::Expr& subscript) {
+  Exprs operands = bind_operands(scope, subscript.operands);
+  // The array columns of pg_catalog never hold a value, and have the type of a bare NULL.
+  if (operands[0]->type.id == TypeId::Null) return operands[0];
+  const bool is_slice = subscript.kind == ast::Expr::Kind::Slice;
+  if (operands[0]->type.id == TypeId::Jsonb && !is_slice) return make_call("jsonb_extract_path", std::move(operands));
+  if (operands[0]->type.id != TypeId::Array)
+    throw Error(sqlstate::datatype_mismatch, "a subscript needs an array, not {}", operands[0]->type.name());
+  if (is_slice && operands.size() == 2) operands.push_back(make_constant(Value::bigint(INT64_MAX)));
+  return make_call(is_slice ? "array_slice" : "array_element", std::move(operands));
 }
 
 }  // namespace coppice::planner::binder

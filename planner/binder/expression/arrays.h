@@ -4,17 +4,16 @@
 
 #include "planner/binder/scope.h"
 
-// There are no arrays among the types. Drivers write lists as arrays, though, and pg_catalog has array columns. Those
-// never hold a value, so they have the type of a bare NULL.
 namespace coppice::planner::binder {
 
-/// The elements of `ARRAY[...]` or of a literal such as '{1,2}', under any casts. Nothing where the array is NULL.
+/// Returns the elements of an array that is written out, as `ARRAY[...]`, a literal or a parameter, under any casts.
+/// `x = ANY` of such a list becomes an IN list, which indexes and cubes can use. Returns nothing for any other array.
 std::optional<Exprs> bind_elements(Scope& scope, const ast::Expr& array);
 
-/// What any operation on `array` gives where that is a bare NULL. Throws 0A000 for anything else.
-ExprPtr bind_null_array(Scope& scope, const ast::Expr& array);
+/// Binds `ARRAY[...]` or `ARRAY(query)`. `element_type`, if not null, is that of a cast around it.
+ExprPtr bind_array(Scope& scope, const ast::Expr& array, const ast::TypeName* element_type = nullptr);
 
-/// Binds array_to_string, array_length and the like, and gives null for any other call.
-ExprPtr bind_array_function(Scope& scope, const ast::Expr& call);
+/// Binds `array[index]`, `array[first:last]` or `jsonb[key]`.
+ExprPtr bind_subscript(Scope& scope, const ast::Expr& subscript);
 
 }  // namespace coppice::planner::binder

@@ -3,11 +3,14 @@
 
 #include <algorithm>
 
+#include "expression/aggregates/accumulator.h"
 #include "expression/aggregates/interval_aggregates.h"
+#include "expression/functions/function.h"
 #include "expression/tree/build.h"
+#include "expression/tree/session_zone.h"
 #include "parser/syntax_error.h"
-#include "planner/binder/expression/arrays.h"
 #include "planner/binder/expression/expressions.h"
+#include "planner/binder/expression/set_functions.h"
 #include "planner/binder/expression/windows.h"
 #include "planner/binder/postgres/catalog_functions.h"
 #include "planner/binder/query/subqueries.h"
@@ -17,16 +20,13 @@ namespace {
 
 using namespace expression;
 
-constexpr std::string_view timestamp_functions[] = {"now", "current_timestamp", "localtimestamp", "statement_timestamp",
+constexpr std::string_view timestamp_functions[] = {"now", "current_timestamp", "statement_timestamp",
                                                     "transaction_timestamp"};
 constexpr std::string_view date_functions[] = {"current_date", "today"};
 
 /// Functions of other systems that need a type or a kind of plan that Coppice lacks.
-constexpr std::string_view foreign_functions[] = {
-    "any_value", "arg_max",       "arg_min",  "array_agg",    "bit_and",           "bit_or",          "corr",
-    "covar_pop", "covar_samp",    "json_agg", "json_extract", "json_build_object", "jsonb_agg",       "list",
-    "mode",      "nextval",       "regr_r2",  "regr_slope",   "regr_intercept",    "string_to_array", "to_json",
-    "unnest",    "regexp_matches"};
+constexpr std::string_view foreign_functions[] = {"bit_and", "bit_or",  "json_extract", "jsonb_path_query",
+                                                  "list",    "nextval", "row_to_json"};
 
 bool is_among(std::span<const std::string_view> names, std::string_view name) {
   return std::ranges::find(names, name) != names.end();
@@ -56,8 +56,12 @@ Scope& owner_of(Scope& innermost, const AggregateCall& call) {
 ExprPtr add_aggregate(Scope& scope, AggregateCall bound) {
   Scope& owner = owner_of(scope, bound);
   if (!owner.clause.aggregates) refuse_aggregate(owner.clause);
-  auto found = std::ranges::find_if(owner.aggregates,
-                                    [&](const AggregateOutput& known) { return same_aggregate(known.call, bound); });
+  // Two calls of sum(random()) draw their own numbers.
+  const bool is_repeatable =
+      std::ranges::none_of(accumulator_inputs(bound), [](const ExprPtr& input) { return is_volatile(*input); });
+  auto found = std::ranges::find_if(owner.aggregates, [&](const AggregateOutput& known) {
+    return is_repeatable && same_aggregate(known.call, bound);
+  });
   if (found == owner.aggregates.end()) {
     check_column_count(owner.aggregates.size() + 1);
     found = owner.aggregates.insert(found, {scope.binder.new_key(), std::move(bound)});
@@ -76,15 +80,6 @@ ExprPtr add_grouping(Scope& scope, const ast::Expr& call) {
   return scope.groupings.back().column;
 }
 
-ExprPtr add_series(Scope& scope, Exprs arguments) {
-  if (!scope.clause.windows)
-    throw parser::not_supported(fmt::format("generate_series in {}; put it in FROM", scope.clause.name));
-  if (std::ranges::count(scope.subqueries, JoinKind::Inner, &Subquery::kind) > 0)
-    throw parser::not_supported("more than one generate_series in a select list; put them in FROM");
-  Relation series = make_series(scope.binder, std::move(arguments));
-  return add_subquery(scope, {series.columns[0].expr, std::move(series.plan), JoinKind::Inner});
-}
-
 Exprs bind_arguments(Scope& scope, const ast::Expr& call) {
   Exprs arguments;
   const bool open_literals = scope.clause.open_literals;
@@ -97,7 +92,17 @@ Exprs bind_arguments(Scope& scope, const ast::Expr& call) {
 }
 
 ExprPtr present(Type type) {
-  return make_cast(make_parameter(now_slot, TypeId::Timestamp, false), type);
+  ExprPtr now = make_instant(make_parameter(now_slot, TypeId::Timestamp, false));
+  return type.has_zone() ? now : with_type(make_cast(std::move(now), type), type);
+}
+
+/// `timestamp AT TIME ZONE 'UTC'` changes no value, and like now() it stays a TIMESTAMP in a session in UTC.
+bool is_utc_label(Scope& scope, const ast::Expr& call, const Exprs& arguments) {
+  if (call.name != "timezone" || arguments.size() != 2 || call.operands[0].kind != ast::Expr::Kind::Literal ||
+      !arguments[0]->untyped)
+    return false;
+  const auto zone = TimeZone::find(scope.binder.fixed_literal(call.operands[0].slot).as<std::string_view>());
+  return zone && zone->is_utc() && arguments[1]->type.id_in_postgres() == TypeId::Timestamp;
 }
 
 ExprPtr bind_coalesce(Scope& scope, const ast::Expr& call) {
@@ -111,24 +116,38 @@ ExprPtr bind_scalar_call(Scope& scope, const ast::Expr& call) {
   const std::string& name = call.name;
   if (name == "grouping") return add_grouping(scope, call);
   if (name == "coalesce" || (name == "ifnull" && call.operands.size() == 2)) return bind_coalesce(scope, call);
-  if (ExprPtr result = bind_array_function(scope, call)) return result;
+
   Exprs arguments = bind_arguments(scope, call);
-  if (name == "generate_series") return add_series(scope, std::move(arguments));
+  if (!call.argument_names.empty()) return make_named_call(name, std::move(arguments), call.argument_names);
+  if (is_set_function(name)) return add_set_function(scope, name, std::move(arguments));
+  if (is_utc_label(scope, call, arguments)) return make_instant(arguments[1]);
+  if (name == "to_timestamp") {
+    // Seconds are counted in UTC, and text is local time.
+    const bool is_local = arguments.size() > 1 && !SessionZone::current().is_utc();
+    ExprPtr timestamp = make_call(name, std::move(arguments));
+    return is_local ? make_cast(std::move(timestamp), TypeId::TimestampTz) : make_instant(std::move(timestamp));
+  }
+  if (const auto overloads = functions_named(name); !overloads.empty() && overloads[0].is_internal) {
+    throw Error(sqlstate::undefined_function, "no function \"{}\"", name);
+  }
   if (ExprPtr result = call_catalog_function(scope, name, arguments)) return result;
   const bool is_date = is_among(date_functions, name);
-  if (is_date || is_among(timestamp_functions, name)) {
+  if (is_date || name == "localtimestamp" || is_among(timestamp_functions, name)) {
     if (!arguments.empty()) throw Error(sqlstate::undefined_function, "function {} takes no argument", name);
-    return present(is_date ? TypeId::Date : TypeId::Timestamp);
+    return present(is_date ? TypeId::Date : name == "localtimestamp" ? TypeId::Timestamp : TypeId::TimestampTz);
   }
   if (name == "age" && arguments.size() == 1) arguments.insert(arguments.begin(), present(TypeId::Date));
   return make_call(name, std::move(arguments));
 }
 
 void check_order(const ast::Expr& call, const ast::CallClauses& clauses) {
-  const bool is_ordered_set =
-      aggregate_named(call.name)->ordering == AggregateFunction::Ordering::WithinGroup && call.name != "median";
-  if (is_ordered_set && (!clauses.within_group || clauses.order.size() != 1 || call.operands.size() != 1)) {
-    throw Error(sqlstate::wrong_object_type, "{0} is written {0}(fraction) WITHIN GROUP (ORDER BY value)", call.name);
+  const bool is_ordered_set = aggregate_named(call.name)->ordering == AggregateFunction::Ordering::WithinGroup &&
+                              call.name != "median" && (call.name != "mode" || clauses.within_group);
+  const bool has_fraction = call.name != "mode";
+  if (is_ordered_set &&
+      (!clauses.within_group || clauses.order.size() != 1 || call.operands.size() != size_t{has_fraction})) {
+    throw Error(sqlstate::wrong_object_type, "{0} is written {0}({1}) WITHIN GROUP (ORDER BY value)", call.name,
+                has_fraction ? "fraction" : "");
   }
   if (!is_ordered_set && clauses.within_group)
     throw Error(sqlstate::wrong_object_type, "{} does not take WITHIN GROUP", call.name);
@@ -145,7 +164,11 @@ AggregateCall bind_inputs(Scope& scope, const ast::Expr& call, const Clause& cla
   if (call.name == "median" && call.operands.size() != 1)
     throw Error(sqlstate::undefined_function, "median takes one argument");
 
-  Exprs arguments = bind_expressions(scope, call.operands, clause);
+  if (!call.argument_names.empty()) throw Error(sqlstate::undefined_function, "{} takes no named arguments", call.name);
+  const bool counts_row =
+      function->name == "count" && call.operands.size() == 1 && call.operands[0].kind == ast::Expr::Kind::Row;
+  Exprs arguments = bind_expressions(scope, counts_row ? call.operands[0].operands : call.operands, clause);
+  if (counts_row) arguments = {make_call("pack_row", std::move(arguments))};
   std::vector<SortKey> order = bind_sort_keys(scope, clauses.order, clause);
   if (clauses.distinct &&
       !std::ranges::all_of(order, [&](const SortKey& key) { return same_expr(*key.expr, *arguments[0]); }))
@@ -176,41 +199,28 @@ AggregateCall typed(const AggregateCall& inputs, std::string_view name, Exprs ar
 
 AggregateCall bind_aggregate(Scope& scope, const ast::Expr& call, const Clause& clause) {
   const AggregateCall inputs = bind_inputs(scope, call, clause);
+  AggregateCall underlying;
+  const auto remember = [&](std::string_view name, Exprs arguments) {
+    underlying = typed(inputs, name, std::move(arguments));
+    return make_constant(Value::null(underlying.type));
+  };
+  if (inputs.function->expand && inputs.function->expand(inputs.arguments, remember)) return underlying;
   return typed(inputs, inputs.function->name, inputs.arguments);
 }
 
 ExprPtr bind_aggregates(Scope& scope, const ast::Expr& call, const Clause& clause,
                         const std::function<ExprPtr(AggregateCall)>& add) {
   const AggregateCall inputs = bind_inputs(scope, call, clause);
-  const bool adds_up = (inputs.function->name == "sum" || inputs.function->name == "avg") && !inputs.distinct;
-  if (!adds_up || inputs.arguments.size() != 1 || inputs.arguments[0]->type.id != TypeId::Interval)
-    return add(typed(inputs, inputs.function->name, inputs.arguments));
-  return aggregate_intervals(inputs.function->name, inputs.arguments[0], [&](std::string_view name, ExprPtr field) {
-    return add(typed(inputs, name, {std::move(field)}));
-  });
-}
-
-Relation make_series(Binder& binder, Exprs arguments) {
-  const auto is_time = [](const ExprPtr& argument) {
-    return argument->type.id == TypeId::Date || argument->type.id == TypeId::Timestamp ||
-           argument->type.id == TypeId::Interval;
+  const AggregateFunction& function = *inputs.function;
+  const AggregateColumn column_for = [&](std::string_view name, Exprs arguments) {
+    return add(typed(inputs, name, std::move(arguments)));
   };
-  const bool over_time = std::ranges::any_of(arguments, is_time);
-  if (arguments.size() == 2 && !over_time) arguments.push_back(make_constant(Value::bigint(1)));
-  const auto fits = [&](const ExprPtr& argument) {
-    return argument->untyped || argument->type.id == TypeId::Null ||
-           (over_time ? is_time(argument) : argument->type.is_integer());
-  };
-  if (arguments.size() != 3 || !std::ranges::all_of(arguments, fits)) {
-    throw Error(sqlstate::undefined_function,
-                "generate_series takes integers (start, stop [, step]), or two timestamps and an interval");
-  }
-  for (const ExprPtr& argument : arguments) binder.charge(*argument);
-  const Type type = over_time ? TypeId::Timestamp : TypeId::BigInt;
-  const ExprPtr column = binder.new_column(type, "generate_series");
-  PlanPtr plan = make_plan(SeriesNode{make_cast(arguments[0], type), make_cast(arguments[1], type),
-                                      make_cast(arguments[2], over_time ? TypeId::Interval : type), column});
-  return {std::move(plan), {{column->name, column}}};
+  if (ExprPtr expansion = function.expand ? function.expand(inputs.arguments, column_for) : nullptr) return expansion;
+  const bool adds_up =
+      (function.name == "sum" || function.name == "avg") && !inputs.distinct && inputs.arguments.size() == 1;
+  if (adds_up && inputs.arguments[0]->type.id == TypeId::Interval)
+    return aggregate_intervals(function.name, inputs.arguments[0], column_for);
+  return column_for(function.name, inputs.arguments);
 }
 
 ExprPtr bind_call(Scope& scope, const ast::Expr& call) {

@@ -4,6 +4,7 @@
 
 #include "common/text/value_text.h"
 #include "expression/tree/build.h"
+#include "expression/tree/node.h"
 #include "parser/limits.h"
 #include "parser/syntax_error.h"
 #include "planner/binder/expression/arrays.h"
@@ -67,13 +68,32 @@ ExprPtr add_mark(Scope& scope, PlanPtr plan, ExprPtr test) {
   return add_subquery(scope, {std::move(mark), std::move(plan), JoinKind::Mark, std::move(test)});
 }
 
+/// ANY or ALL of an array that is computed.
+ExprPtr bind_quantified_array(Scope& scope, const ast::Expr& expr, const Exprs& left) {
+  const ExprPtr array = bind_operand(scope, expr.operands[1]);
+  const bool may_be_null = array->untyped || array->type.id == TypeId::Null;
+  if (may_be_null && (!expr.qualifier.empty() || array->type.id == TypeId::Null))
+    return make_constant(Value::null(TypeId::Boolean));
+  if (!expr.qualifier.empty()) throw parser::not_supported("matching a pattern with ANY or ALL of a computed array");
+  if (left.size() != 1 || (array->type.id != TypeId::Array && !may_be_null)) {
+    throw Error(sqlstate::wrong_object_type, "ANY and ALL compare one value with an array or a subquery");
+  }
+  const bool all = expr.kind == Kind::All;
+  const auto comparison = static_cast<int64_t>(all ? negated(expr.comparison) : expr.comparison);
+  const ExprPtr any = make_call("compare_with_any", {left[0], array, make_constant(Value::bigint(comparison))});
+  return all ? make_not(any) : any;
+}
+
 /// `x op ALL s` is `NOT (NOT (x op y) for ANY y in s)`.
 ExprPtr bind_quantified(Scope& scope, const ast::Expr& expr) {
   const bool all = expr.kind == Kind::All;
-  const bool is_in = expr.comparison == (all ? Comparison::NotEqual : Comparison::Equal);
+  const bool is_in = expr.qualifier.empty() && expr.comparison == (all ? Comparison::NotEqual : Comparison::Equal);
   const Exprs left = bind_row(scope, expr.operands[0]);
   const auto test = [&](const Exprs& right) {
-    ExprPtr result = compare_rows(is_in ? Comparison::Equal : expr.comparison, left, right);
+    Exprs operands = left;
+    operands.insert(operands.end(), right.begin(), right.end());
+    ExprPtr result = !expr.qualifier.empty() ? make_call(expr.qualifier, std::move(operands))
+                                             : compare_rows(is_in ? Comparison::Equal : expr.comparison, left, right);
     return all && !is_in ? make_not(std::move(result)) : result;
   };
 
@@ -86,7 +106,7 @@ ExprPtr bind_quantified(Scope& scope, const ast::Expr& expr) {
     any = add_mark(scope, std::move(query.plan), std::move(bound_test));
   } else if (expr.name == "array") {
     const std::optional<Exprs> elements = bind_elements(scope, list[0]);
-    if (!elements) return make_constant(Value::null(TypeId::Boolean));
+    if (!elements) return bind_quantified_array(scope, expr, left);
     Exprs terms;
     if (is_in && left.size() == 1) {
       terms.push_back(make_in_list(left[0], *elements));
@@ -106,8 +126,14 @@ ExprPtr bind_quantified(Scope& scope, const ast::Expr& expr) {
 
 ExprPtr bind_between(Scope& scope, const ast::Expr& expr) {
   const Exprs value = bind_row(scope, expr.operands[0]);
-  return make_and({compare_rows(Comparison::GreaterOrEqual, value, bind_row(scope, expr.operands[1])),
-                   compare_rows(Comparison::LessOrEqual, value, bind_row(scope, expr.operands[2]))});
+  const Exprs first = bind_row(scope, expr.operands[1]);
+  const Exprs second = bind_row(scope, expr.operands[2]);
+  const auto between = [&](const Exprs& low, const Exprs& high) {
+    return make_and(
+        {compare_rows(Comparison::GreaterOrEqual, value, low), compare_rows(Comparison::LessOrEqual, value, high)});
+  };
+  return expr.kind == Kind::Between ? between(first, second)
+                                    : make_or({between(first, second), between(second, first)});
 }
 
 ExprPtr bind_comparison(Scope& scope, const ast::Expr& expr) {
@@ -138,20 +164,21 @@ ExprPtr bind_case(Scope& scope, const ast::Expr& expr) {
   });
   ExprPtr otherwise = std::move(operands.back());
   operands.pop_back();
-  return make_case(searched_branches(std::move(operands), expr.kind), std::move(otherwise));
+  if (expr.kind == Kind::Case) return make_case(std::move(operands), std::move(otherwise));
+  return make_simple_case(operands[0], {operands.begin() + 1, operands.end()}, std::move(otherwise));
 }
 
 ExprPtr bind_cast(Scope& scope, const ast::Expr& expr) {
   const ast::Expr& input = expr.operands[0];
-  if (expr.type.is_array) return bind_null_array(scope, input);
-  ExprPtr operand = bind_operand(scope, input);
-  if (expr.type.is_identifier) return cast_to_identifier(scope, operand, expr.name);
+  const bool casts_elements = expr.kind == Kind::Cast && expr.type.is_array && input.kind == Kind::Array;
+  ExprPtr operand = casts_elements ? bind_array(scope, input, &expr.type) : bind_operand(scope, input);
+  if (expr.type.is_identifier && !expr.type.is_array) return cast_to_identifier(scope, operand, expr.name);
   if (input.kind == Kind::Cast && input.type.is_identifier) {
     // As text it is a name and as a number an oid, whichever of the two it was made from.
     const bool is_name = operand->type.id == TypeId::Varchar;
     if (is_name != (expr.type.type.id == TypeId::Varchar)) operand = cast_to_identifier(scope, operand, input.name);
   }
-  return cast_to(std::move(operand), expr.type);
+  return cast_to(std::move(operand), expr.type, expr.kind == Kind::TryCast);
 }
 
 ExprPtr bind_interval(Scope& scope, const ast::Expr& expr) {
@@ -191,11 +218,13 @@ ExprPtr bind_node(Scope& scope, const ast::Expr& expr) {
     case Kind::IsUnknown:
       return make_is_null(make_condition(bind_operand(scope, expr.operands[0]), "IS UNKNOWN"));
     case Kind::Between:
+    case Kind::BetweenSymmetric:
       return bind_between(scope, expr);
     case Kind::Case:
     case Kind::SimpleCase:
       return bind_case(scope, expr);
     case Kind::Cast:
+    case Kind::TryCast:
       return bind_cast(scope, expr);
     case Kind::Interval:
       return bind_interval(scope, expr);
@@ -209,9 +238,10 @@ ExprPtr bind_node(Scope& scope, const ast::Expr& expr) {
     case Kind::All:
       return bind_quantified(scope, expr);
     case Kind::Subscript:
-      return bind_null_array(scope, expr.operands[0]);
+    case Kind::Slice:
+      return bind_subscript(scope, expr);
     case Kind::Array:
-      throw parser::not_supported("arrays, other than after ANY and ALL");
+      return bind_array(scope, expr);
     case Kind::Row:
       throw parser::not_supported("row values, other than in comparisons");
     case Kind::Default:
@@ -240,12 +270,17 @@ Relation bind_subquery(Scope& scope, const ast::Expr& expr) {
   return bind_query(scope, *expr.query);
 }
 
-ExprPtr cast_to(ExprPtr operand, const ast::TypeName& target) {
-  if (target.any_scale && operand->type.id == TypeId::Decimal) return operand;
-  if (target.any_scale && operand->type.is_integer())
-    return make_cast(std::move(operand), Type::decimal(max_decimal_digits, 0));
-  ExprPtr cast = make_cast(std::move(operand), target.type);
-  if (target.max_length == 0) return cast;
+ExprPtr cast_to(ExprPtr operand, const ast::TypeName& target, bool or_null) {
+  Type type = target.type;
+  if (target.any_scale) {
+    const Type from = target.is_array && operand->type.id == TypeId::Array ? operand->type.element() : operand->type;
+    type = from.id == TypeId::Decimal || from.id == TypeId::Numeric ? from
+           : from.is_integer()                                      ? Type::decimal(max_decimal_digits, 0)
+                                                                    : TypeId::Numeric;
+  }
+  if (target.is_array) type = Type::array_of(type);
+  ExprPtr cast = with_type((or_null ? make_try_cast : make_cast)(std::move(operand), type), type);
+  if (target.max_length == 0 || target.is_array) return cast;
   return make_call("substring",
                    {cast, make_constant(Value::bigint(1)), make_constant(Value::bigint(target.max_length))});
 }
@@ -280,14 +315,18 @@ std::vector<SortKey> bind_sort_keys(Scope& scope, const ast::SortKeys& keys, con
 
 std::string default_name(const Scope& scope, const ast::Expr& expr, const ExprPtr& bound) {
   const ast::Expr* inner = &expr;
-  while (inner->kind == Kind::Cast) inner = inner->operands.data();
+  while (inner->kind == Kind::Cast || inner->kind == Kind::TryCast || inner->kind == Kind::Subscript ||
+         inner->kind == Kind::Slice)
+    inner = inner->operands.data();
   if (inner->kind == Kind::Column) {
     const NamedColumn* own = scope.find_own(*inner);
     return own ? own->name : inner->name;
   }
   if (inner->kind == Kind::Call) return inner->name;
+  if (inner->kind == Kind::Array) return "array";
   switch (expr.kind) {
     case Kind::Cast:
+    case Kind::TryCast:
       return expr.name;
     case Kind::Subquery:
       return bound->name;

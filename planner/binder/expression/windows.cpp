@@ -5,6 +5,7 @@
 #include "common/text/names.h"
 #include "expression/functions/calls.h"
 #include "expression/tree/build.h"
+#include "expression/tree/coercion.h"
 #include "parser/syntax_error.h"
 #include "planner/binder/expression/expressions.h"
 #include "planner/binder/query/subqueries.h"
@@ -101,8 +102,9 @@ ExprPtr range_offset(ExprPtr offset, const Window& window) {
   if (window.order.size() != 1)
     throw Error(sqlstate::windowing_error, "RANGE with an offset needs exactly one ORDER BY key");
   const Type key = window.order[0].expr->type;
-  const bool is_time = key.id == TypeId::Date || key.id == TypeId::Timestamp || key.id == TypeId::Interval;
-  if (offset->untyped || offset->type.id == TypeId::Null) offset = make_cast(offset, is_time ? TypeId::Interval : key);
+  const bool is_time = key.id == TypeId::Date || key.is_timestamp() || key.id == TypeId::Interval;
+  if (offset->untyped || offset->type.id == TypeId::Null)
+    offset = make_cast(offset, is_time ? TypeId::Interval : type_for_untyped_text(key));
   const Type type = offset->type;
   if (is_time ? type.id == TypeId::Interval || (key.id == TypeId::Date && type.is_integer())
               : key.is_numeric() && type.is_numeric())
@@ -129,6 +131,9 @@ void bind_frame(Scope& scope, const ast::Frame& frame, Window& window) {
     throw Error(sqlstate::windowing_error, "GROUPS needs ORDER BY");
   call.start = bind_bound(scope, frame.start, window);
   call.end = bind_bound(scope, frame.end, window);
+  if (call.unit == Unit::Range && (call.start.offset || call.end.offset)) {
+    window.order[0].expr = make_printable_in(window.order[0].expr, scope.binder.options.time_zone);
+  }
   if (call.start.kind > call.end.kind || call.start.kind == FrameBound::Kind::UnboundedFollowing ||
       call.end.kind == FrameBound::Kind::UnboundedPreceding)
     throw Error(sqlstate::windowing_error, "a frame cannot start after it ends");

@@ -9,7 +9,7 @@ namespace coppice::planner::binder {
 /// Whether `name` is a function that works only over a window.
 bool is_window_function(std::string_view name);
 
-/// The error for a call of `name` with OVER, FILTER or the like, where it is no aggregate or window function.
+/// Throws the error for OVER, FILTER or the like on a function that is neither an aggregate nor a window function.
 [[noreturn]] void refuse_as_aggregate(std::string_view name);
 
 /// Checks the names of a WINDOW clause, and lets the scope's calls use them.

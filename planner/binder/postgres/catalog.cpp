@@ -81,4 +81,9 @@ Relation read_table(Binder& binder, const storage::Table& table, const std::stri
   return {make_plan(std::move(node)), std::move(columns)};
 }
 
+Output row_id_output(Binder& binder) {
+  return {binder.new_key(),
+          expression::make_column(storage::star_key(storage::row_id_column), TypeId::BigInt, "row_id"), "row_id"};
+}
+
 }  // namespace coppice::planner::binder

@@ -211,6 +211,16 @@ void count_missing_rows_as_none(const AggregateNode& aggregate, std::vector<Outp
   }
 }
 
+/// Whether `plan` computes one row from outer columns alone and applies a second input to it, as unnest does.
+bool is_apply_on_one_row(const Plan& plan) {
+  const auto* apply = plan.as<ApplyNode>();
+  if (!apply || apply->join.kind != JoinKind::Inner || !apply->join.conditions.empty() ||
+      !plan.inputs[0]->as<ProjectNode>())
+    return false;
+  const auto* values = plan.inputs[0]->inputs[0]->as<ValuesNode>();
+  return values != nullptr && values->rows.size() == 1 && values->columns.empty();
+}
+
 /// Takes `left` where it succeeds, and otherwise gives null.
 PlanPtr join_lifted(Binder& binder, PlanPtr& left, PlanPtr right, JoinNode join, const Exprs& correlated,
                     const ExprPtr& guard) {
@@ -245,6 +255,10 @@ PlanPtr join_lifted(Binder& binder, PlanPtr& left, PlanPtr right, JoinNode join,
 
 }  // namespace
 
+bool is_volatile(Plan& plan) {
+  return std::ranges::any_of(exprs_in(plan), [](const ExprPtr& expr) { return is_volatile(*expr); });
+}
+
 bool is_single_row_aggregate(const Plan& plan) {
   const auto* aggregate = plan.as<AggregateNode>();
   return aggregate && aggregate->groups.empty() && aggregate->grouping_sets.empty();
@@ -263,10 +277,23 @@ PlanPtr join_correlated(Binder& binder, PlanPtr left, PlanPtr right, JoinNode jo
     while (right->as<ProjectNode>() || right->as<SortNode>()) right = PlanPtr(std::move(right->inputs[0]));
   }
   Exprs correlated = correlated_columns(*left, *right);
-  if (correlated.empty()) {
-    if (!guard) return make_plan(std::move(join), std::move(left), std::move(right));
-  } else if (PlanPtr joined = join_lifted(binder, left, clone(*right), join, correlated, guard)) {
-    return joined;
+  if (!correlated.empty() && !guard && join.kind != JoinKind::Mark && is_apply_on_one_row(*right)) {
+    // The row's values are computed on the left, so that the second input runs only for each value that it reads.
+    const Exprs kept = output_columns(*left);
+    left = extend(std::move(left), kept, right->inputs[0]->as<ProjectNode>()->columns);
+    return join_correlated(binder, std::move(left), std::move(right->inputs[1]), std::move(join));
+  }
+  // A join evaluates the subquery on all of its rows, including those that no outer row asks for.
+  const bool is_subquery = !correlated.empty() || join.kind == JoinKind::Single || join.kind == JoinKind::Mark;
+  const bool may_fail =
+      is_subquery && std::ranges::any_of(exprs_in(*right), [](const ExprPtr& expr) { return can_fail(*expr); });
+  if (!may_fail || !binder.options.runs_subqueries_as_written) {
+    PlanPtr joined;
+    if (correlated.empty() && !guard) joined = make_plan(join, std::move(left), std::move(right));
+    if (!correlated.empty() && !is_volatile(*right))
+      joined = join_lifted(binder, left, clone(*right), join, correlated, guard);
+    binder.may_fail_needlessly |= joined && may_fail;
+    if (joined) return joined;
   }
   if (guard) {
     // A limit of 0 never starts its input.

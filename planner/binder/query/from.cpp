@@ -9,6 +9,7 @@
 #include "parser/statement.h"
 #include "parser/syntax_error.h"
 #include "planner/binder/expression/expressions.h"
+#include "planner/binder/expression/set_functions.h"
 #include "planner/binder/postgres/catalog.h"
 #include "planner/binder/query/decorrelate.h"
 #include "planner/binder/query/queries.h"
@@ -62,15 +63,32 @@ Relation bind_table(Scope& outer, const ast::TableName& name) {
 }
 
 Relation bind_function(Scope& lateral, const ast::FromItem& item) {
-  if (!same_name(item.table.name, "generate_series"))
-    throw parser::not_supported(fmt::format("the table function {}; the only one is generate_series", item.table.name));
+  const std::string name = lower_case(item.table.name);
+  if (!is_set_function(name)) throw parser::not_supported(fmt::format("the table function {}", item.table.name));
   Scope scope(lateral, {});
   Exprs arguments = bind_expressions(scope, item.arguments, {.name = "FROM", .open_literals = true});
   PlanPtr subqueries = scope.subqueries.empty() ? nullptr : join_subqueries(scope, one_row(), arguments);
-  Relation series = make_series(scope.binder, std::move(arguments));
+  Relation series = bind_set_function(scope.binder, name, std::move(arguments), item.with_ordinality);
   if (subqueries) series.plan = join_correlated(scope.binder, std::move(subqueries), std::move(series.plan), {});
-  if (!item.alias.text.empty()) series.columns[0].name = item.alias.text;
+  if (!item.alias.text.empty() && series.columns[0].is_whole_row && series.columns[0].name == name)
+    series.columns[0].name = item.alias.text;
   return series;
+}
+
+/// Keeps each row of a stored table with the given probability.
+void apply_sample(Scope& outer, Relation& table, const ast::Exprs& sample) {
+  Binder& binder = outer.binder;
+  auto* node = table.plan->as<TableNode>();
+  if (!node) throw parser::not_supported("TABLESAMPLE of anything but a table");
+  Scope scope(binder);
+  Exprs arguments = bind_expressions(scope, sample, {.name = "TABLESAMPLE", .subqueries = false});
+  const Output& row_id = node->columns.emplace_back(row_id_output(binder));
+  // Without a seed, each run of the statement and each table in it gets its own sample.
+  const ExprPtr clock = make_call("epoch", {make_parameter(now_slot, TypeId::Timestamp, false)});
+  if (arguments.size() == 1)
+    arguments.push_back(make_call("+", {clock, make_constant(Value::real(1e5 * static_cast<double>(row_id.key)))}));
+  table.plan = make_plan(FilterNode{{make_call("is_in_sample", {column_of(row_id), arguments[0], arguments[1]})}},
+                         std::move(table.plan));
 }
 
 void append_columns(NamedColumns& left, NamedColumns right) {
@@ -201,6 +219,7 @@ Relation bind_unnamed(Scope& outer, Scope& lateral, const ast::FromItem& item) {
 
 Relation bind_item(Scope& outer, Scope& lateral, const ast::FromItem& item) {
   Relation result = at_position(item.table.position, [&] { return bind_unnamed(outer, lateral, item); });
+  if (!item.sample.empty()) at_position(item.sample[0].position, [&] { apply_sample(outer, result, item.sample); });
   const std::string& name = item.alias.text.empty() ? item.table.name : item.alias.text;
   if (item.kind == ast::FromItem::Kind::Joined && name.empty()) return result;
   std::erase_if(result.columns, [](const NamedColumn& column) { return column.needs_qualifier; });

@@ -10,7 +10,8 @@
 
 namespace coppice::planner::binder {
 
-/// The GROUP BY of one query. The clauses above it are bound over the rows of FROM, and then rewritten here.
+/// The GROUP BY of one query. SELECT, HAVING and ORDER BY are first bound over the columns of FROM, and are then
+/// rewritten by this class to read the groups and the aggregates.
 class Grouping {
  public:
   explicit Grouping(Scope& scope) : scope_(scope) {}
@@ -23,11 +24,11 @@ class Grouping {
 
   bool has_only_columns() const;
 
-  /// Takes the rows to group, once all the query's expressions are bound. It rewrites the scope's windows and
-  /// subqueries.
+  /// Sets the plan whose rows are grouped. Call it after all of the query's expressions are bound. It also rewrites the
+  /// scope's windows and subqueries.
   void set_input(PlanPtr input);
 
-  /// `expr` over the groups and the aggregates. Throws where it reads any other column of the input.
+  /// Rewrites `expr` to read the groups and the aggregates. Throws `grouping_error` if it needs any other input column.
   ExprPtr rewrite(const ExprPtr& expr);
 
   PlanPtr finish();

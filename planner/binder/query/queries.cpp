@@ -8,6 +8,7 @@
 #include "parser/limits.h"
 #include "parser/syntax_error.h"
 #include "planner/binder/expression/expressions.h"
+#include "planner/binder/query/decorrelate.h"
 #include "planner/binder/query/subqueries.h"
 
 namespace coppice::planner::binder {
@@ -19,10 +20,6 @@ size_t depth_of(const Plan& plan) {
   size_t deepest = 0;
   for (const PlanPtr& input : plan.inputs) deepest = std::max(deepest, depth_of(*input));
   return deepest + 1;
-}
-
-bool has_volatile(Plan& plan) {
-  return std::ranges::any_of(exprs_in(plan), [](const ExprPtr& expr) { return is_volatile(*expr); });
 }
 
 NamedColumns new_columns(Binder& binder, std::span<const Field> fields) {
@@ -171,10 +168,12 @@ CommonTables::CommonTables(Scope& outer, std::span<const ast::CommonTable> defin
     if (has_name(names, name.text))
       throw Error(sqlstate::duplicate_alias, "WITH names \"{}\" twice", name.text).at(name.position);
     names.push_back(name.text);
+    if (definition.is_recursive) throw parser::not_supported("WITH RECURSIVE");
     Scope& before = scope();
     Relation query = bind_definition(before, definition);
-    const bool is_volatile = has_volatile(*query.plan);
-    scopes_.emplace_back(before, NamedColumns{}).common_table = CommonTable{&definition, std::move(query), is_volatile};
+    const bool draws_random = is_volatile(*query.plan);
+    scopes_.emplace_back(before, NamedColumns{}).common_table =
+        CommonTable{&definition, std::move(query), draws_random};
   }
 }
 

@@ -8,7 +8,7 @@
 
 namespace coppice::planner::binder {
 
-/// A column of `outer` that the query reads is left in its plan as a Column that no node of that plan makes.
+/// Binds a query. A reference to a column of `outer` stays in the plan as a Column that no node of the plan produces.
 Relation bind_query(Scope& outer, const ast::Query& query);
 
 /// Gives the type VARCHAR to each column that is a bare NULL.
@@ -38,7 +38,7 @@ class CommonTables {
   std::deque<Scope> scopes_;
 };
 
-/// One use of the common table of `owner`.
+/// Returns the plan for one reference to the WITH query of `owner`.
 Relation use_common_table(Scope& owner);
 
 }  // namespace coppice::planner::binder

@@ -13,12 +13,15 @@ struct NamedColumn {
   std::string name;
   ExprPtr expr;
   std::string table;
-  bool needs_qualifier = false;  ///< and is left out of a bare `*`, as the two sides of USING are
-  bool untyped = false;          ///< it holds a quoted literal, whose type a UNION or an INSERT may still choose
+  bool needs_qualifier =
+      false;  ///< it is visible only with its table's name, and `*` skips it, as for the two sides of USING
+  bool is_whole_row = false;  ///< it is the only column of a function in FROM, so the name of the table also means it
+  bool untyped = false;       ///< it holds a quoted literal, whose type a UNION or an INSERT may still choose
 };
 using NamedColumns = std::vector<NamedColumn>;
 
-/// For a query, `plan` yields exactly `columns`. For a part of FROM they are expressions over what it yields.
+/// A plan and the names of its columns. For a query, `plan` returns exactly `columns`. For an item of FROM, the columns
+/// are expressions over what `plan` returns.
 struct Relation {
   PlanPtr plan;
   NamedColumns columns;

@@ -22,15 +22,37 @@ struct ItemKey {
   bool nulls_first = false;
 };
 
-ExprPtr bind_count(Scope& outer, const std::optional<ast::Expr>& count, std::string_view clause) {
+ExprPtr bind_count(Scope& scope, const std::optional<ast::Expr>& count, std::string_view clause) {
   if (!count) return nullptr;
-  Scope scope(outer, {});
-  ExprPtr bound = bind_expression(scope, *count, {.name = clause, .open_literals = true, .subqueries = false});
+  ExprPtr bound = bind_expression(scope, *count, {.name = clause, .open_literals = true});
   if (bound->type.id == TypeId::Null) return nullptr;
   if (!bound->type.is_numeric() && !bound->untyped)
     throw Error(sqlstate::datatype_mismatch, "{} needs a number, not {}", clause, bound->type.name())
         .at(count->position);
   return make_cast(std::move(bound), TypeId::BigInt);
+}
+
+/// For what a LimitNode cannot do: WITH TIES, or a count that is a subquery of `scope`. The rows lose their order.
+PlanPtr limit_by_filter(Scope& scope, PlanPtr input, const std::vector<SortKey>& order, const LimitNode& limit,
+                        bool with_ties) {
+  const ExprPtr zero = make_constant(Value::bigint(0));
+  const ExprPtr number = scope.binder.new_column(TypeId::BigInt, "row_number");
+  const ExprPtr rank = with_ties ? scope.binder.new_column(TypeId::BigInt, "rank") : number;
+  WindowNode window{{}, order, {{number->column, WindowCall::Kind::RowNumber, TypeId::BigInt}}};
+  if (with_ties) window.calls.push_back({rank->column, WindowCall::Kind::Rank, TypeId::BigInt});
+  const ExprPtr offset =
+      limit.offset
+          ? make_call("checked_row_count", {make_coalesce({limit.offset, zero}), make_constant(Value::boolean(true))})
+          : zero;
+  Exprs conditions{make_compare(Comparison::Greater, number, offset)};
+  if (limit.limit) {
+    const ExprPtr count = make_call(
+        "checked_row_count",
+        {make_coalesce({limit.limit, make_constant(Value::bigint(INT64_MAX))}), make_constant(Value::boolean(false))});
+    conditions.push_back(make_compare(Comparison::Greater, count, zero));
+    conditions.push_back(make_compare(Comparison::LessOrEqual, make_call("-", {rank, offset}), count));
+  }
+  return filter(scope, make_plan(std::move(window), std::move(input)), make_and(std::move(conditions)));
 }
 
 class SelectBinder {
@@ -54,12 +76,17 @@ class SelectBinder {
       having_ = bind_condition(scope_, *select_.having,
                                {.name = "HAVING", .open_literals = grouping_.has_only_columns(), .aggregates = true});
     }
+    if (select_.qualify)
+      qualify_ =
+          bind_condition(scope_, *select_.qualify,
+                         {.name = "QUALIFY", .open_literals = !has_group_by(), .aggregates = true, .windows = true});
     bind_order(query.order);
     bind_distinct_on();
 
     if (is_grouped()) group();
     if (having_) plan_ = filter(scope_, std::move(plan_), having_);
     plan_ = compute_windows(scope_, std::move(plan_));
+    if (qualify_) plan_ = filter(scope_, std::move(plan_), qualify_);
     plan_ = join_subqueries(scope_, std::move(plan_), exprs_of(items_));
     return finish(project(binder_, std::move(plan_), std::move(items_)), query);
   }
@@ -179,6 +206,7 @@ class SelectBinder {
       items_[i].expr = at_position(positions_[i], [&] { return grouping_.rewrite(items_[i].expr); });
     }
     if (having_) having_ = at_position(select_.having->position, [&] { return grouping_.rewrite(having_); });
+    if (qualify_) qualify_ = at_position(select_.qualify->position, [&] { return grouping_.rewrite(qualify_); });
     plan_ = grouping_.finish();
   }
 
@@ -193,11 +221,14 @@ class SelectBinder {
       for (const size_t item : distinct_on_) partition.push_back(result.columns[item].expr);
       result.plan = first_rows(binder_, std::move(result.plan), std::move(partition), order);
     }
+    Scope counts(*scope_.outer, {});
+    LimitNode limit{bind_count(counts, query.limit, "LIMIT"), bind_count(counts, query.offset, "OFFSET")};
+    const bool numbers_rows = query.with_ties || !counts.subqueries.empty();
+    if (numbers_rows)
+      result.plan = limit_by_filter(counts, std::move(result.plan), order, std::exchange(limit, {}), query.with_ties);
     if (!order.empty()) result.plan = make_plan(SortNode{std::move(order)}, std::move(result.plan));
-
-    LimitNode limit{bind_count(*scope_.outer, query.limit, "LIMIT"), bind_count(*scope_.outer, query.offset, "OFFSET")};
     if (limit.limit || limit.offset) result.plan = make_plan(std::move(limit), std::move(result.plan));
-    if (result.columns.size() == visible_items_ && distinct_on_.empty()) return result;
+    if (result.columns.size() == visible_items_ && distinct_on_.empty() && !numbers_rows) return result;
     result.columns.resize(visible_items_);
     return project(binder_, std::move(result.plan), std::move(result.columns));
   }
@@ -212,6 +243,7 @@ class SelectBinder {
   std::vector<Position> positions_;
   size_t visible_items_ = 0;
   ExprPtr having_;
+  ExprPtr qualify_;
   std::vector<ItemKey> order_;
   std::vector<size_t> distinct_on_;
 };

@@ -5,11 +5,11 @@
 // Puts the subqueries of expressions into the plan, as joins.
 namespace coppice::planner::binder {
 
-/// Keeps `subquery` until a node needs it, and returns its column.
+/// Adds `subquery` to the scope, where it waits until a node reads its column. Returns that column.
 ExprPtr add_subquery(Scope& scope, Subquery subquery);
 
-/// Binds operands of which each is evaluated only for some rows, as those of a CASE are. `is_reached` gives the
-/// condition for the next operand from those before it. It is asked only for one that holds a subquery.
+/// Binds operands that are each evaluated on only some rows, as those of a CASE are. Given the operands before one,
+/// `is_reached` returns the condition under which it is evaluated. It is called only for an operand with a subquery.
 Exprs bind_lazy_operands(Scope& scope, std::span<const ast::Expr> operands,
                          const std::function<ExprPtr(Exprs)>& is_reached);
 

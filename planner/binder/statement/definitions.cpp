@@ -13,15 +13,12 @@
 namespace coppice::planner::binder {
 namespace {
 
-void check_storable(const Field& column) {
-  if (column.type.id == TypeId::Interval)
-    throw parser::not_supported(fmt::format("storing the type INTERVAL, as in the column \"{}\"", column.name));
-}
-
 storage::Column bind_column(Binder& binder, const ast::ColumnDefinition& definition) {
-  const Type type = definition.type.type;
+  const ast::TypeName& written = definition.type;
+  const Type type =
+      !written.is_array ? written.type : Type::array_of(written.any_scale ? TypeId::Numeric : written.type);
   storage::Column column{0, definition.name.text, type, definition.not_null, Value::null(type)};
-  at_position(definition.name.position, [&] { check_storable({column.name, type}); });
+
   if (!definition.default_value) return column;
   column.default_value = at_position(definition.default_value->position, [&] {
     Scope scope(binder);
@@ -183,8 +180,9 @@ BoundStatement bind_create_table_as(Binder& binder, const ast::CreateTableAs& cr
   CreateTable bound{user_name(create.table), create.if_not_exists};
   Relation query = bind_defining_query(binder, create.query, create.columns);
   for (const Field& field : fields_of(query.columns)) {
-    check_storable(field);
-    bound.columns.push_back({0, field.name, field.type, false, Value::null(field.type)});
+    // Only an integer keeps its type in PostgreSQL when it is stored.
+    const Type type = field.type.is_integer() ? field.type : field.type.known_to_postgres_as(TypeId::Null);
+    bound.columns.push_back({0, field.name, type, false, Value::null(type)});
   }
   bound.rows = std::move(query.plan);
   return bound;

@@ -154,8 +154,7 @@ BoundStatement bind_change(Binder& binder, const ast::Change& change) {
   Scope root(binder);
   CommonTables with(root, change.with);
   Relation target = read_table(binder, table, name_of(change.target));
-  const Output row_id{binder.new_key(),
-                      make_column(storage::star_key(storage::row_id_column), TypeId::BigInt, "row_id"), "row_id"};
+  const Output row_id = row_id_output(binder);
   target.plan->as<TableNode>()->columns.push_back(row_id);
 
   Relation rows = bind_from(with.scope(), std::move(target), change.from);

@@ -2,7 +2,7 @@
 import { element } from './dom.js';
 
 /** @param {import('./api.js').Column} column */
-export const isNumber = (column) => /INT$|INTEGER|DECIMAL|DOUBLE/.test(column.type);
+export const isNumber = (column) => /^(\w*INT|INTEGER|DECIMAL[^[]*|DOUBLE)$/.test(column.type);
 
 /** @param {import('./api.js').Result} result */
 export function gridOf({ columns, rows }) {

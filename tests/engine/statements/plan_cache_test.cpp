@@ -87,7 +87,7 @@ TEST_F(PlanCacheTest, AHitGivesWhatBindingAfreshWould) {
 
 TEST_F(PlanCacheTest, AParameterIsALiteralOfItsType) {
   for (const auto& [value, literal] :
-       {std::pair(Value::text("7"), "'7'"), {Value(), "NULL"}, {Value::real(1.5), "15e-1"}}) {
+       {std::pair(Value::text("7"), "'7'"), {Value(), "NULL"}, {Value::of(Type::decimal(2, 1), 15), "15e-1"}}) {
     EXPECT_EQ(bound("SELECT a FROM t WHERE a = $1", {{value}}),
               bound_afresh(fmt::format("SELECT a FROM t WHERE a = {}", literal)));
   }

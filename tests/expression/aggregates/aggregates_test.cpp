@@ -24,6 +24,7 @@ double random_double(Random& random, int orders) {
 }
 
 Vector random_values(Random& random, Type type, size_t rows) {
+  if (type == TypeId::Numeric) return cast_vector(random_values(random, Type::decimal(12, 2), rows), type);
   Vector values = random.vector(type, rows, 1000, 0.1, random.pick({0.0, 0.0, 0.02}));
   if (type != TypeId::Double) return values;
   const int orders = random.pick({3, 60, 500});
@@ -65,9 +66,9 @@ void for_each_call(const std::function<void(const AggregateCall&, const Vector& 
   uint64_t seed = 0;
   for (const std::string_view name : aggregate_names()) {
     for (const Type type : {Type(TypeId::Boolean), Type(TypeId::BigInt), Type(TypeId::HugeInt), Type::decimal(12, 2),
-                            Type(TypeId::Double), Type(TypeId::Varchar)}) {
+                            Type(TypeId::Numeric), Type(TypeId::Double), Type(TypeId::Varchar)}) {
       Exprs arguments{make_column(1, type, "x")};
-      if (!aggregate_named(name)->bind(arguments)) continue;
+      if (!aggregate_named(name)->bind || !aggregate_named(name)->bind(arguments)) continue;
       const AggregateCall call = make_aggregate(name, {make_column(1, type, "x")});
       for (int round = 0; round < 12 && !depends_on_input_order(call); ++round) {
         Random random(seed++);

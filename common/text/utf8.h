@@ -7,9 +7,8 @@
 #include <cstring>
 #include <string_view>
 
-// Characters of text that is known to be UTF-8. On other bytes these stay within the text, and nothing more is
-// promised.
-namespace coppice::expression::utf8 {
+// Functions on the characters of valid UTF-8. Given other bytes, they return nonsense but stay within bounds.
+namespace coppice::inline common::utf8 {
 
 inline bool is_continuation(char byte) {
   return (byte & 0xc0) == 0x80;
@@ -37,7 +36,7 @@ inline int64_t length(std::string_view text) {
   return characters;
 }
 
-/// Where the character after the first `characters` starts, or the text's size.
+/// Returns the byte offset after the first `characters` characters, or the size of the text if it has fewer.
 inline size_t offset_after(std::string_view text, int64_t characters) {
   size_t offset = 0;
   for (; characters > 0 && offset < text.size(); --characters) {
@@ -87,4 +86,4 @@ inline constexpr char32_t first_surrogate = 0xd800;
 inline constexpr char32_t last_surrogate = 0xdfff;
 inline constexpr char32_t last_code_point = 0x10ffff;
 
-}  // namespace coppice::expression::utf8
+}  // namespace coppice::inline common::utf8
