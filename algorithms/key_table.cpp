@@ -53,6 +53,12 @@ Buffer<uint32_t> KeyTable::number(std::span<const Vector> keys, size_t rows) {
   return number(keys, keys.empty() ? Vector() : hash_rows(keys, rows), rows);
 }
 
+Buffer<uint32_t> KeyTable::add_unseen(std::span<const Vector> keys, size_t rows) {
+  size_t next = size_;
+  const Buffer<uint32_t> numbers = number(keys, rows);
+  return rows_where(rows, [&](size_t row) { return numbers[row] == next && ++next > 0; });
+}
+
 void KeyTable::find(std::span<const Vector> keys, size_t rows, uint32_t* numbers) const {
   if (slots_.empty()) {
     std::fill_n(numbers, rows, size_ == 0 ? no_row : 0);

@@ -26,6 +26,8 @@ class KeyTable {
   Buffer<uint32_t> number(std::span<const Vector> keys, size_t rows);
   /// The same for a caller that has `hashes` from hash_rows already. A table without key columns does not read them.
   Buffer<uint32_t> number(std::span<const Vector> keys, const Vector& hashes, size_t rows);
+  /// Adds the keys that are new, and returns the first row of each.
+  Buffer<uint32_t> add_unseen(std::span<const Vector> keys, size_t rows);
   /// Writes the number of each row's key, or no_row if it is not in the table. Many threads may search at once.
   void find(std::span<const Vector> keys, size_t rows, uint32_t* numbers) const;
 

@@ -151,6 +151,8 @@ class Session {
   bool cancel_query(std::string_view id);
 
  private:
+  friend class Cursor;
+
   LoadResult run_load(const std::string& table, const ingest::LoadOptions& options,
                       const std::function<LoadResult(const LoadRequest&, QueryContext&)>& read);
 

@@ -3,62 +3,66 @@
 #include <atomic>
 #include <chrono>
 
-#include "common/runtime/error.h"
 #include "exec/operators.h"
 #include "exec/rows/collection.h"
-#include "exec/scan/star_operators.h"
 
 namespace coppice::exec {
 namespace {
 
-using planner::Plan;
+/// Notes the rows that pass, and the time from `start` until the stream is destroyed.
+class Profiled final : public Stream {
+ public:
+  using Clock = std::chrono::steady_clock;
 
-void run_star(const planner::StarNode& node, Sink& sink, QueryContext& context) {
-  expression::Exprs outputs;
-  outputs.reserve(node.columns.size());
-  for (const planner::Output& column : node.columns) outputs.push_back(column.expr);
-  scan_star(node.star, outputs, sink, context);
-}
+  Profiled(StreamPtr input, planner::Actuals& actuals, Clock::time_point start)
+      : input_(std::move(input)), actuals_(actuals), start_(start) {}
+  ~Profiled() override {
+    actuals_.rows += rows_;
+    actuals_.milliseconds += std::chrono::duration<double, std::milli>(Clock::now() - start_).count();
+  }
 
-void run_node(const Plan& plan, Sink& sink, Execution& execution) {
-  if (const auto* star = plan.as<planner::StarNode>()) return run_star(*star, sink, execution.context());
-  if (const auto* source = plan.as<planner::SourceNode>()) return source->source->produce(sink, execution.context());
-  if (plan.as<planner::ProjectNode>()) return run_project(plan, sink, execution);
-  if (plan.as<planner::AggregateNode>()) return run_aggregate(plan, sink, execution);
-  if (plan.as<planner::SortNode>()) return run_sort(plan, sink, execution);
-  if (plan.as<planner::FilterNode>()) return run_filter(plan, sink, execution);
-  if (plan.as<planner::LimitNode>()) return run_limit(plan, sink, execution);
-  if (plan.as<planner::JoinNode>()) return run_join(plan, sink, execution);
-  if (plan.as<planner::ApplyNode>()) return run_apply(plan, sink, execution);
-  if (plan.as<planner::WindowNode>()) return run_window(plan, sink, execution);
-  if (plan.as<planner::SetNode>()) return run_set_operation(plan, sink, execution);
-  if (plan.as<planner::ValuesNode>()) return run_values(plan, sink, execution);
-  if (plan.as<planner::SeriesNode>()) return run_series(plan, sink, execution);
-  throw Bug("a plan was run before it was optimised");
-}
+  Generator<Batch> in_order() override {
+    for (Batch& batch : input_->in_order()) {
+      rows_ += batch.rows;
+      co_yield std::move(batch);
+    }
+  }
+
+  bool in_parallel(const Consumer& consume) override {
+    return input_->in_parallel([&](size_t worker, const Batch& batch) {
+      rows_ += batch.rows;
+      return consume(worker, batch);
+    });
+  }
+
+ private:
+  StreamPtr input_;
+  planner::Actuals& actuals_;
+  Clock::time_point start_;
+  std::atomic<uint64_t> rows_{0};
+};
 
 }  // namespace
 
-void Execution::run(const Plan& plan, Sink& sink) {
-  context().check();
-  if (profile_ == nullptr) return run_node(plan, sink, *this);
-
-  std::atomic<uint64_t> rows{0};
-  FunctionSink counter(sink.is_parallel(), [&](size_t worker, const Batch& batch) {
-    rows += batch.rows;
-    return sink.consume(worker, batch);
-  });
-  const auto start = std::chrono::steady_clock::now();
-  run_node(plan, counter, *this);
-  planner::Actuals& actuals = (*profile_)[&plan];
-  actuals.rows += rows;
-  actuals.milliseconds += std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - start).count();
+StreamPtr Execution::open(const planner::PhysicalPlan& plan) {
+  context_.check();
+  const auto start = profile_ ? Profiled::Clock::now() : Profiled::Clock::time_point();
+  StreamPtr stream = std::visit([&](const auto& node) { return open_node(node, plan, *this); }, plan.node);
+  return profile_ ? std::make_unique<Profiled>(std::move(stream), *actuals_of(plan), start) : std::move(stream);
 }
 
-Batch Execution::collect(const Plan& plan) {
-  Collection rows(false);
-  run(plan, rows);
-  return rows.take(planner::output_types(plan));
+Generator<Batch> Execution::rows_of(const planner::PhysicalPlan& plan) {
+  const StreamPtr stream = open(plan);
+  for (Batch& batch : stream->in_order()) {
+    context_.check();
+    co_yield std::move(batch);
+  }
+}
+
+Batch Execution::collect(const planner::PhysicalPlan& plan) {
+  std::vector<Batch> batches;
+  for (Batch& batch : rows_of(plan)) batches.push_back(std::move(batch));
+  return concatenate_in_parallel(output_types(plan), std::move(batches));
 }
 
 }  // namespace coppice::exec

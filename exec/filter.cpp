@@ -5,17 +5,13 @@
 
 namespace coppice::exec {
 
-void run_filter(const planner::Plan& plan, Sink& sink, Execution& execution) {
-  const planner::Plan& input = *plan.inputs[0];
-  const expression::Evaluator condition(expression::make_and(plan.as<planner::FilterNode>()->conditions),
-                                        planner::output_keys(input));
-  FunctionSink filter(sink.is_parallel(), [&](size_t worker, const Batch& batch) {
+StreamPtr open_node(const planner::FilterNode& node, const planner::PhysicalPlan& plan, Execution& execution) {
+  const expression::Evaluator condition(expression::make_and(node.conditions), output_keys(*plan.inputs[0]));
+  return map_batches(execution.open(*plan.inputs[0]), [condition](const Batch& batch) {
     Buffer<uint32_t> selected(batch.rows);
     selected.resize(condition.select(batch, selected.data()));
-    if (selected.empty()) return true;
-    return selected.size() == batch.rows ? sink.consume(worker, batch) : sink.consume(worker, batch.gather(selected));
+    return selected.size() == batch.rows ? batch : selected.empty() ? Batch() : batch.gather(selected);
   });
-  execution.run(input, filter);
 }
 
 }  // namespace coppice::exec

@@ -15,22 +15,26 @@ uint64_t row_count(const expression::ExprPtr& expr, uint64_t when_null, SqlState
   return count.as<uint64_t>();
 }
 
-}  // namespace
-
-void run_limit(const planner::Plan& plan, Sink& sink, Execution& execution) {
-  const auto& node = *plan.as<planner::LimitNode>();
-  uint64_t to_yield = row_count(node.limit, std::numeric_limits<uint64_t>::max(), sqlstate::invalid_limit, "LIMIT");
-  uint64_t to_skip = row_count(node.offset, 0, sqlstate::invalid_offset, "OFFSET");
-  if (to_yield == 0) return;
-
-  FunctionSink limit(false, [&](size_t worker, const Batch& batch) {
+Generator<Batch> limited(const planner::PhysicalPlan& input, uint64_t to_skip, uint64_t to_yield,
+                         Execution& execution) {
+  if (to_yield == 0) co_return;
+  for (const Batch& batch : execution.rows_of(input)) {
     const size_t first = std::min<uint64_t>(to_skip, batch.rows);
     const size_t count = std::min<uint64_t>(to_yield, batch.rows - first);
     to_skip -= first;
     to_yield -= count;
-    return (count == 0 || sink.consume(worker, batch.slice(first, count))) && to_yield > 0;
-  });
-  execution.run(*plan.inputs[0], limit);
+    co_yield batch.slice(first, count);
+    if (to_yield == 0) break;
+  }
+}
+
+}  // namespace
+
+StreamPtr open_node(const planner::LimitNode& node, const planner::PhysicalPlan& plan, Execution& execution) {
+  const uint64_t to_yield =
+      row_count(node.limit, std::numeric_limits<uint64_t>::max(), sqlstate::invalid_limit, "LIMIT");
+  const uint64_t to_skip = row_count(node.offset, 0, sqlstate::invalid_offset, "OFFSET");
+  return generate([=, &plan, &execution] { return limited(*plan.inputs[0], to_skip, to_yield, execution); });
 }
 
 }  // namespace coppice::exec

@@ -1,23 +1,30 @@
 #pragma once
 
-#include "common/vectors/batch.h"
 #include "exec/execute.h"
-#include "planner/plan/logical_plan.h"
 
-// An operator for each kind of node. Each runs the inputs of `plan` through `execution` and pushes its rows into
-// `sink`. All are called on the statement's own thread, and only their sinks are called from others.
 namespace coppice::exec {
 
-void run_values(const planner::Plan& plan, Sink& sink, Execution& execution);
-void run_series(const planner::Plan& plan, Sink& sink, Execution& execution);
-void run_filter(const planner::Plan& plan, Sink& sink, Execution& execution);
-void run_project(const planner::Plan& plan, Sink& sink, Execution& execution);
-void run_join(const planner::Plan& plan, Sink& sink, Execution& execution);
-void run_apply(const planner::Plan& plan, Sink& sink, Execution& execution);
-void run_aggregate(const planner::Plan& plan, Sink& sink, Execution& execution);
-void run_window(const planner::Plan& plan, Sink& sink, Execution& execution);
-void run_sort(const planner::Plan& plan, Sink& sink, Execution& execution);
-void run_limit(const planner::Plan& plan, Sink& sink, Execution& execution);
-void run_set_operation(const planner::Plan& plan, Sink& sink, Execution& execution);
+// An operator for each kind of node. `node` is that of `plan`. Each opens its inputs through `execution`, as
+// Execution::open describes.
+
+StreamPtr open_node(const planner::ScanNode& node, const planner::PhysicalPlan& plan, Execution& execution);
+StreamPtr open_node(const planner::CubeScanNode& node, const planner::PhysicalPlan& plan, Execution& execution);
+StreamPtr open_node(const planner::BitmapCountNode& node, const planner::PhysicalPlan& plan, Execution& execution);
+StreamPtr open_node(const planner::SourceNode& node, const planner::PhysicalPlan& plan, Execution& execution);
+StreamPtr open_node(const planner::ValuesNode& node, const planner::PhysicalPlan& plan, Execution& execution);
+StreamPtr open_node(const planner::SeriesNode& node, const planner::PhysicalPlan& plan, Execution& execution);
+StreamPtr open_node(const planner::FilterNode& node, const planner::PhysicalPlan& plan, Execution& execution);
+StreamPtr open_node(const planner::ProjectNode& node, const planner::PhysicalPlan& plan, Execution& execution);
+StreamPtr open_node(const planner::PhysicalJoinNode& node, const planner::PhysicalPlan& plan, Execution& execution);
+StreamPtr open_node(const planner::PhysicalApplyNode& node, const planner::PhysicalPlan& plan, Execution& execution);
+StreamPtr open_node(const planner::HashAggregateNode& node, const planner::PhysicalPlan& plan, Execution& execution);
+StreamPtr open_node(const planner::DenseAggregateNode& node, const planner::PhysicalPlan& plan, Execution& execution);
+StreamPtr open_node(const planner::WindowNode& node, const planner::PhysicalPlan& plan, Execution& execution);
+StreamPtr open_node(const planner::SortNode& node, const planner::PhysicalPlan& plan, Execution& execution);
+StreamPtr open_node(const planner::LimitNode& node, const planner::PhysicalPlan& plan, Execution& execution);
+StreamPtr open_node(const planner::SetNode& node, const planner::PhysicalPlan& plan, Execution& execution);
+StreamPtr open_node(const planner::SharedNode& node, const planner::PhysicalPlan& plan, Execution& execution);
+StreamPtr open_node(const planner::RecursiveNode& node, const planner::PhysicalPlan& plan, Execution& execution);
+StreamPtr open_node(const planner::WorkingTableNode& node, const planner::PhysicalPlan& plan, Execution& execution);
 
 }  // namespace coppice::exec

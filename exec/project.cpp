@@ -3,15 +3,12 @@
 
 namespace coppice::exec {
 
-void run_project(const planner::Plan& plan, Sink& sink, Execution& execution) {
-  const planner::Plan& input = *plan.inputs[0];
-  const std::vector<expression::ColumnKey> layout = planner::output_keys(input);
+StreamPtr open_node(const planner::ProjectNode& node, const planner::PhysicalPlan& plan, Execution& execution) {
+  const std::vector<expression::ColumnKey> layout = output_keys(*plan.inputs[0]);
   Projection projection;
-  for (const planner::Output& column : plan.as<planner::ProjectNode>()->columns) projection.add(column.expr, layout);
-  FunctionSink project(sink.is_parallel(), [&](size_t worker, const Batch& batch) {
-    return sink.consume(worker, projection.apply(batch));
-  });
-  execution.run(input, project);
+  for (const planner::Output& column : node.columns) projection.add(column.expr, layout);
+  return map_batches(execution.open(*plan.inputs[0]),
+                     [projection = std::move(projection)](const Batch& batch) { return projection.apply(batch); });
 }
 
 }  // namespace coppice::exec

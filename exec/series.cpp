@@ -5,17 +5,17 @@
 #include "common/types/interval.h"
 #include "common/vectors/vector_builder.h"
 #include "exec/operators.h"
-#include "exec/rows/delivery.h"
 #include "expression/evaluation/evaluator.h"
 #include "expression/tree/build.h"
 
 namespace coppice::exec {
 namespace {
 
-void yield_even_steps(Type type, int64_t start, int64_t stop, int64_t step, Sink& sink, QueryContext& context) {
-  if (step > 0 ? start > stop : start < stop) return;
-  const Int128 rows = std::min<Int128>((Int128{stop} - start) / step + 1, std::numeric_limits<int64_t>::max());
-  const auto fill = [&](size_t first, size_t count) {
+StreamPtr even_steps(Type type, int64_t start, int64_t stop, int64_t step, QueryContext& context) {
+  const bool is_empty = step > 0 ? start > stop : start < stop;
+  const Int128 rows =
+      is_empty ? 0 : std::min<Int128>((Int128{stop} - start) / step + 1, std::numeric_limits<int64_t>::max());
+  const auto fill = [=](size_t first, size_t count) {
     Vector values(type, count);
     auto* out = values.mutable_data<uint64_t>();
     // Unsigned, because the product may wrap where the sum does not.
@@ -23,7 +23,7 @@ void yield_even_steps(Type type, int64_t start, int64_t stop, int64_t step, Sink
       out[i] = static_cast<uint64_t>(start) + (first + i) * static_cast<uint64_t>(step);
     return Batch{{std::move(values)}, count};
   };
-  deliver_rows(static_cast<size_t>(rows), fill, sink, context);
+  return make_rows(static_cast<size_t>(rows), fill, context);
 }
 
 int64_t add_interval(int64_t timestamp, const Value& interval) {
@@ -33,8 +33,7 @@ int64_t add_interval(int64_t timestamp, const Value& interval) {
 }
 
 /// Months differ in length, so each value is the one before plus the step, as in PostgreSQL.
-void yield_calendar_steps(int64_t start, int64_t stop, const Value& step, bool ascending, Sink& sink,
-                          QueryContext& context) {
+Generator<Batch> calendar_steps(int64_t start, int64_t stop, const Value& step, bool ascending, QueryContext& context) {
   const auto precedes = [&](int64_t a, int64_t b) { return ascending ? a < b : a > b; };
   for (int64_t next = start; !precedes(stop, next);) {
     context.check();
@@ -46,28 +45,30 @@ void yield_calendar_steps(int64_t start, int64_t stop, const Value& step, bool a
         throw Error(sqlstate::invalid_parameter_value, "the step of generate_series does not always move one way");
       }
     }
-    const size_t rows = values.size();
-    if (!sink.consume(0, Batch{{values.finish()}, rows})) return;
+    Batch batch;
+    batch.rows = values.size();
+    batch.columns.push_back(values.finish());
+    co_yield std::move(batch);
   }
 }
 
 }  // namespace
 
-void run_series(const planner::Plan& plan, Sink& sink, Execution& execution) {
-  const auto& node = *plan.as<planner::SeriesNode>();
+StreamPtr open_node(const planner::SeriesNode& node, const planner::PhysicalPlan& /*plan*/, Execution& execution) {
   const Value start = expression::evaluate_constant(node.start);
   const Value stop = expression::evaluate_constant(node.stop);
   const Value step = node.step ? expression::evaluate_constant(node.step) : Value::bigint(1);
-  if (start.is_null() || stop.is_null() || step.is_null()) return;
+  if (start.is_null() || stop.is_null() || step.is_null()) return chain(0, nullptr);
 
   const bool is_interval = step.type().id == TypeId::Interval;
   const auto span = static_cast<int64_t>(step.as<Int128>() >> (is_interval ? 64 : 0));
   if (span == 0) throw Error(sqlstate::invalid_parameter_value, "the step of generate_series must not be zero");
   if (!is_interval || unpack_interval(step.as<Int128>()).months == 0) {
-    yield_even_steps(node.column->type, start.as<int64_t>(), stop.as<int64_t>(), span, sink, execution.context());
-  } else {
-    yield_calendar_steps(start.as<int64_t>(), stop.as<int64_t>(), step, span > 0, sink, execution.context());
+    return even_steps(node.column->type, start.as<int64_t>(), stop.as<int64_t>(), span, execution.context());
   }
+  return generate([=, &execution] {
+    return calendar_steps(start.as<int64_t>(), stop.as<int64_t>(), step, span > 0, execution.context());
+  });
 }
 
 }  // namespace coppice::exec

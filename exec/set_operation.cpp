@@ -10,17 +10,6 @@ namespace {
 
 using planner::SetNode;
 
-void run_union(const planner::Plan& plan, Sink& sink, Execution& execution) {
-  std::atomic<bool> wanted{true};
-  FunctionSink forward(sink.is_parallel(), [&](size_t worker, const Batch& batch) {
-    if (!sink.consume(worker, batch)) wanted = false;
-    return wanted.load();
-  });
-  for (const planner::PlanPtr& input : plan.inputs) {
-    if (wanted) execution.run(*input, forward);
-  }
-}
-
 /// How often a row is in the result, from how often it is in each input.
 int64_t copies(const SetNode& node, int64_t left, int64_t right) {
   if (!node.all) {
@@ -31,8 +20,9 @@ int64_t copies(const SetNode& node, int64_t left, int64_t right) {
 }
 
 /// `counted` has distinct rows, and then their two counts.
-bool yield_copies(const SetNode& node, const Batch& counted, size_t worker, Sink& sink, QueryContext& context) {
-  const Batch rows{{counted.columns.begin(), counted.columns.end() - 2}, counted.rows};
+Generator<Batch> repeat_rows(const SetNode& node, const Batch& counted, const QueryContext& context) {
+  Batch rows = counted;
+  rows.columns.resize(node.columns.size());
   const auto* left = counted.columns[rows.columns.size()].data<int64_t>();
   const auto* right = counted.columns.back().data<int64_t>();
   Buffer<uint32_t> selected;
@@ -41,31 +31,28 @@ bool yield_copies(const SetNode& node, const Batch& counted, size_t worker, Sink
       selected.push_back(row);
       if (selected.size() < batch_rows) continue;
       context.check();
-      if (!sink.consume(worker, rows.gather(selected))) return false;
+      co_yield rows.gather(selected);
       selected.clear();
     }
   }
-  return selected.empty() || sink.consume(worker, rows.gather(selected));
+  co_yield rows.gather(selected);
 }
 
 }  // namespace
 
-void run_set_operation(const planner::Plan& plan, Sink& sink, Execution& execution) {
-  const auto& node = *plan.as<SetNode>();
-  if (node.kind == SetNode::Kind::Union) return run_union(plan, sink, execution);
-
-  const expression::AggregateCall count = expression::make_aggregate("count", {});
-  const Measure counts[] = {{.call = &count, .pass = 0}, {.call = &count, .pass = 1}};
-  Grouping grouping(planner::output_types(plan), counts, execution.context());
-  execution.run(*plan.inputs[0], grouping);
-  grouping.start_next_pass();
-  execution.run(*plan.inputs[1], grouping);
-  grouping.finish();
-
-  FunctionSink repeat(sink.is_parallel(), [&](size_t worker, const Batch& counted) {
-    return yield_copies(node, counted, worker, sink, execution.context());
-  });
-  grouping.yield(repeat);
+StreamPtr open_node(const planner::SetNode& node, const planner::PhysicalPlan& plan, Execution& execution) {
+  if (node.kind == SetNode::Kind::Union) {
+    return chain(plan.inputs.size(), [&](size_t input) { return execution.open(*plan.inputs[input]); });
+  }
+  static const expression::AggregateCall count = expression::make_aggregate("count", {});
+  static const Measure counts[] = {{.call = &count, .pass = 0}, {.call = &count, .pass = 1}};
+  const auto grouping = std::make_shared<Grouping>(output_types(plan), counts, execution.context());
+  grouping->add_all(*execution.open(*plan.inputs[0]));
+  grouping->start_next_pass();
+  grouping->add_all(*execution.open(*plan.inputs[1]));
+  grouping->finish();
+  return expand_batches(Grouping::results(grouping),
+                        [&](const Batch& counted) { return repeat_rows(node, counted, execution.context()); });
 }
 
 }  // namespace coppice::exec

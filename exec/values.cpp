@@ -1,12 +1,15 @@
 #include "common/vectors/vector_builder.h"
 #include "exec/operators.h"
-#include "exec/rows/delivery.h"
 #include "expression/evaluation/evaluator.h"
 
 namespace coppice::exec {
 
-void run_values(const planner::Plan& plan, Sink& sink, Execution& execution) {
-  const auto& node = *plan.as<planner::ValuesNode>();
+StreamPtr open_node(const planner::SourceNode& node, const planner::PhysicalPlan& /*plan*/, Execution& execution) {
+  return make_batches(
+      node.batches->size(), [&node](size_t index) { return (*node.batches)[index]; }, execution.context());
+}
+
+StreamPtr open_node(const planner::ValuesNode& node, const planner::PhysicalPlan& /*plan*/, Execution& execution) {
   const auto evaluate = [&](size_t first, size_t count) {
     Batch batch{{}, count};
     batch.columns.reserve(node.columns.size());
@@ -19,7 +22,7 @@ void run_values(const planner::Plan& plan, Sink& sink, Execution& execution) {
     }
     return batch;
   };
-  deliver_rows(node.rows.size(), evaluate, sink, execution.context());
+  return make_rows(node.rows.size(), evaluate, execution.context());
 }
 
 }  // namespace coppice::exec

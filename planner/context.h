@@ -15,13 +15,13 @@ struct PathSettings {
   Preference bitmaps = Preference::Auto;
 };
 
-/// What planning and running one statement need.
+/// What planning one statement needs.
 struct PlanningContext {
   storage::SnapshotPtr snapshot;
   QueryContext& context;
   PathSettings settings;
 
-  /// Whether Plan::notes are wanted. Writing them would cost a fast query more than answering it.
+  /// Whether PhysicalPlan::notes are wanted. Writing them would cost a fast query more than answering it.
   bool explaining = false;
 
   /// The optimiser's keys start here, far above the binder's, which count from 1.

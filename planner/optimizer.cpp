@@ -1,6 +1,7 @@
 #include "planner/optimizer.h"
 
 #include "expression/rewrite/simplify.h"
+#include "planner/lower.h"
 #include "planner/rules/rewriting.h"
 #include "planner/rules/rules.h"
 #include "planner/statistics/cardinality.h"
@@ -22,14 +23,14 @@ void prepare(Plan& plan) {
     for_each_expr(plan, [](ExprPtr& expr) { expr = expression::simplify(expr); });
   }
   for (PlanPtr& input : open_inputs(plan)) {
-    if (plan.as<SetNode>()) fix_column_order(input);
+    if (reads_inputs_by_position(plan)) fix_column_order(input);
     prepare(*input);
   }
 }
 
 }  // namespace
 
-PlanPtr optimize(PlanPtr plan, PlanningContext& planning, Reads* reads) {
+PhysicalPlanPtr optimize(PlanPtr plan, PlanningContext& planning, Reads* reads) {
   fix_column_order(plan);
   prepare(*plan);
 
@@ -38,15 +39,14 @@ PlanPtr optimize(PlanPtr plan, PlanningContext& planning, Reads* reads) {
   // An unused column could keep a projection from fusing, and fusing leaves the join keys unused.
   prune_columns(plan);
   plan = fuse_stars(std::move(plan), planning);
+  merge_conditions(*plan);
   // A star is one relation here, so only the joins that must be hashed are ordered.
   plan = order_joins(std::move(plan), planning);
   prune_columns(plan);
   keep_top_rows(*plan);
-  // Last, because a path's cost depends on the columns that are read, and what a cube offers is run as it is.
-  plan = choose_paths(std::move(plan), planning, reads);
-
   if (planning.explaining) estimate_rows(*plan, planning.context);
-  return plan;
+  // Last, because the cost of a path depends on the columns that are read.
+  return lower(std::move(plan), planning, reads);
 }
 
 }  // namespace coppice::planner

@@ -24,6 +24,8 @@ class Monitor {
   engine::Outcome watch_query(std::string_view sql, const std::function<engine::Outcome()>& run);
   engine::LoadResult watch_load(const std::function<engine::LoadResult()>& run);
 
+  /// For a query that is not run in one call. `outcome` is null if it failed.
+  void note_query(std::string_view sql, double seconds, const engine::Outcome* outcome);
   void note_error(const Error& error);
   void note_reply(int status);
 
@@ -50,9 +52,6 @@ class Monitor {
     uint64_t rows_loaded = 0;
     double load_seconds = 0;
   };
-
-  /// `outcome` is null if the query failed.
-  void note_query(std::string_view sql, double seconds, const engine::Outcome* outcome);
 
   const std::chrono::milliseconds slow_query_;
   mutable std::mutex mutex_;  // guards counts_

@@ -49,7 +49,7 @@ class MappedAxis : public Axis {
 class ConstantAxis final : public MappedAxis {
  public:
   explicit ConstantAxis(const Exprs& groups) { map({{}, 1}, {}, {}, groups); }
-  void extend(BlockReader& /*reader*/, Rows /*rows*/, uint32_t* /*cells*/, Scratch& /*scratch*/) const override {}
+  void extend(BlockReader& /*reader*/, Rows /*rows*/, uint32_t* /*entries*/, Scratch& /*scratch*/) const override {}
 };
 
 class DimensionAxis final : public MappedAxis {
@@ -65,15 +65,15 @@ class DimensionAxis final : public MappedAxis {
     map(view_.combinations, view_.layout, conditions, groups);
   }
 
-  void extend(BlockReader& reader, Rows rows, uint32_t* cells, Scratch& scratch) const override {
+  void extend(BlockReader& reader, Rows rows, uint32_t* entries, Scratch& scratch) const override {
     scratch.numbers.resize(rows.size());
     reader.find_slots(root_, rows, scratch.numbers.data());
     const uint32_t size = groups_.rows;
     const uint32_t* positions = positions_.data();
     view_.codes.with_codes([&](const auto* codes) {
       for (const uint32_t slot : scratch.numbers) {
-        *cells = *cells * size + positions[codes[slot]];
-        ++cells;
+        *entries = *entries * size + positions[codes[slot]];
+        ++entries;
       }
     });
   }
@@ -126,11 +126,11 @@ class RangeAxis final : public MappedAxis {
     }
   }
 
-  void extend(BlockReader& reader, Rows rows, uint32_t* cells, Scratch& scratch) const override {
+  void extend(BlockReader& reader, Rows rows, uint32_t* entries, Scratch& scratch) const override {
     const Block& block = reader.block(column_);
     if (block.form != Block::Form::Offsets) {
       const Vector values = block.gather(rows);
-      return extend_by(rows.size(), cells, [&](size_t i) -> uint32_t {
+      return extend_by(rows.size(), entries, [&](size_t i) -> uint32_t {
         return values.is_null(i) ? null_number_ : values.data<uint64_t>()[i] - least_;
       });
     }
@@ -143,21 +143,21 @@ class RangeAxis final : public MappedAxis {
         scratch.numbers.resize(rows.size());
         uint32_t* gathered = scratch.numbers.data();
         storage::gather_codes(codes, rows, [=](size_t i, uint32_t code) { gathered[i] = code; });
-        return extend_by(rows.size(), cells, [=](size_t i) { return number_of(gathered[i]); });
+        return extend_by(rows.size(), entries, [=](size_t i) { return number_of(gathered[i]); });
       }
-      extend_by(rows.size(), cells, [=, first = codes + rows.front()](size_t i) { return number_of(first[i]); });
+      extend_by(rows.size(), entries, [=, first = codes + rows.front()](size_t i) { return number_of(first[i]); });
     });
   }
 
  private:
   template <typename Number>
-  void extend_by(size_t count, uint32_t* __restrict cells, Number number_at) const {
+  void extend_by(size_t count, uint32_t* __restrict entries, Number number_at) const {
     const uint32_t size = groups_.rows;
     const uint32_t* positions = positions_.data();
     if (positions_.empty()) {
-      for (size_t i = 0; i < count; ++i) cells[i] = cells[i] * size + number_at(i);
+      for (size_t i = 0; i < count; ++i) entries[i] = entries[i] * size + number_at(i);
     } else {
-      for (size_t i = 0; i < count; ++i) cells[i] = cells[i] * size + positions[number_at(i)];
+      for (size_t i = 0; i < count; ++i) entries[i] = entries[i] * size + positions[number_at(i)];
     }
   }
 
@@ -175,7 +175,7 @@ class DictionaryAxis final : public MappedAxis {
     map({{dictionary_->values}, dictionary_->values.size()}, {&key, 1}, conditions_on(star, key), groups);
   }
 
-  void extend(BlockReader& reader, Rows rows, uint32_t* cells, Scratch& scratch) const override {
+  void extend(BlockReader& reader, Rows rows, uint32_t* entries, Scratch& scratch) const override {
     if (std::exchange(scratch.visit, reader.visit()) != reader.visit()) {
       const auto& in_segment = dictionary_->segments[reader.segment_position()]->of_entries[reader.block_position()];
       const auto& in_table = dictionary_->of_segment_values[reader.segment_position()];
@@ -186,12 +186,12 @@ class DictionaryAxis final : public MappedAxis {
     const uint32_t* positions = scratch.numbers.data();
     const Block& block = reader.block(column_);
     if (!block.is_coded()) {
-      for (size_t i = 0; i < rows.size(); ++i) cells[i] = cells[i] * size + positions[rows[i]];
+      for (size_t i = 0; i < rows.size(); ++i) entries[i] = entries[i] * size + positions[rows[i]];
       return;
     }
     block.with_codes([&](const auto* codes) {
       storage::gather_codes(codes, rows,
-                            [=](size_t i, uint32_t code) { cells[i] = cells[i] * size + positions[code]; });
+                            [=](size_t i, uint32_t code) { entries[i] = entries[i] * size + positions[code]; });
     });
   }
 

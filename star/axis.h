@@ -25,8 +25,8 @@ class Axis {
   /// The groups' values at each position.
   const Batch& groups() const { return groups_; }
 
-  /// For each row, sets `cell = cell * groups().rows + position`. The rows have passed the star's conditions.
-  virtual void extend(BlockReader& reader, Rows rows, uint32_t* cells, Scratch& scratch) const = 0;
+  /// For each row, sets `entry = entry * groups().rows + position`. The rows have passed the star's conditions.
+  virtual void extend(BlockReader& reader, Rows rows, uint32_t* entries, Scratch& scratch) const = 0;
 
  protected:
   Batch groups_;

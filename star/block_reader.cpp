@@ -9,6 +9,7 @@
 namespace coppice::star {
 
 void BlockReader::move_to(size_t segment, size_t block) {
+  if (visit_ > 0 && segment == segment_ && block == block_) return;
   segment_ = segment;
   block_ = block;
   ++visit_;

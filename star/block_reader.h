@@ -29,7 +29,8 @@ class BlockReader {
   size_t segment_position() const { return segment_; }
   size_t block_position() const { return block_; }
   const storage::Segment& segment() const { return *star_.fact->segments[segment_].data; }
-  /// Changes with each move, so that a caller can tell when to redo what it works out once for each block.
+  /// Changes with each move to another block, so that a caller can tell when to redo what it works out once for each
+  /// block.
   uint64_t visit() const { return visit_; }
 
   const storage::ZoneMap& zone(storage::ColumnId column) const { return segment().column(column).zones()[block_]; }

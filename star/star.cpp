@@ -142,8 +142,13 @@ std::vector<ColumnKey> column_keys_of(const Exprs& exprs) {
   return keys;
 }
 
+bool has_parameter(const expression::Expr& expr) {
+  return expr.kind == ExprKind::Parameter ||
+         std::ranges::any_of(expr.children, [](const ExprPtr& child) { return has_parameter(*child); });
+}
+
 bool is_safe_anywhere(const expression::Expr& expr) {
-  return !can_fail(expr) && !is_volatile(expr);
+  return !can_fail(expr) && !is_volatile(expr) && !has_parameter(expr);
 }
 
 uint64_t count_rows(const std::vector<storage::SegmentRows>& rows) {

@@ -11,10 +11,6 @@
 #include "storage/catalog/lookup.h"
 #include "storage/catalog/snapshot.h"
 
-namespace coppice::index {
-class RowSelector;
-}
-
 namespace coppice::star {
 
 using expression::ColumnKey;
@@ -51,7 +47,6 @@ struct Star {
   Exprs conditions;
   /// If set, only these rows are read.
   std::optional<std::vector<storage::SegmentRows>> rows;
-  std::shared_ptr<const index::RowSelector> selector;
 
   /// Adds a look-up, unless the star has it already. Returns false, and changes nothing, if its keys are not unique in
   /// `table` or another look-up has its id.
@@ -88,6 +83,8 @@ std::string join_text(const Dimension& dimension, const std::function<std::strin
 
 /// The keys of the columns that `exprs` read, in the order of their first use.
 std::vector<ColumnKey> column_keys_of(const Exprs& exprs);
+/// Whether `expr` reads a column of an outer query, whose value is not known while its subquery is planned.
+bool has_parameter(const expression::Expr& expr);
 /// Whether `expr` may be computed ahead of time, on values that no row of the query has.
 bool is_safe_anywhere(const expression::Expr& expr);
 /// How many rows these are, counting those that have been deleted within a range.

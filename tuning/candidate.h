@@ -11,7 +11,7 @@
 
 namespace coppice::tuning {
 
-/// A shape, set on the present tables. Costs are those of planner/cost/scan_cost.h.
+/// A shape, set on the present tables. Costs are in the unit of planner/cost/cost_model.h.
 struct Question {
   struct Example {
     Example(const Read& recorded, Star present, QueryContext& context)

@@ -14,10 +14,6 @@ namespace {
 constexpr double bytes_worth_one_cube = 1 << 20;
 constexpr double most_growth_by_merging = 1.5;
 
-// Nanoseconds.
-constexpr double cost_of_row_and_field = 4;
-constexpr double cost_of_stored_cell = 150;
-
 struct Group {
   CubeNeeds needs;
   std::vector<size_t> questions;
@@ -117,9 +113,8 @@ class CubeDesigner {
     }
     Proposal proposal = propose_cube(needs.star, dimensions, needs.measures);
     proposal.bytes = bytes(needs);
-    const double row_cost =
-        cost_of_row_and_field * static_cast<double>(1 + needs.levels.size() + needs.measures.size());
-    proposal.build_cost = rows_ * row_cost + levels_.forest_cells(needs.levels) * cost_of_stored_cell;
+    proposal.build_cost =
+        cost::cube_build(rows_, needs.levels.size() + needs.measures.size(), levels_.forest_cells(needs.levels));
     // A batch of new rows is a run of its own, whose cells are written again when runs merge.
     proposal.cost_of_written_row = 4 * proposal.build_cost / std::max(rows_, 1.0);
     Candidate result{{std::move(proposal)}, {}};

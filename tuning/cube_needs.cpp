@@ -7,7 +7,6 @@
 #include "expression/functions/calls.h"
 #include "expression/tree/build.h"
 #include "planner/access/cube/measures.h"
-#include "planner/access/cube/source.h"
 
 namespace coppice::tuning {
 namespace {
@@ -77,7 +76,8 @@ class Fitter {
     if (!levels_.is_worth_storing(cells)) return {};
     const double cost = question_.mean([&](const Question::Example& example) {
       const double read = cells * example.costs.matching_rows() / std::max(example.costs.rows(), 1.0);
-      return cost_of_cube_cells(read, needs_.levels.size(), read_.calls.size()) + cost_of_edges(example);
+      const size_t values = needs_.levels.size() + read_.calls.size();
+      return cost::cube_search(read, values, 1, 0) + cost::hash_aggregation(read, values) + cost_of_edges(example);
     });
     return CubeFit{std::move(needs_), cost};
   }

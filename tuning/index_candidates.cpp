@@ -14,11 +14,6 @@ using expression::ExprKind;
 
 constexpr size_t most_indexes_together = 4;
 
-// Nanoseconds.
-constexpr double cost_of_indexed_row = 25;
-constexpr double cost_of_plain_bitmap_row = 0.004;
-constexpr double cost_of_listed_row = 0.6;
-
 /// Null unless the condition is a set of values of something that can be computed for every row.
 ExprPtr key_of(const ExprPtr& condition) {
   if (condition->kind != ExprKind::InSet || condition->set->has_every_value()) return nullptr;
@@ -37,8 +32,8 @@ Proposal propose(const Question::Example& example, const ExprPtr& condition, Que
   // A bit a row for each value, until position lists are smaller. A tree or slices hold each row several times.
   const double values = distinct_count(star, {key}, context);
   proposal.bytes = example.costs.rows() * std::min(values / 8, asks_by_value(*condition->set) ? 2.5 : 6);
-  proposal.cost_of_written_row = cost_of_indexed_row;
-  proposal.build_cost = example.costs.rows() * cost_of_indexed_row;
+  proposal.cost_of_written_row = cost::indexed_row;
+  proposal.build_cost = example.costs.rows() * cost::indexed_row;
   return proposal;
 }
 
@@ -53,7 +48,7 @@ double cost_with(const Question::Example& example, const Exprs& keys) {
     const double share = example.costs.selectivity(i);
     const double bitmaps =
         asks_by_value(*conditions[i]->set) ? static_cast<double>(conditions[i]->set->ranges().size()) : 4;
-    for_each_row += cost_of_plain_bitmap_row + std::min(share * cost_of_listed_row, bitmaps * cost_of_plain_bitmap_row);
+    for_each_row += cost::unbuilt_bitmaps(share, bitmaps);
     selected *= share;
     to_check[i] = 0;
   }

@@ -7,34 +7,36 @@
 namespace coppice::engine {
 namespace {
 
-using planner::Plan;
+using planner::PhysicalPlan;
 
 constexpr double most_short_rows = 1e6;
 
-double rows_read(const star::Star& star, double matching_rows) {
-  if (star.selector) return matching_rows;
-  if (!star.rows) return static_cast<double>(star.fact->row_count());
-  double rows = 0;
-  for (const storage::SegmentRows& range : *star.rows) rows += range.end - range.begin;
-  return rows;
-}
-
-/// Whether every row read reaches the top at once, so that a limit there ends the read.
-bool streams_every_row(const Plan& plan) {
-  if (const auto* node = plan.as<planner::StarNode>()) return node->star.conditions.empty();
+/// Whether every row that is read reaches the top at once, so that a limit there ends the read.
+bool streams_every_row(const PhysicalPlan& plan) {
+  if (const auto* scan = plan.as<planner::ScanNode>()) return scan->star.conditions.empty();
   return plan.as<planner::ProjectNode>() != nullptr && streams_every_row(*plan.inputs.front());
 }
 
-/// The rows that pass through all the nodes. Where the optimiser has made no estimate, it assumes the worst.
-double rows_handled(const Plan& plan, const storage::Snapshot& snapshot) {
-  if (const auto* node = plan.as<planner::StarNode>()) return rows_read(node->star, plan.estimated_rows);
-  if (const auto* node = plan.as<planner::TableNode>()) {
-    return static_cast<double>(snapshot.find_table(node->table)->row_count());
+/// The rows that pass through all the nodes. If a node can multiply rows and has no estimate, it assumes the worst.
+double rows_handled(const PhysicalPlan& plan) {
+  if (const auto* scan = plan.as<planner::ScanNode>(); scan && !scan->selector) {
+    return static_cast<double>(scan->star.rows ? star::count_rows(*scan->star.rows) : scan->star.fact->row_count());
   }
   if (plan.as<planner::LimitNode>() && streams_every_row(*plan.inputs.front())) return plan.estimated_rows;
-  const bool multiplies = plan.as<planner::JoinNode>() || plan.as<planner::SeriesNode>();
-  if (plan.as<planner::ApplyNode>() || (multiplies && plan.estimated_rows == 0)) return most_short_rows;
+  const bool repeats = plan.as<planner::PhysicalApplyNode>() || plan.as<planner::RecursiveNode>();
+  const bool multiplies = plan.as<planner::PhysicalJoinNode>() || plan.as<planner::SeriesNode>();
+  if (repeats || (multiplies && plan.estimated_rows == 0)) return most_short_rows;
   double rows = plan.estimated_rows;
+  for (const planner::PhysicalPlanPtr& input : plan.inputs) rows += rows_handled(*input);
+  return rows;
+}
+
+double rows_handled(const planner::Plan& plan, const storage::Snapshot& snapshot) {
+  if (const auto* node = plan.as<planner::TableNode>())
+    return static_cast<double>(snapshot.find_table(node->table)->row_count());
+  if (plan.as<planner::SeriesNode>() || (plan.inputs.size() > 1 && !plan.as<planner::SetNode>()))
+    return most_short_rows;
+  double rows = 0;
   for (const planner::PlanPtr& input : plan.inputs) rows += rows_handled(*input, snapshot);
   return rows;
 }
@@ -74,7 +76,11 @@ void Admission::leave() {
   waiting_.pop_front();
 }
 
-bool is_short(const Plan& plan, const storage::Snapshot& snapshot) {
+bool is_short(const PhysicalPlan& plan) {
+  return rows_handled(plan) < most_short_rows;
+}
+
+bool is_short(const planner::Plan& plan, const storage::Snapshot& snapshot) {
   return rows_handled(plan, snapshot) < most_short_rows;
 }
 

@@ -7,6 +7,7 @@
 
 #include "common/runtime/query_context.h"
 #include "planner/plan/logical_plan.h"
+#include "planner/plan/physical_plan.h"
 #include "storage/catalog/snapshot.h"
 
 namespace coppice::engine {
@@ -32,7 +33,9 @@ class Admission {
   std::list<Waiter*> waiting_;
 };
 
-/// Whether a plan, optimised or not, should take only milliseconds, so that it need not wait behind long ones.
+/// Whether a plan should take only milliseconds, so that it need not wait behind long ones.
+bool is_short(const planner::PhysicalPlan& plan);
+/// The same for a write's plan, which is not optimised until the write has its locks.
 bool is_short(const planner::Plan& plan, const storage::Snapshot& snapshot);
 
 }  // namespace coppice::engine

@@ -72,6 +72,10 @@ RunningQuery::~RunningQuery() {
 }
 
 QueryContext& RunningQuery::start(std::string_view sql) {
+  return resume(sql, std::make_shared<QueryContext>());
+}
+
+QueryContext& RunningQuery::resume(std::string_view sql, std::shared_ptr<QueryContext> context) {
   give_up_turn();
   const std::lock_guard lock(queries_.mutex_);
   if (cancelled_) context_->check();
@@ -79,7 +83,8 @@ QueryContext& RunningQuery::start(std::string_view sql) {
   started_ = std::chrono::steady_clock::now();
   load_progress_.rows = 0;
   load_progress_.bytes = 0;
-  return context_.emplace();
+  context_ = std::move(context);
+  return *context_;
 }
 
 void RunningQuery::admit() {

@@ -55,11 +55,14 @@ class RunningQuery {
 
   /// Starts the next statement, whose text must outlive this object. Throws 57014 where an earlier one was cancelled.
   QueryContext& start(std::string_view sql);
+  /// The same for a statement that was paused, and that has kept its context.
+  QueryContext& resume(std::string_view sql, std::shared_ptr<QueryContext> context);
 
   /// Waits until long work may run, unless this statement already may.
   void admit();
 
   QueryContext& context() { return *context_; }
+  const std::shared_ptr<QueryContext>& shared_context() const { return context_; }
   LoadProgress& load_progress() { return load_progress_; }
 
   /// The time, paths and counts of the statement so far.
@@ -86,7 +89,7 @@ class RunningQuery {
   std::string id_;
   std::string_view sql_;
   std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
-  std::optional<QueryContext> context_{std::in_place};
+  std::shared_ptr<QueryContext> context_ = std::make_shared<QueryContext>();
   bool cancelled_ = false;
 };
 

@@ -48,7 +48,8 @@ bool has_default_timeout(const planner::BoundStatement& statement) {
 class Attempt {
  public:
   Attempt(const Caller& caller, ResultSink& sink)
-      : database_(caller.database),
+      : caller_(caller),
+        database_(caller.database),
         store_(*caller.database.store),
         session_(caller.session),
         query_(caller.query),
@@ -58,7 +59,7 @@ class Attempt {
 
   Outcome run(const parser::StatementText& text, std::span<const Value> parameters) {
     // The wait for a place and the parsing count too, though only binding tells which timeout holds.
-    set_timeout(database_.options.query_timeout);
+    set_timeout(caller_, database_.options.query_timeout);
     if (text.text.size() > longest_short_text) query_.admit();
     planner::BoundStatement statement = database_.plans.bind(text, parameters, *planning_.snapshot);
     if (planner::writes(statement)) {
@@ -68,7 +69,7 @@ class Attempt {
         statement = database_.plans.bind(text, parameters, *planning_.snapshot);
       }
     }
-    if (!has_default_timeout(statement)) set_timeout(milliseconds(0));
+    if (!has_default_timeout(statement)) set_timeout(caller_, milliseconds(0));
     std::visit([this](auto& bound) { this->run(bound); }, statement);
     begin({});
     Outcome outcome = query_.outcome();
@@ -84,14 +85,6 @@ class Attempt {
   }
 
  private:
-  /// `standard` holds unless the client has chosen another. Zero means none.
-  void set_timeout(milliseconds standard) {
-    const auto or_endless = [](milliseconds limit) { return limit.count() == 0 ? milliseconds::max() : limit; };
-    const milliseconds chosen = or_endless(session_.settings().timeout.value_or(standard));
-    planning_.context.set_timeout(session_.privilege() == Privilege::Full ? chosen
-                                                                          : std::min(chosen, or_endless(standard)));
-  }
-
   /// The sink hears nothing before the first row, so that an attempt which fails until then can be repeated.
   void begin(std::span<const Field> columns) {
     if (!std::exchange(begun_, true)) sink_.begin(columns);
@@ -102,46 +95,43 @@ class Attempt {
     sink_.write(rows);
   }
 
-  void admit_unless_short(const planner::Plan& plan) {
-    if (!is_short(plan, *planning_.snapshot)) query_.admit();
-  }
-
   void fill_in(planner::Plan& plan) {
     fill_system_tables(plan, {database_, *planning_.snapshot, session_.privilege()});
   }
 
-  planner::PlanPtr optimized(planner::PlanPtr plan, planner::Reads* reads = nullptr) {
+  planner::PhysicalPlanPtr optimized(planner::PlanPtr plan, planner::Reads* reads = nullptr) {
     fill_in(*plan);
     return planner::optimize(std::move(plan), planning_, reads);
   }
 
   void run(planner::Query& query) {
     planner::Reads reads;
-    const planner::PlanPtr plan = optimized(std::move(query.plan), &reads);
-    admit_unless_short(*plan);
-    FunctionSink rows(false, [&](size_t /*worker*/, const Batch& batch) {
-      planning_.context.check();
-      if (batch.rows > 0) reply(query.fields, batch);
-      return true;
-    });
-    exec::Execution(planning_).run(*plan, rows);
+    planner::PhysicalPlanPtr plan = optimized(std::move(query.plan), &reads);
+    if (caller_.planned) {
+      *caller_.planned = {query_.shared_context(), planning_.snapshot, std::move(plan), std::move(reads)};
+      return;
+    }
+    if (!is_short(*plan)) query_.admit();
+    exec::Execution execution(planning_.context);
+    for (const Batch& batch : execution.rows_of(*plan)) reply(query.fields, batch);
     begin(query.fields);
     database_.tuner->workload().record(reads, *planning_.snapshot, planning_.context, query_.elapsed_ms());
   }
 
   void run(planner::Explain& statement) {
     planning_.explaining = true;
-    const planner::PlanPtr plan = optimized(std::move(statement.query.plan));
+    const planner::PhysicalPlanPtr plan = optimized(std::move(statement.query.plan));
     const std::vector<std::string> lines = statement.analyze ? analyze(*plan) : planner::explain(*plan, nullptr);
     reply(plan_fields(), {{text_column(lines)}, lines.size()});
   }
 
-  std::vector<std::string> analyze(const planner::Plan& plan) {
-    admit_unless_short(plan);
+  std::vector<std::string> analyze(const planner::PhysicalPlan& plan) {
+    if (!is_short(plan)) query_.admit();
     const double planning_ms = query_.outcome().elapsed_ms;
     planner::Profile profile;
-    FunctionSink discard(false, [](size_t /*worker*/, const Batch& /*batch*/) { return true; });
-    exec::Execution(planning_, &profile).run(plan, discard);
+    exec::Execution execution(planning_.context, &profile);
+    for (Generator<Batch> rows = execution.rows_of(plan); rows.next();) {
+    }
     const Outcome outcome = query_.outcome();
     std::vector<std::string> lines = planner::explain(plan, &profile);
     lines.push_back(fmt::format("Planning: {:.3f} ms. Execution: {:.3f} ms, {} rows scanned, {} bytes read.",
@@ -156,7 +146,7 @@ class Attempt {
     if constexpr (requires { statement.rows; }) {
       if (statement.rows) {
         fill_in(*statement.rows);
-        admit_unless_short(*statement.rows);
+        if (!is_short(*statement.rows, *planning_.snapshot)) query_.admit();
       }
       rows_affected_ = run_write(store_, statement, planning_);
     } else {
@@ -228,6 +218,7 @@ class Attempt {
     reply(setting_fields(statement), {{text_column(Settings::names()), text_column(values)}, values.size()});
   }
 
+  const Caller& caller_;
   Database::State& database_;
   storage::Store& store_;
   Session& session_;
@@ -246,6 +237,13 @@ std::vector<Field> fields_of(const planner::BoundStatement& statement) {
   if (const auto* show = std::get_if<planner::ShowSetting>(&statement)) return setting_fields(*show);
   if (std::holds_alternative<planner::Explain>(statement)) return plan_fields();
   return std::holds_alternative<planner::Tune>(statement) ? step_fields() : std::vector<Field>();
+}
+
+void set_timeout(const Caller& caller, milliseconds standard) {
+  const auto or_endless = [](milliseconds limit) { return limit.count() == 0 ? milliseconds::max() : limit; };
+  const milliseconds chosen = or_endless(caller.session.settings().timeout.value_or(standard));
+  const bool is_free_to_choose = caller.session.privilege() == Privilege::Full;
+  caller.query.context().set_timeout(is_free_to_choose ? chosen : std::min(chosen, or_endless(standard)));
 }
 
 void require_write_access(Session& session) {

@@ -158,12 +158,13 @@ expression::Exprs CubeBuild::slices_by_value() const {
 cube::FinestCells CubeBuild::collect(RowList rows, RowSign sign) const {
   planner::PlanningContext planning{build_.snapshot(), context_};
   const planner::CubeColumns columns(design_, star_, planning);
-  star::Star star = star_;
-  star.rows = std::move(rows);
+  planner::ScanNode scan{{star_}};
+  scan.star.rows = std::move(rows);
+  const planner::PhysicalPlanPtr plan =
+      planner::cells_of_rows(std::move(scan), sign, columns, planner::CellFields::all_of(design_), planning);
   cube::CellCollector collector(design_);
-  exec::Execution(planning).run(
-      *planner::cells_of_rows(std::move(star), sign, columns, planner::CellFields::all_of(design_), planning),
-      collector);
+  exec::Execution execution(context_);
+  for (const Batch& cells : execution.rows_of(*plan)) collector.add(cells);
   return collector.finish();
 }
 

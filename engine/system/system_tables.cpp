@@ -14,21 +14,6 @@
 namespace coppice::engine {
 namespace {
 
-class FixedRows final : public BatchSource {
- public:
-  FixedRows(std::string name, Batch rows) : name_(std::move(name)), rows_(std::move(rows)) {}
-
-  void produce(Sink& sink, QueryContext& /*context*/) const override {
-    if (rows_.rows > 0) sink.consume(0, rows_);
-  }
-  double estimated_rows() const override { return static_cast<double>(rows_.rows); }
-  std::vector<std::string> describe() const override { return {"Read " + name_}; }
-
- private:
-  std::string name_;
-  Batch rows_;
-};
-
 Value count(uint64_t value) {
   return Value::bigint(static_cast<int64_t>(value));
 }
@@ -210,15 +195,15 @@ std::vector<planner::SystemTable> system_table_list() {
 void fill_system_tables(planner::Plan& plan, const SystemView& view) {
   for (const planner::PlanPtr& input : plan.inputs) fill_system_tables(*input, view);
   auto* node = plan.as<planner::SourceNode>();
-  if (node == nullptr || node->source) return;
+  if (node == nullptr || node->batches) return;
   for (const Definition& definition : definitions()) {
     if (definition.table.name != node->system_table) continue;
-    node->source = std::make_shared<FixedRows>(node->system_table, definition.rows(view));
+    node->batches = std::make_shared<std::vector<Batch>>(1, definition.rows(view));
   }
   for (const CatalogTable& listed : pg_catalog_tables()) {
     if (listed.table.name != node->system_table) continue;
     Batch rows = listed.rows(view.snapshot, [&](const storage::View& stored) { return columns_of(stored, view); });
-    node->source = std::make_shared<FixedRows>(node->system_table, std::move(rows));
+    node->batches = std::make_shared<std::vector<Batch>>(1, std::move(rows));
   }
 }
 

@@ -7,12 +7,9 @@ namespace coppice::engine {
 
 void run_plan(planner::PlanPtr plan, planner::PlanningContext& planning,
               const std::function<void(const Batch&)>& take) {
-  const planner::PlanPtr optimized = planner::optimize(std::move(plan), planning);
-  FunctionSink sink(false, [&](size_t /*worker*/, const Batch& batch) {
-    if (batch.rows > 0) take(batch);
-    return true;
-  });
-  exec::Execution(planning).run(*optimized, sink);
+  const planner::PhysicalPlanPtr optimized = planner::optimize(std::move(plan), planning);
+  exec::Execution execution(planning.context);
+  for (const Batch& batch : execution.rows_of(*optimized)) take(batch);
 }
 
 }  // namespace coppice::engine

@@ -3,7 +3,6 @@
 
 #include "exec/aggregate/aggregation.h"
 #include "exec/operators.h"
-#include "exec/scan/star_operators.h"
 
 namespace coppice::exec {
 namespace {
@@ -15,7 +14,7 @@ using GroupingSet = std::vector<size_t>;
 
 struct Grouped {
   GroupingSet set;
-  std::unique_ptr<Grouping> groups;
+  std::shared_ptr<Grouping> groups;
 };
 
 bool needs_rows_in_order(const AggregateNode& node) {
@@ -23,17 +22,22 @@ bool needs_rows_in_order(const AggregateNode& node) {
 }
 
 /// Aggregates the input by each of `sets`, reading it once.
-std::vector<Grouped> aggregate_rows(const planner::Plan& plan, const AggregateInputs& inputs,
+std::vector<Grouped> aggregate_rows(const planner::PhysicalPlan& plan, const AggregateInputs& inputs,
                                     std::span<const GroupingSet> sets, Execution& execution) {
   std::vector<Aggregation> aggregations;
   aggregations.reserve(sets.size());
   for (const GroupingSet& set : sets) aggregations.emplace_back(inputs, set, execution.context());
-  FunctionSink add(!needs_rows_in_order(*plan.as<AggregateNode>()), [&](size_t worker, const Batch& batch) {
+  const auto add = [&](size_t worker, const Batch& batch) {
     const Batch rows = inputs.projection.apply(batch);
     for (Aggregation& aggregation : aggregations) aggregation.add(worker, rows);
     return true;
-  });
-  execution.run(*plan.inputs[0], add);
+  };
+  const StreamPtr input = execution.open(*plan.inputs[0]);
+  if (needs_rows_in_order(*plan.as<planner::HashAggregateNode>())) {
+    for (const Batch& batch : input->in_order()) add(0, batch);
+  } else {
+    input->in_parallel(add);
+  }
 
   std::vector<Grouped> results;
   results.reserve(sets.size());
@@ -54,15 +58,15 @@ Grouped roll_up(const GroupingSet& set, std::span<const Grouped> known, const Ag
     types[i] = input_types[set[i]];
     positions[i] = std::ranges::find(finer->set, set[i]) - finer->set.begin();
   }
-  auto groups = std::make_unique<Grouping>(std::move(types), inputs.measures, context);
+  auto groups = std::make_shared<Grouping>(std::move(types), inputs.measures, context);
   groups->roll_up(*finer->groups, positions);
   groups->finish();
   return {set, std::move(groups)};
 }
 
 /// Widens the rows of one set to all the node's columns.
-bool yield_set(const AggregateNode& node, const Grouped& grouped, size_t set_index, Sink& sink) {
-  FunctionSink widen(sink.is_parallel(), [&](size_t worker, const Batch& batch) {
+StreamPtr rows_of_set(const AggregateNode& node, const Grouped& grouped, size_t set_index) {
+  return map_batches(Grouping::results(grouped.groups), [&node, &grouped, set_index](const Batch& batch) {
     Batch wide{{}, batch.rows};
     auto next = batch.columns.begin();
     for (size_t group = 0; group < node.groups.size(); ++group) {
@@ -72,13 +76,12 @@ bool yield_set(const AggregateNode& node, const Grouped& grouped, size_t set_ind
     }
     wide.columns.insert(wide.columns.end(), next, batch.columns.end());
     if (node.set_index) wide.columns.push_back(Vector::constant(Value::of(TypeId::BigInt, set_index), batch.rows));
-    return sink.consume(worker, wide);
+    return wide;
   });
-  return grouped.groups->yield(widen);
 }
 
-void run_grouping_sets(const planner::Plan& plan, const AggregateInputs& inputs, Sink& sink, Execution& execution) {
-  const auto& node = *plan.as<AggregateNode>();
+StreamPtr open_grouping_sets(const planner::PhysicalPlan& plan, const AggregateInputs& inputs, Execution& execution) {
+  const auto& node = *plan.as<planner::HashAggregateNode>();
   std::vector<GroupingSet> sets = node.grouping_sets;
   for (GroupingSet& set : sets) {
     std::ranges::sort(set);
@@ -100,22 +103,19 @@ void run_grouping_sets(const planner::Plan& plan, const AggregateInputs& inputs,
   std::vector<Grouped> known = aggregate_rows(plan, inputs, from_rows, execution);
   for (const GroupingSet& set : from_groups) known.push_back(roll_up(set, known, inputs, execution.context()));
 
-  for (size_t index = 0; index < sets.size(); ++index) {
-    if (!yield_set(node, *std::ranges::find(known, sets[index], &Grouped::set), index, sink)) return;
-  }
+  return chain(sets.size(), [&node, sets, known = std::move(known)](size_t index) {
+    return rows_of_set(node, *std::ranges::find(known, sets[index], &Grouped::set), index);
+  });
 }
 
 }  // namespace
 
-void run_aggregate(const planner::Plan& plan, Sink& sink, Execution& execution) {
-  if (try_dense_aggregate(plan, sink, execution)) return;
-  const auto& node = *plan.as<AggregateNode>();
-  const AggregateInputs inputs(node, planner::output_keys(*plan.inputs[0]));
-  if (!node.grouping_sets.empty()) return run_grouping_sets(plan, inputs, sink, execution);
-
+StreamPtr open_node(const planner::HashAggregateNode& node, const planner::PhysicalPlan& plan, Execution& execution) {
+  const AggregateInputs inputs(node, output_keys(*plan.inputs[0]));
+  if (!node.grouping_sets.empty()) return open_grouping_sets(plan, inputs, execution);
   GroupingSet all_groups(node.groups.size());
   std::iota(all_groups.begin(), all_groups.end(), 0);
-  aggregate_rows(plan, inputs, {&all_groups, 1}, execution)[0].groups->yield(sink);
+  return Grouping::results(aggregate_rows(plan, inputs, {&all_groups, 1}, execution)[0].groups);
 }
 
 }  // namespace coppice::exec

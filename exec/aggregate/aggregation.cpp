@@ -37,7 +37,7 @@ Aggregation::Aggregation(const AggregateInputs& inputs, std::span<const size_t> 
     std::vector<Type> key_types(is_first ? keys.size() : columns.size());
     for (size_t i = 0; i < key_types.size(); ++i) key_types[i] = types[columns[i]];
     const std::span<const Measure> measures = std::span(inputs.measures).first(is_first ? inputs.measures.size() : 0);
-    passes_.push_back({std::move(columns), std::make_unique<Grouping>(std::move(key_types), measures, context)});
+    passes_.push_back({std::move(columns), std::make_shared<Grouping>(std::move(key_types), measures, context)});
   }
 }
 
@@ -47,13 +47,13 @@ void Aggregation::add(size_t worker, const Batch& rows) {
   }
 }
 
-std::unique_ptr<Grouping> Aggregation::finish() {
-  std::unique_ptr<Grouping> result = std::move(passes_[0].grouping);
+std::shared_ptr<Grouping> Aggregation::finish() {
+  std::shared_ptr<Grouping> result = std::move(passes_[0].grouping);
   for (Pass& pass : std::span(passes_).subspan(1)) {
-    const std::unique_ptr<Grouping> distinct_rows = std::move(pass.grouping);
+    const std::shared_ptr<Grouping> distinct_rows = std::move(pass.grouping);
     distinct_rows->finish();
     result->start_next_pass();
-    distinct_rows->yield(*result);
+    result->add_all(*Grouping::results(distinct_rows));
   }
   result->finish();
   return result;

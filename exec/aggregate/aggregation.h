@@ -7,7 +7,7 @@
 
 #include "exec/aggregate/grouping.h"
 #include "exec/rows/projection.h"
-#include "planner/plan/logical_plan.h"
+#include "planner/plan/nodes.h"
 
 namespace coppice::exec {
 
@@ -36,12 +36,12 @@ class Aggregation {
   void add(size_t worker, const Batch& rows);
 
   /// The keys followed by the aggregates, finished.
-  std::unique_ptr<Grouping> finish();
+  std::shared_ptr<Grouping> finish();
 
  private:
   struct Pass {
     std::vector<size_t> columns;
-    std::unique_ptr<Grouping> grouping;
+    std::shared_ptr<Grouping> grouping;
   };
 
   std::vector<Pass> passes_;

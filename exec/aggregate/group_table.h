@@ -36,7 +36,8 @@ class GroupTable {
 
   Batch keys(size_t first, size_t count) const { return {keys_.keys(first, count), count}; }
 
-  /// The keys, then the measures. Threads may ask for different stretches at once.
+  /// The keys, then the measures. It does not read the `measures` that were given. Threads may ask for different
+  /// stretches at once.
   Batch results(size_t first, size_t count);
 
  private:

@@ -6,7 +6,6 @@
 
 #include "algorithms/row_hash.h"
 #include "common/runtime/parallel.h"
-#include "exec/rows/delivery.h"
 #include "exec/rows/projection.h"
 #include "exec/rows/scatter.h"
 
@@ -37,8 +36,7 @@ Grouping::Grouping(std::vector<Type> key_types, std::span<const Measure> measure
   std::iota(all_keys_.begin(), all_keys_.end(), 0);
 }
 
-bool Grouping::add(size_t worker, Batch rows) {
-  if (rows.rows == 0) return true;
+void Grouping::add(size_t worker, Batch rows) {
   Worker& self = workers_[worker];
   append_hashes(rows);
   if (self.uses_partitions) {
@@ -50,7 +48,13 @@ bool Grouping::add(size_t worker, Batch rows) {
     table_of(self).add(rows, pass_);
     leave_table_if_large(self);
   }
-  return true;
+}
+
+void Grouping::add_all(Stream& rows) {
+  rows.in_parallel([&](size_t worker, const Batch& batch) {
+    add(worker, batch);
+    return true;
+  });
 }
 
 void Grouping::start_next_pass() {
@@ -96,10 +100,13 @@ size_t Grouping::group_count() const {
   return count;
 }
 
-bool Grouping::yield(Sink& sink) {
-  const std::vector<GroupRange> work = group_ranges(batch_rows);
-  const auto results = [&](size_t index) { return work[index].table->results(work[index].first, work[index].count); };
-  return deliver(work.size(), results, sink, context_);
+StreamPtr Grouping::results(const std::shared_ptr<Grouping>& grouping) {
+  std::vector<GroupRange> work = grouping->group_ranges(batch_rows);
+  const size_t count = work.size();
+  auto finish_range = [grouping, work = std::move(work)](size_t index) {
+    return work[index].table->results(work[index].first, work[index].count);
+  };
+  return make_batches(count, std::move(finish_range), grouping->context_);
 }
 
 std::unique_ptr<GroupTable> Grouping::make_table() const {

@@ -11,23 +11,23 @@
 #include "common/vectors/batch.h"
 #include "exec/aggregate/group_table.h"
 #include "exec/rows/collection.h"
+#include "exec/stream.h"
 
 namespace coppice::exec {
 
-/// A parallel hash aggregation. It consumes batches of keys followed by the measures' inputs.
+/// A parallel hash aggregation. It takes batches of keys followed by the measures' inputs.
 ///
 /// Each worker starts with a table of its own, and with few groups those are merged at the end. A worker whose table
 /// outgrows the cache empties it into partitions that all workers share. From then on it scatters its rows by hash, and
 /// adds them to one partition at a time under that one's lock. So a group is stored once however many threads there
 /// are, and nothing is left to merge. The rows that one worker gives to a group reach it in order.
-class Grouping final : public Sink {
+class Grouping {
  public:
-  /// `measures` outlives this object.
+  /// `measures` must live until finish() has returned, and for as long as this grouping is rolled up into others.
   Grouping(std::vector<Type> key_types, std::span<const Measure> measures, const QueryContext& context);
 
-  bool is_parallel() const override { return true; }
-  bool consume(size_t worker, const Batch& batch) override { return add(worker, batch); }
-  bool add(size_t worker, Batch rows);
+  void add(size_t worker, Batch rows);
+  void add_all(Stream& rows);
 
   /// The rows to come are for the measures of the next pass.
   void start_next_pass();
@@ -40,8 +40,8 @@ class Grouping final : public Sink {
 
   size_t group_count() const;
 
-  /// Pushes the keys followed by the measures. With no key there is one row. Returns whether the sink wants more.
-  bool yield(Sink& sink);
+  /// The keys followed by the measures. With no key there is one row. The stream keeps the grouping alive.
+  static StreamPtr results(const std::shared_ptr<Grouping>& grouping);
 
  private:
   struct Worker {

@@ -1,18 +1,15 @@
 #include <algorithm>
 
 #include "algorithms/key_table.h"
-#include "algorithms/row_hash.h"
+#include "exec/join/bind_parameters.h"
 #include "exec/join/joiner.h"
 #include "exec/operators.h"
 #include "exec/rows/collection.h"
 #include "exec/rows/projection.h"
-#include "expression/tree/build.h"
-#include "planner/optimizer.h"
 
 namespace coppice::exec {
 namespace {
 
-using expression::ExprPtr;
 using planner::JoinKind;
 
 /// Results are forgotten once they take about so much memory.
@@ -22,24 +19,24 @@ constexpr size_t bytes_of_empty_column = 256;
 /// The result of a correlated subquery for each distinct value of the columns that it reads.
 class Results {
  public:
-  Results(const planner::Plan& plan, Layout left, planner::PlanningContext& planning)
-      : subquery_(*plan.inputs[1]),
-        columns_(expression::columns_of(plan.as<planner::ApplyNode>()->correlated)),
-        values_(columns_, left),
-        types_(planner::output_types(subquery_)),
-        planning_(planning),
+  Results(const planner::PhysicalApplyNode& join, const planner::PhysicalPlan& subquery, Layout left,
+          Execution& execution)
+      : node_(join),
+        subquery_(subquery),
+        values_(join.correlated, left),
+        types_(output_types(subquery)),
+        execution_(execution),
         known_(values_.types()) {
-    const planner::JoinNode& join = plan.as<planner::ApplyNode>()->join;
     if (join.conditions.empty() && join.kind == JoinKind::Single) enough_rows_ = 2;
     if (join.conditions.empty() && join.kind == JoinKind::Mark && !join.test) enough_rows_ = 1;
   }
 
   /// Appends to `left` a column that numbers its values. Returns their results, each with that number after it.
   Batch resolve(Batch& left) {
-    if (bytes_ > remembered_bytes) forget();
+    if (bytes_ > remembered_bytes || node_.runs_for_each_row) forget();
     const Batch values = values_.apply(left);
-    const Vector hashes = values.columns.empty() ? Vector() : hash_rows(values.columns, values.rows);
-    Buffer<uint32_t> numbers = known_.number(values.columns, hashes, values.rows);
+    Buffer<uint32_t> numbers =
+        node_.runs_for_each_row ? consecutive_rows(0, left.rows) : known_.number(values.columns, values.rows);
     for (size_t row = 0; row < values.rows; ++row) {
       if (numbers[row] == results_.size()) results_.push_back(run(values, row));
     }
@@ -60,21 +57,21 @@ class Results {
 
  private:
   Batch run(const Batch& values, size_t row) {
-    planner::PlanPtr plan = planner::clone(subquery_);
-    planner::replace_in_plan(*plan, [&](const ExprPtr& expr) -> ExprPtr {
-      if (expr->kind != expression::ExprKind::Column) return nullptr;
-      const auto column = std::ranges::find(columns_, expr->column, &expression::Expr::column);
-      if (column == columns_.end()) return nullptr;
-      return expression::make_constant(values.columns[column - columns_.begin()].retyped(expr->type).value(row));
-    });
-    plan = planner::optimize(std::move(plan), planning_);
-
+    const planner::PhysicalPlanPtr plan = clone(subquery_);
+    std::vector<Value> parameters;
+    parameters.reserve(values.columns.size());
+    for (size_t i = 0; i < values.columns.size(); ++i)
+      parameters.push_back(values.columns[i].retyped(node_.correlated[i]->type).value(row));
+    const std::vector<uint64_t> shared_ids = bind_parameters(*plan, node_.slots, parameters);
+    // The copy is no part of the plan that EXPLAIN shows. If it fails, the statement ends, and needs no profile.
+    planner::Profile* profile = execution_.exchange_profile(nullptr);
     HeldBatches held;
-    FunctionSink collect(false, [&](size_t /*worker*/, const Batch& batch) {
+    for (const Batch& batch : execution_.rows_of(*plan)) {
       held.add(detach_text(batch.slice(0, std::min(batch.rows, enough_rows_))));
-      return held.rows < enough_rows_;
-    });
-    Execution(planning_).run(*plan, collect);
+      if (held.rows >= enough_rows_) break;
+    }
+    execution_.exchange_profile(profile);
+    for (const uint64_t id : shared_ids) execution_.shared_rows.erase(id);
     Batch result = concatenate_in_parallel(types_, std::move(held.batches));
     bytes_ += bytes_of_empty_column;
     for (const Vector& column : result.columns) bytes_ += bytes_of_empty_column + column.bytes();
@@ -87,46 +84,42 @@ class Results {
     bytes_ = 0;
   }
 
-  const planner::Plan& subquery_;
-  expression::Exprs columns_;
+  const planner::PhysicalApplyNode& node_;
+  const planner::PhysicalPlan& subquery_;
   Projection values_;
   std::vector<Type> types_;
-  planner::PlanningContext& planning_;
+  Execution& execution_;
   size_t enough_rows_ = SIZE_MAX;
   KeyTable known_;
   std::vector<Batch> results_;  // by their number in known_
   size_t bytes_ = 0;
 };
 
+/// Each left batch is joined with the results for its own values, on the numbers of those values.
+Generator<Batch> apply_to_batches(const planner::PhysicalApplyNode& node, const planner::PhysicalPlan& plan,
+                                  Execution& execution) {
+  Sides sides;
+  sides.left = output_keys(*plan.inputs[0]);
+  sides.right = output_keys(*plan.inputs[1]);
+  Results results(node, *plan.inputs[1], sides.left, execution);
+  const size_t left_columns = sides.left.size();
+  const size_t yielded_columns = output_keys(plan).size();
+  sides.left.push_back(node.left_number);
+  sides.right.push_back(node.right_number);
+  for (Batch& left : execution.rows_of(*plan.inputs[0])) {
+    Joiner joiner(node, sides, results.resolve(left), execution.context());
+    for (Batch& joined : joiner.join(left)) {
+      joined.columns.erase(joined.columns.begin() + left_columns);
+      joined.columns.resize(yielded_columns);
+      co_yield std::move(joined);
+    }
+  }
+}
+
 }  // namespace
 
-// Each left batch is joined with the results for its own values, on the values' numbers.
-void run_apply(const planner::Plan& plan, Sink& sink, Execution& execution) {
-  Sides sides{planner::output_keys(*plan.inputs[0]), planner::output_keys(*plan.inputs[1])};
-  Results results(plan, sides.left, execution.planning());
-
-  const size_t left_columns = sides.left.size();
-  const auto add_number = [&](std::vector<expression::ColumnKey>& side) {
-    return expression::make_column(side.emplace_back(execution.planning().new_key()), TypeId::BigInt, "");
-  };
-  const ExprPtr left_number = add_number(sides.left);
-  const ExprPtr right_number = add_number(sides.right);
-  planner::JoinNode join = plan.as<planner::ApplyNode>()->join;
-  join.conditions.insert(join.conditions.begin(),
-                         make_compare(expression::Comparison::Equal, left_number, right_number));
-
-  const size_t yielded_columns = planner::output_columns(plan).size();
-  FunctionSink drop_numbers(false, [&](size_t worker, Batch batch) {
-    batch.columns.erase(batch.columns.begin() + left_columns);
-    batch.columns.resize(yielded_columns);
-    return sink.consume(worker, batch);
-  });
-  // Not parallel, because planning is for the statement's own thread.
-  FunctionSink apply(false, [&](size_t worker, Batch left) {
-    Batch right = results.resolve(left);
-    return Joiner(join, sides, std::move(right), drop_numbers, execution.context()).consume(worker, left);
-  });
-  execution.run(*plan.inputs[0], apply);
+StreamPtr open_node(const planner::PhysicalApplyNode& node, const planner::PhysicalPlan& plan, Execution& execution) {
+  return generate([&] { return apply_to_batches(node, plan, execution); });
 }
 
 }  // namespace coppice::exec

@@ -9,14 +9,11 @@
 #include "exec/join/join_index.h"
 #include "exec/rows/projection.h"
 #include "exec/rows/reorder.h"
-#include "expression/tree/build.h"
 
 namespace coppice::exec {
 namespace {
 
 using expression::Comparison;
-using expression::ExprPtr;
-using expression::Exprs;
 
 /// A bucket of up to so many rows is searched without a branch.
 constexpr uint32_t small_bucket = 4;
@@ -27,8 +24,7 @@ struct Keys {
   Projection right;
   std::vector<size_t> strict;  ///< the keys on which NULL matches nothing
 
-  /// Whether the key is one number that is never NULL in a match. Its hash then tells it from all others.
-  bool is_one_word() const { return left.size() == 1 && strict.size() == 1 && left.types()[0].width() == 8; }
+  bool has_exact_hash = false;
 };
 
 /// The right rows are sorted by their key's code, so equal keys lie together, and a directory tells where each bucket
@@ -36,7 +32,8 @@ struct Keys {
 class HashIndex final : public JoinIndex {
  public:
   HashIndex(Keys keys, Batch& right, const QueryContext& context)
-      : keys_(std::move(keys)), is_direct_(keys_.is_one_word() && keys_.left.types()[0].physical() == Physical::Int64) {
+      : keys_(std::move(keys)),
+        is_direct_(keys_.has_exact_hash && keys_.left.types()[0].physical() == Physical::Int64) {
     Buffer<uint32_t> order(right.rows);
     Buffer<KeyedRow> entries = read_codes(right, order, context);
     choose_buckets(entries, context);
@@ -173,38 +170,16 @@ class HashIndex final : public JoinIndex {
   Buffer<uint64_t> hashes_;
 };
 
-/// Keeps a key that can fail from the rows that the `others` on its own side rule out.
-ExprPtr guarded(const ExprPtr& key, const Exprs& others, const std::vector<expression::ColumnKey>& side) {
-  if (!expression::can_fail(*key)) return key;
-  Exprs guards = others;
-  std::erase_if(guards,
-                [&](const ExprPtr& other) { return !reads_only(other, side) || expression::is_volatile(*other); });
-  return guards.empty() ? key : expression::make_case({expression::make_and(std::move(guards)), key}, nullptr);
-}
-
 }  // namespace
 
-std::unique_ptr<JoinIndex> make_hash_index(Exprs& conditions, const Sides& sides, Batch& right,
+std::unique_ptr<JoinIndex> make_hash_index(const planner::JoinMethod& method, const Sides& sides, Batch& right,
                                            const QueryContext& context) {
-  std::vector<SideComparison> equalities;
-  Exprs others;
-  for (const ExprPtr& condition : conditions) {
-    const auto apart = compare_sides(condition, sides);
-    if (apart && (apart->comparison == Comparison::Equal || apart->comparison == Comparison::NotDistinct)) {
-      equalities.push_back(*apart);
-    } else {
-      others.push_back(condition);
-    }
-  }
-  if (equalities.empty()) return nullptr;
-
-  Keys keys;
-  for (const SideComparison& equality : equalities) {
+  Keys keys{.has_exact_hash = method.has_exact_hash()};
+  for (const planner::SideComparison& equality : method.keys) {
     if (equality.comparison == Comparison::Equal) keys.strict.push_back(keys.left.size());
-    keys.left.add(guarded(equality.left, others, sides.left), sides.left);
-    keys.right.add(guarded(equality.right, others, sides.right), sides.right);
+    keys.left.add(equality.left, sides.left);
+    keys.right.add(equality.right, sides.right);
   }
-  if (keys.is_one_word()) conditions = std::move(others);
   return std::make_unique<HashIndex>(std::move(keys), right, context);
 }
 

@@ -4,29 +4,30 @@
 
 namespace coppice::exec {
 
-void run_join(const planner::Plan& plan, Sink& sink, Execution& execution) {
+StreamPtr open_node(const planner::PhysicalJoinNode& node, const planner::PhysicalPlan& plan, Execution& execution) {
   using planner::JoinKind;
-  const auto& node = *plan.as<planner::JoinNode>();
-  const planner::Plan& left = *plan.inputs[0];
-  const planner::Plan& right = *plan.inputs[1];
-
+  const planner::PhysicalPlan& left = *plan.inputs[0];
+  const planner::PhysicalPlan& right = *plan.inputs[1];
   // A bare EXISTS is settled by one right row.
   const bool needs_one_row =
       node.conditions.empty() && !node.test &&
       (node.kind == JoinKind::Semi || node.kind == JoinKind::Anti || node.kind == JoinKind::Mark);
-  Collection collection(true);
-  FunctionSink collect(true, [&](size_t worker, const Batch& batch) {
-    return collection.consume(worker, batch) && !(needs_one_row && batch.rows > 0);
+  Collection collection;
+  execution.open(right)->in_parallel([&](size_t worker, const Batch& batch) {
+    collection.add(worker, batch);
+    return !needs_one_row;
   });
-  execution.run(right, collect);
-  Batch right_rows = collection.take(planner::output_types(right));
+  Batch right_rows = collection.take(output_types(right));
   const bool needs_match = node.kind == JoinKind::Inner || node.kind == JoinKind::Right || node.kind == JoinKind::Semi;
-  if (right_rows.rows == 0 && needs_match) return;
+  if (right_rows.rows == 0 && needs_match) return chain(0, nullptr);
 
-  const Sides sides{planner::output_keys(left), planner::output_keys(right)};
-  Joiner joiner(node, sides, std::move(right_rows), sink, execution.context());
-  execution.run(left, joiner);
-  joiner.finish(planner::output_types(left));
+  const auto joiner = std::make_shared<Joiner>(node, Sides{output_keys(left), output_keys(right)},
+                                               std::move(right_rows), execution.context());
+  const bool keeps_right_rows = node.kind == JoinKind::Right || node.kind == JoinKind::Full;
+  return chain(keeps_right_rows ? 2 : 1, [joiner, &left, &execution](size_t part) {
+    if (part == 1) return joiner->unmatched_right_rows(output_types(left));
+    return expand_batches(execution.open(left), [&joiner = *joiner](const Batch& batch) { return joiner.join(batch); });
+  });
 }
 
 }  // namespace coppice::exec

@@ -6,9 +6,15 @@
 #include "common/vectors/batch.h"
 #include "common/vectors/buffer.h"
 #include "common/vectors/row_range.h"
-#include "exec/join/sides.h"
+#include "planner/plan/physical_plan.h"
 
 namespace coppice::exec {
+
+/// The key of each column of a join's two inputs.
+struct Sides {
+  std::vector<expression::ColumnKey> left;
+  std::vector<expression::ColumnKey> right;
+};
 
 /// Finds, for each left row, the one range of right rows that holds all its matches. Many threads may search at once.
 class JoinIndex {
@@ -17,15 +23,13 @@ class JoinIndex {
   virtual Buffer<RowRange> find(const Batch& left) const = 0;
 };
 
-// Each of these puts `right` in the order that its index needs, and removes from `conditions` those that every row of
-// a range is sure to meet. Where it can use no condition it changes nothing and gives null.
+// Each of these puts `right` in the order that its index needs.
 
-/// For = and IS NOT DISTINCT FROM.
-std::unique_ptr<JoinIndex> make_hash_index(expression::Exprs& conditions, const Sides& sides, Batch& right,
+/// For JoinMethod::Kind::Hash. Unless the method has_exact_hash, a range may also hold rows with other keys.
+std::unique_ptr<JoinIndex> make_hash_index(const planner::JoinMethod& method, const Sides& sides, Batch& right,
                                            const QueryContext& context);
-
-/// For <, <=, > and >= on one expression of the right side.
-std::unique_ptr<JoinIndex> make_sorted_index(expression::Exprs& conditions, const Sides& sides, Batch& right,
+/// For JoinMethod::Kind::Range.
+std::unique_ptr<JoinIndex> make_sorted_index(const planner::JoinMethod& method, const Sides& sides, Batch& right,
                                              const QueryContext& context);
 
 }  // namespace coppice::exec

@@ -1,9 +1,8 @@
 #include "exec/join/joiner.h"
 
-#include <algorithm>
+#include <atomic>
 
 #include "common/runtime/error.h"
-#include "exec/rows/delivery.h"
 #include "exec/rows/reorder.h"
 
 namespace coppice::exec {
@@ -13,120 +12,122 @@ using planner::JoinKind;
 namespace {
 
 /// For each right column, the position of a left column that has the very same value in every match, or else SIZE_MAX.
-std::vector<size_t> twins_of(const expression::Exprs& conditions, const Sides& sides) {
-  std::vector<size_t> twins(sides.right.size(), SIZE_MAX);
+std::vector<size_t> equal_columns(const planner::JoinMethod& method, const Sides& sides) {
+  std::vector<size_t> equal(sides.right.size(), SIZE_MAX);
   const auto position_in = [](const std::vector<expression::ColumnKey>& side,
                               const expression::ExprPtr& expr) -> size_t {
     return expr->kind == expression::ExprKind::Column ? std::ranges::find(side, expr->column) - side.begin() : SIZE_MAX;
   };
-  for (const expression::ExprPtr& condition : conditions) {
-    const auto apart = compare_sides(condition, sides);
+  for (const planner::SideComparison& key : method.keys) {
     // Equal doubles may differ in the sign of zero.
-    if (!apart || apart->comparison != expression::Comparison::Equal || apart->left->type == TypeId::Double) continue;
-    const size_t right = position_in(sides.right, apart->right);
-    if (right < twins.size()) twins[right] = position_in(sides.left, apart->left);
+    if (key.comparison != expression::Comparison::Equal || key.left->type == TypeId::Double) continue;
+    const size_t right = position_in(sides.right, key.right);
+    if (right < equal.size()) equal[right] = position_in(sides.left, key.left);
   }
-  return twins;
+  return equal;
 }
+
+/// The pairs of an outer join, in which a left row without a match has no_row.
+struct PaddedPairs : Pairs {
+  void add(const Pairs& matches, bool allows_several) {
+    for (size_t i = 0; i < matches.left.size(); ++i) {
+      if (matches.left[i] < unseen && !allows_several) {
+        throw Error(sqlstate::cardinality_violation, "more than one row returned by a subquery used as an expression");
+      }
+      pad_up_to(matches.left[i]);
+      add(matches.left[i], matches.right[i]);
+    }
+  }
+  void pad_up_to(size_t row) {
+    while (unseen < row) add(unseen, no_row);
+  }
+  void add(uint32_t left_row, uint32_t right_row) {
+    left.push_back(left_row);
+    right.push_back(right_row);
+    unseen = left_row + 1;
+  }
+
+  uint32_t unseen = 0;  ///< the first left row that has no pair yet
+};
 
 }  // namespace
 
-Joiner::Joiner(const planner::JoinNode& node, const Sides& sides, Batch right, Sink& sink, const QueryContext& context)
-    : kind_(node.kind), sink_(sink), context_(context), twins_(twins_of(node.conditions, sides)) {
+Joiner::Joiner(const planner::PhysicalJoinNode& node, const Sides& sides, Batch right, const QueryContext& context)
+    : kind_(node.kind), context_(context), equal_columns_(equal_columns(node.method, sides)) {
   if (kind_ == JoinKind::Right || kind_ == JoinKind::Full) matched_.assign(right.rows, 0);
   if (kind_ == JoinKind::Mark) {
     marker_.emplace(node, sides, std::move(right), context);
   } else {
-    matcher_.emplace(node.conditions, sides, std::move(right), context);
+    matcher_.emplace(node.method, sides, std::move(right), context);
   }
 }
 
-bool Joiner::consume(size_t worker, const Batch& left) {
-  const auto yield = [&] {
-    if (kind_ == JoinKind::Mark) return yield_marked(worker, left);
-    if (kind_ == JoinKind::Semi || kind_ == JoinKind::Anti) return yield_filtered(worker, left);
-    if (kind_ == JoinKind::Inner || kind_ == JoinKind::Right) return yield_matches(worker, left);
-    return yield_every_left_row(worker, left);
-  };
-  if (left.rows > 0 && !yield()) wanted_ = false;
-  return wanted_;
+Generator<Batch> Joiner::join(const Batch& left) {
+  if (kind_ == JoinKind::Mark || kind_ == JoinKind::Semi || kind_ == JoinKind::Anti) {
+    co_yield mark_or_filter(left);
+  } else if (kind_ == JoinKind::Inner || kind_ == JoinKind::Right) {
+    for (const Pairs* pairs : matcher_->matches(left)) {
+      note_matched(pairs->right);
+      co_yield combine(left, *pairs);
+    }
+  } else {
+    for (Batch& batch : join_every_left_row(left)) co_yield std::move(batch);
+  }
 }
 
-void Joiner::finish(std::span<const Type> left_types) {
-  if (matched_.empty() || !wanted_) return;
-  const Buffer<uint32_t> unmatched = rows_where(matched_.size(), [&](size_t row) { return matched_[row] == 0; });
-  const auto pad = [&](size_t first, size_t count) {
+StreamPtr Joiner::unmatched_right_rows(std::vector<Type> left_types) const {
+  Buffer<uint32_t> unmatched = rows_where(matched_.size(), [&](size_t row) { return matched_[row] == 0; });
+  const size_t rows = unmatched.size();
+  auto pad = [this, unmatched = std::move(unmatched), left_types = std::move(left_types)](size_t first, size_t count) {
     Batch batch{{}, count};
     for (const Type type : left_types) batch.columns.push_back(Vector::constant(Value::null(type), count));
-    for (const Vector& column : matcher_->right().columns) {
+    for (const Vector& column : matcher_->right().columns)
       batch.columns.push_back(column.gather(Rows(unmatched).subspan(first, count)));
-    }
     return batch;
   };
-  deliver_rows(unmatched.size(), pad, sink_, context_);
+  return make_rows(rows, std::move(pad), context_);
 }
 
-bool Joiner::yield_marked(size_t worker, const Batch& left) {
-  Batch marked = left;
-  marked.columns.push_back(marker_->mark(left));
-  return sink_.consume(worker, marked);
-}
-
-bool Joiner::yield_filtered(size_t worker, const Batch& left) {
+Batch Joiner::mark_or_filter(const Batch& left) const {
+  if (kind_ == JoinKind::Mark) {
+    Batch marked = left;
+    marked.columns.push_back(marker_->mark(left));
+    return marked;
+  }
   const Buffer<uint8_t> found = matcher_->has_match(left);
   const uint8_t kept = kind_ == JoinKind::Semi ? 1 : 0;
   const Buffer<uint32_t> rows = rows_where(left.rows, [&](size_t row) { return found[row] == kept; });
-  if (rows.empty()) return true;
-  return rows.size() == left.rows ? sink_.consume(worker, left) : sink_.consume(worker, left.gather(rows));
+  return rows.size() == left.rows ? left : left.gather(rows);
 }
 
-bool Joiner::yield_matches(size_t worker, const Batch& left) {
-  return matcher_->for_each_match(left, [&](const Pairs& pairs) {
-    note_matched(pairs.right);
-    return yield_pairs(worker, left, pairs);
-  });
-}
-
-bool Joiner::yield_every_left_row(size_t worker, const Batch& left) {
-  Pairs padded;
-  uint32_t unseen = 0;
-  const auto add = [&](uint32_t left_row, uint32_t right_row) {
-    padded.left.push_back(left_row);
-    padded.right.push_back(right_row);
-    unseen = left_row + 1;
-  };
-  const bool wanted = matcher_->for_each_match(left, [&](const Pairs& pairs) {
-    note_matched(pairs.right);
-    if (padded.left.size() >= batch_rows && !yield_pairs(worker, left, std::exchange(padded, {}))) return false;
-    padded.left.reserve(left.rows);
-    padded.right.reserve(left.rows);
-    for (size_t i = 0; i < pairs.left.size(); ++i) {
-      if (pairs.left[i] < unseen && kind_ == JoinKind::Single) {
-        throw Error(sqlstate::cardinality_violation, "more than one row returned by a subquery used as an expression");
-      }
-      while (unseen < pairs.left[i]) add(unseen, no_row);
-      add(pairs.left[i], pairs.right[i]);
+Generator<Batch> Joiner::join_every_left_row(const Batch& left) {
+  PaddedPairs padded;
+  padded.left.reserve(left.rows);
+  padded.right.reserve(left.rows);
+  for (const Pairs* pairs : matcher_->matches(left)) {
+    note_matched(pairs->right);
+    if (padded.left.size() >= batch_rows && kind_ != JoinKind::Single) {
+      co_yield combine(left, padded);
+      padded.left.clear();
+      padded.right.clear();
     }
-    return true;
-  });
-  while (unseen < left.rows) add(unseen, no_row);
-  return wanted && yield_pairs(worker, left, padded);
+    padded.add(*pairs, kind_ != JoinKind::Single);
+  }
+  padded.pad_up_to(left.rows);
+  co_yield combine(left, padded);
 }
 
-bool Joiner::yield_pairs(size_t worker, const Batch& left, const Pairs& pairs) {
+Batch Joiner::combine(const Batch& left, const Pairs& pairs) const {
   Batch joined = is_every_row(pairs.left, left.rows) ? left : left.gather(pairs.left);
   const bool is_padded = kind_ != JoinKind::Inner && kind_ != JoinKind::Right;
-  for (size_t position = 0; position < twins_.size(); ++position) {
+  for (size_t position = 0; position < equal_columns_.size(); ++position) {
     const Vector& column = matcher_->right().columns[position];
-    if (is_padded) {
-      joined.columns.push_back(column.gather_or_null(pairs.right));
-    } else {
-      const size_t twin = twins_[position];
-      joined.columns.push_back(twin == SIZE_MAX ? column.gather(pairs.right)
-                                                : joined.columns[twin].retyped(column.type()));
-    }
+    const size_t equal = equal_columns_[position];
+    joined.columns.push_back(is_padded           ? column.gather_or_null(pairs.right)
+                             : equal == SIZE_MAX ? column.gather(pairs.right)
+                                                 : joined.columns[equal].retyped(column.type()));
   }
-  return wanted_ && sink_.consume(worker, joined);
+  return joined;
 }
 
 void Joiner::note_matched(Rows right_rows) {

@@ -1,44 +1,38 @@
 #pragma once
 
-#include <atomic>
 #include <optional>
-#include <span>
 #include <vector>
 
 #include "exec/join/marker.h"
 #include "exec/join/matcher.h"
-#include "planner/plan/logical_plan.h"
+#include "exec/stream.h"
 
 namespace coppice::exec {
 
-/// A join of any kind whose right rows are known. It consumes the left rows and passes on what the node yields, in
-/// their order.
-class Joiner final : public Sink {
+/// A join of any kind whose right rows are known. Many threads may join left rows at once.
+class Joiner {
  public:
-  Joiner(const planner::JoinNode& node, const Sides& sides, Batch right, Sink& sink, const QueryContext& context);
+  /// The node must outlive this object.
+  Joiner(const planner::PhysicalJoinNode& node, const Sides& sides, Batch right, const QueryContext& context);
 
-  bool is_parallel() const override { return sink_.is_parallel(); }
-  bool consume(size_t worker, const Batch& left) override;
-
-  /// Ends the left rows. A Right or Full join then yields the right rows that had no match.
-  void finish(std::span<const Type> left_types);
+  /// Yields what the node makes of these left rows, in their order.
+  Generator<Batch> join(const Batch& left);
+  /// For a Right or Full join, once all the left rows have been joined: the right rows that had no match. This object
+  /// must outlive the stream.
+  StreamPtr unmatched_right_rows(std::vector<Type> left_types) const;
 
  private:
-  bool yield_marked(size_t worker, const Batch& left);
-  bool yield_filtered(size_t worker, const Batch& left);
-  bool yield_matches(size_t worker, const Batch& left);
-  bool yield_every_left_row(size_t worker, const Batch& left);
-  bool yield_pairs(size_t worker, const Batch& left, const Pairs& pairs);
+  Batch mark_or_filter(const Batch& left) const;
+  Generator<Batch> join_every_left_row(const Batch& left);
+  Batch combine(const Batch& left, const Pairs& pairs) const;
   void note_matched(Rows right_rows);
 
   planner::JoinKind kind_;
-  Sink& sink_;
   const QueryContext& context_;
-  std::vector<size_t> twins_;  // for each right column, a left column to copy in its place
+  std::vector<size_t> equal_columns_;  // for each right column, a left column to copy in its place, or SIZE_MAX
   std::optional<Matcher> matcher_;
   std::optional<Marker> marker_;
-  Buffer<uint8_t> matched_;  // for each right row, where those without a match are yielded
-  std::atomic<bool> wanted_{true};
+  Buffer<uint8_t> matched_;  // for each right row, if those without a match are yielded
 };
 
 }  // namespace coppice::exec

@@ -2,18 +2,8 @@
 
 #include <algorithm>
 
-#include "expression/tree/build.h"
-
 namespace coppice::exec {
 namespace {
-
-using expression::ExprPtr;
-using expression::Exprs;
-
-Exprs with_term(Exprs conditions, ExprPtr term) {
-  if (term) conditions.push_back(std::move(term));
-  return conditions;
-}
 
 Buffer<uint32_t> rows_passing(const expression::Evaluator& condition, const Batch& batch) {
   Buffer<uint32_t> rows(batch.rows);
@@ -23,28 +13,17 @@ Buffer<uint32_t> rows_passing(const expression::Evaluator& condition, const Batc
 
 }  // namespace
 
-Marker::Marker(const planner::JoinNode& node, Sides sides, Batch right, const QueryContext& context)
+Marker::Marker(const planner::PhysicalJoinNode& node, Sides sides, Batch right, const QueryContext& context)
     : context_(context),
       sides_(std::move(sides)),
-      passing_(with_term(node.conditions, node.test), sides_, std::move(right), context) {
+      passing_(node.method, sides_, std::move(right), context),
+      unknown_(node.unknown) {
   if (!node.test || passing_.right().rows == 0) return;
-  unknown_conditions_ = with_term(node.conditions, expression::make_is_null(node.test));
-
-  Exprs left_nulls;
-  Exprs right_nulls;
-  for (const ExprPtr& term : and_terms({node.test})) {
-    const auto apart = compare_sides(term, sides_);
-    if (!apart || (!node.conditions.empty() && expression::can_fail(*term))) {
-      left_may_be_unknown_.emplace(expression::make_constant(Value::boolean(true)), sides_.left);
-      return;
-    }
-    left_nulls.push_back(expression::make_is_null(apart->left));
-    right_nulls.push_back(expression::make_is_null(apart->right));
-  }
-  left_may_be_unknown_.emplace(expression::make_or(std::move(left_nulls)), sides_.left);
-  const expression::Evaluator has_null(expression::make_or(std::move(right_nulls)), sides_.right);
+  left_may_be_unknown_.emplace(node.left_may_be_unknown, sides_.left);
+  if (!node.right_may_be_unknown) return;
+  const expression::Evaluator has_null(node.right_may_be_unknown, sides_.right);
   if (const Buffer<uint32_t> rows = rows_passing(has_null, passing_.right()); !rows.empty()) {
-    unknown_by_right_.emplace(unknown_conditions_, sides_, passing_.right().gather(rows), context);
+    unknown_by_right_.emplace(unknown_, sides_, passing_.right().gather(rows), context);
   }
 }
 
@@ -70,7 +49,7 @@ Vector Marker::mark(const Batch& left) const {
 
 const Matcher& Marker::all_unknown() const {
   const std::lock_guard lock(mutex_);
-  if (!all_unknown_) all_unknown_.emplace(unknown_conditions_, sides_, passing_.right(), context_);
+  if (!all_unknown_) all_unknown_.emplace(unknown_, sides_, passing_.right(), context_);
   return *all_unknown_;
 }
 

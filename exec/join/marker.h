@@ -4,7 +4,6 @@
 #include <optional>
 
 #include "exec/join/matcher.h"
-#include "planner/plan/logical_plan.h"
 
 namespace coppice::exec {
 
@@ -15,7 +14,8 @@ namespace coppice::exec {
 /// right rows with a NULL operand, and for the left rows that have one, all the right rows.
 class Marker {
  public:
-  Marker(const planner::JoinNode& node, Sides sides, Batch right, const QueryContext& context);
+  /// The node must outlive this object.
+  Marker(const planner::PhysicalJoinNode& node, Sides sides, Batch right, const QueryContext& context);
 
   Vector mark(const Batch& left) const;
 
@@ -25,7 +25,7 @@ class Marker {
   const QueryContext& context_;
   Sides sides_;
   Matcher passing_;
-  expression::Exprs unknown_conditions_;
+  const planner::JoinMethod& unknown_;
   std::optional<expression::Evaluator> left_may_be_unknown_;
   std::optional<Matcher> unknown_by_right_;
   mutable std::mutex mutex_;  // guards the making of all_unknown_

@@ -6,16 +6,51 @@
 #include "expression/tree/build.h"
 
 namespace coppice::exec {
+namespace {
 
-Matcher::Matcher(const expression::Exprs& conditions, const Sides& sides, Batch right, const QueryContext& context)
+/// How far the candidates have been listed: so many rows have been `taken` from the range at `next`.
+struct RangeCursor {
+  size_t next = 0;
+  uint32_t taken = 0;
+};
+
+/// Fills `pairs`, as large as they are, with the next candidates. `ranges` has those of each of the left `rows`.
+void list_pairs(Rows rows, std::span<const RowRange> ranges, RangeCursor& cursor, Pairs& pairs) {
+  auto [next, taken] = cursor;
+  const size_t size = pairs.left.size();
+  uint32_t* lefts = pairs.left.data();
+  uint32_t* rights = pairs.right.data();
+  for (size_t filled = 0; filled < size;) {
+    // The first pair is written unseen, so that ranges of one row or none cost no branch.
+    const uint32_t first = ranges[next].first + taken;
+    const auto count = static_cast<uint32_t>(std::min<size_t>(ranges[next].end - first, size - filled));
+    lefts[filled] = rows[next];
+    rights[filled] = first;
+    for (uint32_t i = 1; i < count; ++i) {
+      lefts[filled + i] = rows[next];
+      rights[filled + i] = first + i;
+    }
+    filled += count;
+    if (first + count < ranges[next].end) [[unlikely]] {
+      taken += count;
+    } else {
+      taken = 0;
+      ++next;
+    }
+  }
+  cursor = {next, taken};
+}
+
+}  // namespace
+
+Matcher::Matcher(const planner::JoinMethod& method, const Sides& sides, Batch right, const QueryContext& context)
     : context_(context), right_(std::move(right)) {
   if (right_.rows == 0) return;
-  expression::Exprs unsettled = and_terms(conditions);
-  index_ = make_hash_index(unsettled, sides, right_, context);
-  if (!index_) index_ = make_sorted_index(unsettled, sides, right_, context);
-  if (unsettled.empty()) return;
+  if (method.kind == planner::JoinMethod::Kind::Hash) index_ = make_hash_index(method, sides, right_, context);
+  if (method.kind == planner::JoinMethod::Kind::Range) index_ = make_sorted_index(method, sides, right_, context);
+  if (method.residual.empty()) return;
 
-  const std::vector<expression::ColumnKey> read = keys_of(expression::columns_of(unsettled));
+  const std::vector<expression::ColumnKey> read = keys_of(expression::columns_of(method.residual));
   std::vector<expression::ColumnKey> layout;
   for (auto [side, checked] : {std::pair(&sides.left, &checked_left_), std::pair(&sides.right, &checked_right_)}) {
     for (size_t position = 0; position < side->size(); ++position) {
@@ -24,11 +59,11 @@ Matcher::Matcher(const expression::Exprs& conditions, const Sides& sides, Batch 
       layout.push_back((*side)[position]);
     }
   }
-  check_.emplace(expression::make_and(std::move(unsettled)), layout);
+  check_.emplace(expression::make_and(method.residual), layout);
 }
 
-bool Matcher::for_each_match(const Batch& left, const std::function<bool(const Pairs&)>& take) const {
-  return check_candidates(left, consecutive_rows(0, left.rows), candidates(left), take);
+Generator<const Pairs*> Matcher::matches(const Batch& left) const {
+  return check_candidates(left, consecutive_rows(0, left.rows), candidates(left));
 }
 
 Buffer<uint8_t> Matcher::has_match(const Batch& left) const {
@@ -47,10 +82,9 @@ Buffer<uint8_t> Matcher::has_match(const Batch& left) const {
       tried[i] = {range.first, range.first + static_cast<uint32_t>(std::min<uint64_t>(quota, range.size()))};
       range.first = tried[i].end;
     }
-    check_candidates(left, open, tried, [&](const Pairs& pairs) {
-      for (const uint32_t row : pairs.left) found[row] = 1;
-      return true;
-    });
+    for (const Pairs* pairs : check_candidates(left, open, std::move(tried))) {
+      for (const uint32_t row : pairs->left) found[row] = 1;
+    }
     std::erase_if(open, [&](uint32_t row) { return found[row] != 0 || untried[row].empty(); });
   }
   return found;
@@ -61,42 +95,22 @@ Buffer<RowRange> Matcher::candidates(const Batch& left) const {
   return Buffer<RowRange>(left.rows, RowRange{0, static_cast<uint32_t>(right_.rows)});
 }
 
-bool Matcher::check_candidates(const Batch& left, Rows rows, std::span<const RowRange> ranges,
-                               const std::function<bool(const Pairs&)>& take) const {
+Generator<const Pairs*> Matcher::check_candidates(const Batch& left, Buffer<uint32_t> rows,
+                                                  Buffer<RowRange> ranges) const {
   size_t total = 0;
   for (const RowRange& range : ranges) total += range.size();
   Pairs pairs;
-  size_t next = 0;
-  for (uint32_t taken = 0; total > 0;) {
+  RangeCursor cursor;
+  while (total > 0) {
     context_.check();
     const size_t size = std::min(total, batch_rows);
     total -= size;
     pairs.left.resize(size);
     pairs.right.resize(size);
-    uint32_t* lefts = pairs.left.data();
-    uint32_t* rights = pairs.right.data();
-    for (size_t filled = 0; filled < size;) {
-      // The first pair is written unseen, so that ranges of one row or none cost no branch.
-      const uint32_t first = ranges[next].first + taken;
-      const auto count = static_cast<uint32_t>(std::min<size_t>(ranges[next].end - first, size - filled));
-      lefts[filled] = rows[next];
-      rights[filled] = first;
-      for (uint32_t i = 1; i < count; ++i) {
-        lefts[filled + i] = rows[next];
-        rights[filled + i] = first + i;
-      }
-      filled += count;
-      if (first + count < ranges[next].end) [[unlikely]] {
-        taken += count;
-      } else {
-        taken = 0;
-        ++next;
-      }
-    }
+    list_pairs(rows, ranges, cursor, pairs);
     if (check_) keep_matches(left, pairs);
-    if (!pairs.left.empty() && !take(pairs)) return false;
+    if (!pairs.left.empty()) co_yield &pairs;
   }
-  return true;
 }
 
 void Matcher::keep_matches(const Batch& left, Pairs& pairs) const {

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "common/runtime/generator.h"
 #include "exec/join/join_index.h"
 #include "expression/evaluation/evaluator.h"
 
@@ -20,21 +21,20 @@ struct Pairs {
 /// and the conditions that it does not settle are evaluated on batches of pairs. Many threads may match at once.
 class Matcher {
  public:
-  Matcher(const expression::Exprs& conditions, const Sides& sides, Batch right, const QueryContext& context);
+  Matcher(const planner::JoinMethod& method, const Sides& sides, Batch right, const QueryContext& context);
 
   /// The right rows, in the order that `Pairs` count them.
   const Batch& right() const { return right_; }
 
-  /// Calls `take` with about a batch of matches at a time. Stops and returns false when that does.
-  bool for_each_match(const Batch& left, const std::function<bool(const Pairs&)>& take) const;
+  /// Yields about a batch of matches at a time. Each is valid until the next is asked for.
+  Generator<const Pairs*> matches(const Batch& left) const;
 
   /// A byte for each left row, 1 where it has a match.
   Buffer<uint8_t> has_match(const Batch& left) const;
 
  private:
   Buffer<RowRange> candidates(const Batch& left) const;
-  bool check_candidates(const Batch& left, Rows rows, std::span<const RowRange> ranges,
-                        const std::function<bool(const Pairs&)>& take) const;
+  Generator<const Pairs*> check_candidates(const Batch& left, Buffer<uint32_t> rows, Buffer<RowRange> ranges) const;
   void keep_matches(const Batch& left, Pairs& pairs) const;
 
   const QueryContext& context_;

@@ -9,13 +9,13 @@ namespace coppice::exec {
 namespace {
 
 using expression::Comparison;
-using expression::ExprPtr;
 
 /// The right rows are sorted by one key, and each bound on it is a binary search.
 class SortedIndex final : public JoinIndex {
  public:
-  SortedIndex(std::span<const SideComparison> bounds, const Sides& sides, Batch& right, const QueryContext& context) {
-    for (const SideComparison& bound : bounds) {
+  SortedIndex(std::span<const planner::SideComparison> bounds, const Sides& sides, Batch& right,
+              const QueryContext& context) {
+    for (const planner::SideComparison& bound : bounds) {
       bounds_.add(bound.left, sides.left);
       comparisons_.push_back(bound.comparison);
     }
@@ -59,32 +59,11 @@ class SortedIndex final : public JoinIndex {
   uint32_t known_keys_ = 0;  // the NULLs come after them
 };
 
-std::optional<SideComparison> as_bound(const ExprPtr& condition, const Sides& sides) {
-  auto bound = compare_sides(condition, sides);
-  const bool orders = bound && bound->comparison >= Comparison::Less && bound->comparison <= Comparison::GreaterOrEqual;
-  return orders && !expression::can_fail(*condition) ? bound : std::nullopt;
-}
-
 }  // namespace
 
-std::unique_ptr<JoinIndex> make_sorted_index(expression::Exprs& conditions, const Sides& sides, Batch& right,
+std::unique_ptr<JoinIndex> make_sorted_index(const planner::JoinMethod& method, const Sides& sides, Batch& right,
                                              const QueryContext& context) {
-  std::vector<SideComparison> bounds;
-  for (const ExprPtr& condition : conditions) {
-    if (auto bound = as_bound(condition, sides)) bounds.push_back(std::move(*bound));
-  }
-  if (bounds.empty()) return nullptr;
-
-  const auto bounds_on_key = [&](const SideComparison& bound) {
-    return std::ranges::count_if(bounds, [&](const auto& other) { return same_expr(*other.right, *bound.right); });
-  };
-  const ExprPtr key = std::ranges::max_element(bounds, {}, bounds_on_key)->right;
-  std::erase_if(bounds, [&](const SideComparison& bound) { return !same_expr(*bound.right, *key); });
-  std::erase_if(conditions, [&](const ExprPtr& condition) {
-    const auto bound = as_bound(condition, sides);
-    return bound && same_expr(*bound->right, *key);
-  });
-  return std::make_unique<SortedIndex>(bounds, sides, right, context);
+  return std::make_unique<SortedIndex>(method.keys, sides, right, context);
 }
 
 }  // namespace coppice::exec

@@ -25,12 +25,7 @@ void copy_into(Batch& target, size_t first_row, const Batch& part) {
 
 }  // namespace
 
-Collection::Collection(bool parallel) : parallel_(parallel), workers_(parallel ? worker_count() : 1) {}
-
-bool Collection::consume(size_t worker, const Batch& batch) {
-  if (batch.rows > 0) workers_[worker].add(batch);
-  return true;
-}
+Collection::Collection() : workers_(worker_count()) {}
 
 Batch Collection::take(std::span<const Type> types) {
   std::vector<Batch> parts;

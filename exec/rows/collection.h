@@ -19,19 +19,16 @@ struct alignas(64) HeldBatches {
   }
 };
 
-/// A sink that keeps all its rows: in their order, unless it is parallel.
-class Collection final : public Sink {
+/// Keeps the rows that several workers give it, in any order.
+class Collection {
  public:
-  explicit Collection(bool parallel);
+  Collection();
 
-  bool is_parallel() const override { return parallel_; }
-  bool consume(size_t worker, const Batch& batch) override;
-
-  /// The rows as one batch, leaving none.
+  void add(size_t worker, const Batch& batch) { workers_[worker].add(batch); }
+  /// Returns the rows as one batch, and keeps none.
   Batch take(std::span<const Type> types);
 
  private:
-  bool parallel_;
   std::vector<HeldBatches> workers_;
 };
 

@@ -20,14 +20,14 @@ void clear_bits(uint64_t* words, size_t begin, size_t end) {
   }
 }
 
+}  // namespace
+
 /// The passing rows of a block, kept until their turn comes.
-struct FilteredBlock {
+struct StarScan::FilteredBlock {
   size_t block = 0;
   uint32_t rows = 0;
   TrackedVector<uint64_t> mask;
 };
-
-}  // namespace
 
 struct StarScan::Worker {
   star::BlockReader reader;
@@ -36,16 +36,20 @@ struct StarScan::Worker {
   index::SegmentSelection indexed;
 };
 
-StarScan::StarScan(const star::Star& star, QueryContext& context)
-    : star_(star), context_(context), filters_(star), workers_(worker_count()) {
-  context.note_access(star.selector ? AccessPath::Bitmap : AccessPath::Scan);
-  if (star.selector) star.selector->note_use();
-  if (star.rows) {
-    for (const storage::SegmentRows& rows : *star.rows) add_tasks(rows);
+StarScan::StarScan(const planner::ScanNode& node, QueryContext& context)
+    : star_(node.star),
+      selector_(node.selector.get()),
+      context_(context),
+      filters_(node.star),
+      workers_(worker_count()) {
+  context.note_access(selector_ ? AccessPath::Bitmap : AccessPath::Scan);
+  if (selector_) selector_->note_use();
+  if (star_.rows) {
+    for (const storage::SegmentRows& rows : *star_.rows) add_tasks(rows);
     return;
   }
-  for (size_t i = 0; i < star.fact->segments.size(); ++i)
-    add_tasks({i, 0, star.fact->segments[i].data->rows(), nullptr});
+  for (size_t i = 0; i < star_.fact->segments.size(); ++i)
+    add_tasks({i, 0, star_.fact->segments[i].data->rows(), nullptr});
 }
 
 StarScan::~StarScan() = default;
@@ -53,7 +57,7 @@ StarScan::~StarScan() = default;
 void StarScan::add_tasks(const storage::SegmentRows& rows) {
   const storage::Segment& segment = *star_.fact->segments[rows.segment].data;
   longest_block_ = std::max(longest_block_, std::min(segment.rows(), block_rows));
-  const uint32_t step = star_.selector && segment.is_stored() ? storage::segment_rows : block_rows;
+  const uint32_t step = selector_ && segment.is_stored() ? storage::segment_rows : block_rows;
   for (uint32_t begin = rows.begin; begin < rows.end;) {
     const uint32_t end = std::min((begin / step + 1) * step, rows.end);
     tasks_.push_back({rows.segment, begin, end, rows.only.get()});
@@ -97,13 +101,13 @@ bool StarScan::run(const Task& task, size_t worker_number, const Visit& visit) {
   const storage::Segment& segment = *star_.fact->segments[task.segment].data;
   size_t first_block = task.begin / block_rows;
   // Bitmaps know nothing of zone maps, and are not worth reading for a segment that those rule out.
-  for (; star_.selector; ++first_block) {
+  for (; selector_; ++first_block) {
     if (first_block * block_rows >= task.end) return true;
     reader.move_to(task.segment, first_block);
     if (!filters.rules_out(reader)) break;
   }
-  const bool has_bitmaps = star_.selector && star_.selector->select(segment, indexed, context_);
-  if (star_.selector && !has_bitmaps) context_.note_access(AccessPath::Scan);
+  const bool has_bitmaps = selector_ && selector_->select(segment, indexed, context_);
+  if (selector_ && !has_bitmaps) context_.note_access(AccessPath::Scan);
   filters.settle(has_bitmaps ? &indexed : nullptr);
 
   context_.check();
@@ -121,44 +125,45 @@ bool StarScan::run(const Task& task, size_t worker_number, const Visit& visit) {
   return wanted;
 }
 
-void StarScan::in_parallel(const Visit& visit) {
+bool StarScan::in_parallel(const Visit& visit) {
   // Waking another thread takes longer than a few small blocks do.
   constexpr size_t least_rows_to_share = block_rows / 2;
   size_t rows = 0;
   for (const Task& task : tasks_) rows += task.end - task.begin;
   if (rows < least_rows_to_share) {
-    for (size_t i = 0; i < tasks_.size() && run(tasks_[i], 0, visit);) ++i;
-    return;
+    return std::ranges::all_of(tasks_, [&](const Task& task) { return run(task, 0, visit); });
   }
   std::atomic<bool> wanted{true};
   parallel_for(tasks_.size(), [&](size_t worker_number, size_t index) {
     if (wanted && !run(tasks_[index], worker_number, visit)) wanted = false;
   });
+  return wanted;
 }
 
-void StarScan::in_order(const Visit& visit) {
+std::vector<std::vector<StarScan::FilteredBlock>> StarScan::filter_tasks(size_t first, size_t count) {
+  std::vector<std::vector<FilteredBlock>> results(count);
+  parallel_for(count, [&](size_t worker_number, size_t index) {
+    run(tasks_[first + index], worker_number, [&](size_t /*worker*/, star::BlockReader& reader, Selection& selection) {
+      const uint64_t* mask = selection.mask();
+      results[index].push_back({reader.block_position(), selection.rows(), {mask, mask + selection.word_count()}});
+      return true;
+    });
+  });
+  return results;
+}
+
+Generator<StarScan::PassingRows> StarScan::in_order() {
   // Waves start small, so that a LIMIT reads little.
   const size_t longest_wave = star_.conditions.empty() ? 1 : 16 * worker_count();
   size_t wave = 1;
   for (size_t first = 0; first < tasks_.size(); first += wave, wave = std::min(2 * wave, longest_wave)) {
-    if (wave == 1) {
-      if (!run(tasks_[first], 0, visit)) return;
-      continue;
-    }
-    std::vector<std::vector<FilteredBlock>> results(std::min(wave, tasks_.size() - first));
-    parallel_for(results.size(), [&](size_t worker_number, size_t index) {
-      run(tasks_[first + index], worker_number, [&](size_t, star::BlockReader& reader, Selection& selection) {
-        const uint64_t* mask = selection.mask();
-        results[index].push_back({reader.block_position(), selection.rows(), {mask, mask + selection.word_count()}});
-        return true;
-      });
-    });
-    Worker& own = worker(0);
+    const auto results = filter_tasks(first, std::min(wave, tasks_.size() - first));
+    const PassingRows passing{&worker(0).reader, &worker(0).selection};
     for (size_t index = 0; index < results.size(); ++index) {
       for (const FilteredBlock& filtered : results[index]) {
-        own.reader.move_to(tasks_[first + index].segment, filtered.block);
-        own.selection.select_mask(filtered.rows, filtered.mask.data());
-        if (!visit(0, own.reader, own.selection)) return;
+        passing.reader->move_to(tasks_[first + index].segment, filtered.block);
+        passing.selection->select_mask(filtered.rows, filtered.mask.data());
+        co_yield passing;
       }
     }
   }

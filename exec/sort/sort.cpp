@@ -3,15 +3,13 @@
 #include "algorithms/sort_order.h"
 #include "exec/operators.h"
 #include "exec/rows/collection.h"
-#include "exec/rows/delivery.h"
 #include "exec/rows/projection.h"
 #include "exec/sort/top_rows.h"
 
 namespace coppice::exec {
 
-void run_sort(const planner::Plan& plan, Sink& sink, Execution& execution) {
-  const auto& node = *plan.as<planner::SortNode>();
-  if (node.top == 0) return;
+StreamPtr open_node(const planner::SortNode& node, const planner::PhysicalPlan& plan, Execution& execution) {
+  if (node.top == 0) return chain(0, nullptr);
   const expression::Exprs columns = planner::output_columns(*plan.inputs[0]);
   const std::vector<expression::ColumnKey> layout = keys_of(columns);
   Projection with_keys(columns, layout);
@@ -21,10 +19,11 @@ void run_sort(const planner::Plan& plan, Sink& sink, Execution& execution) {
     order.push_back({with_keys.find_or_add(key.expr, layout), key.descending, key.nulls_first});
   }
 
-  const auto read_into = [&](Sink& store) {
-    FunctionSink add_keys(
-        true, [&](size_t worker, const Batch& batch) { return store.consume(worker, with_keys.apply(batch)); });
-    execution.run(*plan.inputs[0], add_keys);
+  const auto read_into = [&](auto& store) {
+    execution.open(*plan.inputs[0])->in_parallel([&](size_t worker, const Batch& batch) {
+      store.add(worker, with_keys.apply(batch));
+      return true;
+    });
   };
   Batch rows;
   if (node.top) {
@@ -32,15 +31,18 @@ void run_sort(const planner::Plan& plan, Sink& sink, Execution& execution) {
     read_into(best);
     rows = best.take();
   } else {
-    Collection all(true);
+    Collection all;
     read_into(all);
     rows = all.take(with_keys.types());
   }
 
-  const Buffer<uint32_t> sorted = sort_order(rows, order, execution.context());
+  Buffer<uint32_t> sorted = sort_order(rows, order, execution.context());
   rows.columns.resize(columns.size());
-  const auto gather = [&](size_t first, size_t count) { return rows.gather(Rows(sorted).subspan(first, count)); };
-  deliver_rows(std::min(rows.rows, node.top.value_or(rows.rows)), gather, sink, execution.context());
+  const size_t wanted = std::min(rows.rows, node.top.value_or(rows.rows));
+  auto gather = [rows = std::move(rows), sorted = std::move(sorted)](size_t first, size_t count) {
+    return rows.gather(Rows(sorted).subspan(first, count));
+  };
+  return make_rows(wanted, std::move(gather), execution.context());
 }
 
 }  // namespace coppice::exec

@@ -36,7 +36,7 @@ Buffer<uint32_t> candidates(const Vector& column, size_t rows, const SortColumn&
 TopRows::TopRows(size_t count, std::vector<Type> types, std::span<const SortColumn> order, const QueryContext& context)
     : count_(count), types_(std::move(types)), order_(order), context_(context), workers_(worker_count()) {}
 
-bool TopRows::consume(size_t worker, const Batch& batch) {
+void TopRows::add(size_t worker, const Batch& batch) {
   Worker& self = workers_[worker];
   if (self.threshold.rows == 0) {
     self.held.add(batch);
@@ -45,7 +45,6 @@ bool TopRows::consume(size_t worker, const Batch& batch) {
   }
   const bool is_due = self.held.rows >= batch_rows || self.held.batches.size() > 16;
   if (is_due && self.held.rows / 2 >= count_) keep_best(self);
-  return true;
 }
 
 Batch TopRows::take() {

@@ -11,15 +11,14 @@
 
 namespace coppice::exec {
 
-/// A sink that keeps every row that could be among the first `count` in sorted order, and few others. From time to time
+/// Keeps every row that could be among the first `count` in sorted order, and few others. From time to time
 /// each worker sorts what it holds and keeps `count` rows, the last of which later rows must beat.
-class TopRows final : public Sink {
+class TopRows {
  public:
   /// `count` is not zero.
   TopRows(size_t count, std::vector<Type> types, std::span<const SortColumn> order, const QueryContext& context);
 
-  bool is_parallel() const override { return true; }
-  bool consume(size_t worker, const Batch& batch) override;
+  void add(size_t worker, const Batch& batch);
 
   /// The rows kept, unsorted.
   Batch take();

@@ -213,16 +213,6 @@ class WholeFrameAggregate {
     return result;
   }
 
-  static Batch unseen_rows(const Batch& rows, KeyTable& seen) {
-    const size_t known = seen.size();
-    const Buffer<uint32_t> numbers = seen.number(rows.columns, rows.rows);
-    Buffer<uint32_t> unseen;
-    for (uint32_t row = 0; row < rows.rows; ++row) {
-      if (numbers[row] == known + unseen.size()) unseen.push_back(row);
-    }
-    return rows.gather(unseen);
-  }
-
   Vector aggregate(RowRange frame) const {
     const States states = inputs_.make_states(1);
     std::optional<KeyTable> seen;
@@ -230,7 +220,7 @@ class WholeFrameAggregate {
     for (size_t first = frame.first; first < frame.end; first += batch_rows) {
       inputs_.context.check();
       Batch rows = inputs_.rows.slice(first, std::min(batch_rows, frame.end - first));
-      if (seen) rows = unseen_rows(rows, *seen);
+      if (seen) rows = rows.gather(seen->add_unseen(rows.columns, rows.rows));
       states->add(Buffer<uint32_t>(rows.rows, 0), rows.columns);
     }
     return states->finish(0, 1);

@@ -4,7 +4,7 @@
 
 #include "exec/window/sorted_rows.h"
 #include "expression/evaluation/evaluator.h"
-#include "planner/plan/logical_plan.h"
+#include "planner/plan/nodes.h"
 
 namespace coppice::exec {
 

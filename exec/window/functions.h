@@ -7,7 +7,7 @@
 #include "exec/rows/projection.h"
 #include "exec/window/frames.h"
 #include "exec/window/sorted_rows.h"
-#include "planner/plan/logical_plan.h"
+#include "planner/plan/nodes.h"
 
 // The window functions by family, one a file.
 namespace coppice::exec {

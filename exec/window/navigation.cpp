@@ -23,6 +23,32 @@ uint32_t row_within(RowRange range, int64_t row) {
   return row >= range.first && row < range.end ? static_cast<uint32_t>(row) : no_row;
 }
 
+/// Counts rows forwards or backwards from a place between two rows. With IGNORE NULLS, only rows that have a value
+/// count.
+class RowCounter {
+ public:
+  RowCounter(const Vector& values, bool ignore_nulls) {
+    if (!ignore_nulls || !values.nulls()) return;
+    counted_ = rows_where(values.size(), [&](size_t row) { return !values.is_null(row); });
+    counted_before_.assign(values.size() + 1, 0);
+    for (size_t row = 0; row < values.size(); ++row)
+      counted_before_[row + 1] = counted_before_[row] + (values.is_null(row) ? 0 : 1);
+  }
+
+  /// The `nth` row after the place just before `row`, or before that place if `nth` is negative. It may lie outside
+  /// the rows. `nth` is not zero.
+  int64_t step(uint32_t row, int64_t nth) const {
+    const int64_t offset = nth > 0 ? nth - 1 : nth;
+    if (counted_before_.empty()) return row + offset;
+    const int64_t position = counted_before_[row] + offset;
+    return position >= 0 && position < std::ssize(counted_) ? int64_t{counted_[position]} : -1;
+  }
+
+ private:
+  Buffer<uint32_t> counted_;
+  Buffer<uint32_t> counted_before_;
+};
+
 }  // namespace
 
 WindowFunction make_neighbour(const planner::WindowCall& call, Layout layout, Vector values) {
@@ -32,13 +58,15 @@ WindowFunction make_neighbour(const planner::WindowCall& call, Layout layout, Ve
     if (given.kind != expression::ExprKind::Constant || !given.value.is_null())
       fallback.emplace(call.arguments[2], layout);
   }
-  return [values = std::move(values), distance = distance_of(call, layout), fallback,
+  RowCounter counter(values, call.ignore_nulls);
+  return [values = std::move(values), counter = std::move(counter), distance = distance_of(call, layout), fallback,
           direction = call.kind == Kind::Lag ? -1 : 1](const WindowRows& window_rows) {
     const Batch batch = window_rows.batch();
     const Vector distances = distance.evaluate(batch);
     Buffer<uint32_t> rows(window_rows.size());
     for (size_t i = 0; i < rows.size(); ++i) {
-      const int64_t row = window_rows.row(i) + direction * bounded(distances.data<int64_t>()[i]);
+      const int64_t nth = direction * bounded(distances.data<int64_t>()[i]);
+      const int64_t row = nth == 0 ? window_rows.row(i) : counter.step(window_rows.row(i) + (nth > 0 ? 1 : 0), nth);
       rows[i] = distances.is_null(i) ? no_row : row_within(window_rows.partition(i), row);
     }
     Vector found = values.gather_or_null(rows);
@@ -55,8 +83,9 @@ WindowFunction make_neighbour(const planner::WindowCall& call, Layout layout, Ve
 }
 
 WindowFunction make_frame_value(const planner::WindowCall& call, Layout layout, Vector values, Frames frames) {
-  return [values = std::move(values), frames = std::move(frames), position = distance_of(call, layout),
-          is_last = call.kind == Kind::LastValue](const WindowRows& window_rows) {
+  RowCounter counter(values, call.ignore_nulls);
+  return [values = std::move(values), counter = std::move(counter), frames = std::move(frames),
+          position = distance_of(call, layout), is_last = call.kind == Kind::LastValue](const WindowRows& window_rows) {
     const Buffer<RowRange> ranges = frames.of(window_rows);
     const Vector positions = position.evaluate(window_rows.batch());
     Buffer<uint32_t> rows(window_rows.size(), no_row);
@@ -65,7 +94,7 @@ WindowFunction make_frame_value(const planner::WindowCall& call, Layout layout, 
       const int64_t nth = bounded(positions.data<int64_t>()[i]);
       if (nth <= 0)
         throw Error(sqlstate::invalid_parameter_value, "the position of nth_value must be greater than zero");
-      rows[i] = row_within(ranges[i], is_last ? ranges[i].end - nth : ranges[i].first + nth - 1);
+      rows[i] = row_within(ranges[i], is_last ? counter.step(ranges[i].end, -nth) : counter.step(ranges[i].first, nth));
     }
     return values.gather_or_null(rows);
   };

@@ -1,6 +1,5 @@
 #include "exec/operators.h"
 #include "exec/rows/collection.h"
-#include "exec/rows/delivery.h"
 #include "exec/rows/reorder.h"
 #include "exec/window/functions.h"
 #include "expression/aggregates/accumulator.h"
@@ -35,8 +34,7 @@ WindowFunction make_function(const WindowCall& call, Layout layout, Batch inputs
 
 }  // namespace
 
-void run_window(const planner::Plan& plan, Sink& sink, Execution& execution) {
-  const auto& node = *plan.as<planner::WindowNode>();
+StreamPtr open_node(const planner::WindowNode& node, const planner::PhysicalPlan& plan, Execution& execution) {
   const expression::Exprs columns = planner::output_columns(*plan.inputs[0]);
   const std::vector<expression::ColumnKey> layout = keys_of(columns);
   Projection widened(columns, layout);
@@ -53,15 +51,15 @@ void run_window(const planner::Plan& plan, Sink& sink, Execution& execution) {
   }
 
   // In order, so that ties are numbered alike on every run, and rows that were loaded sorted need no sort.
-  Collection collection(false);
-  FunctionSink widen(
-      false, [&](size_t worker, const Batch& batch) { return collection.consume(worker, widened.apply(batch)); });
-  execution.run(*plan.inputs[0], widen);
-  Batch rows = collection.take(widened.types());
-  if (rows.rows == 0) return;
+  std::vector<Batch> batches;
+  for (const Batch& batch : execution.rows_of(*plan.inputs[0])) batches.push_back(widened.apply(batch));
+  Batch rows = concatenate_in_parallel(widened.types(), std::move(batches));
+  if (rows.rows == 0) return chain(0, nullptr);
 
   const QueryContext& context = execution.context();
-  const SortedRows sorted = sort_rows(std::move(rows), keys, node.partition.size(), context);
+  const auto shared =
+      std::make_shared<const SortedRows>(sort_rows(std::move(rows), keys, node.partition.size(), context));
+  const SortedRows& sorted = *shared;
   const auto order = std::span(keys).subspan(node.partition.size());
   std::vector<WindowFunction> functions;
   functions.reserve(inputs.size());
@@ -69,15 +67,15 @@ void run_window(const planner::Plan& plan, Sink& sink, Execution& execution) {
     functions.push_back(
         make_function(node.calls[i], layout, pick_columns(sorted.rows, inputs[i]), sorted, order, context));
   }
-  const auto compute = [&](size_t first, size_t count) {
-    const WindowRows window_rows(sorted, {static_cast<uint32_t>(first), static_cast<uint32_t>(first + count)});
+  auto compute = [&node, shared, functions = std::move(functions), width = columns.size()](size_t first, size_t count) {
+    const WindowRows window_rows(*shared, {static_cast<uint32_t>(first), static_cast<uint32_t>(first + count)});
     Batch batch = window_rows.batch();
-    batch.columns.resize(columns.size());
+    batch.columns.resize(width);
     for (size_t i = 0; i < functions.size(); ++i)
       batch.columns.push_back(functions[i](window_rows).retyped(node.calls[i].type));
     return batch;
   };
-  deliver_rows(sorted.rows.rows, compute, sink, context);
+  return make_rows(sorted.rows.rows, std::move(compute), context);
 }
 
 }  // namespace coppice::exec

@@ -4,9 +4,11 @@
 #include <string>
 #include <vector>
 
+#include "planner/access/read.h"
 #include "planner/context.h"
 #include "planner/cost/scan_cost.h"
 #include "planner/plan/logical_plan.h"
+#include "planner/plan/physical_plan.h"
 
 // What bitmaps and cubes offer for one read of a star. access/choose_paths.cpp takes the cheapest offer.
 namespace coppice::planner {
@@ -29,11 +31,11 @@ struct BitmapOffer {
   std::shared_ptr<const index::RowSelector> selector;
 };
 
-/// A plan that yields exactly the aggregate's columns, with the same keys, types and order. It is run as it is, so any
-/// table that it reads is a StarNode.
 struct AggregateOffer {
   double cost = 0;
-  PlanPtr plan;
+  /// Makes a plan that yields exactly the aggregate's columns, with the same keys, types and order. Call it once, if
+  /// the offer is taken, while the request's star, aggregate and PlanningContext still live.
+  std::function<PhysicalPlanPtr()> make_plan;
 };
 
 /// The best use of indexes, also where that loses to the scan. Nothing where no index applies.
@@ -45,10 +47,12 @@ std::optional<AggregateOffer> offer_bitmap_counts(const PathRequest& request);
 /// The cheapest answer from any cube. `request.aggregate` is set.
 std::optional<AggregateOffer> offer_cube(const PathRequest& request);
 
-/// An aggregate whose expressions are over the star's columns, as a runnable plan that yields the aggregate's columns.
-PlanPtr aggregate_over_star(Star star, AggregateNode aggregate, PlanningContext& planning);
+/// For a star that compares an indexed key with a column of an outer query: sets `bind_selector`, and adds to `notes`.
+/// Returns false, and does neither, unless the key has so many values that one of them picks few rows.
+bool choose_index_for_parameter(ScanNode& scan, PlanningContext& planning, std::vector<std::string>& notes);
 
-/// The same, but grouping sets are computed from the finest groups where those are few.
-PlanPtr grouping_sets_over_star(Star star, AggregateNode aggregate, PlanningContext& planning);
+/// If `plan` is a star, or an aggregate directly above one, answers it by the cheapest of a scan, bitmaps and cubes,
+/// and uses the plan up. Returns null for any other plan. `reads` may be null.
+PhysicalPlanPtr choose_path(Plan& plan, PlanningContext& planning, Reads* reads);
 
 }  // namespace coppice::planner

@@ -5,35 +5,13 @@
 #include "expression/rewrite/simplify.h"
 #include "index/bitmap/design/workload.h"
 #include "planner/access/access_path.h"
+#include "planner/access/star_plans.h"
 #include "planner/rules/rewriting.h"
-#include "planner/rules/rules.h"
 #include "star/dimension_conditions.h"
 #include "star/dimension_index.h"
 
 namespace coppice::planner {
 namespace {
-
-using expression::ExprKind;
-
-/// Below this a cube is taken without asking what else there is, as finding out would cost as much.
-double plainly_cheap(const StarCosts& costs) {
-  return 50'000 + 0.01 * costs.rows();
-}
-
-/// Conditions that came from different places may be on one column, and those that can fail must come last.
-void merge_conditions(Exprs& conditions) {
-  for (size_t i = 0; i < conditions.size(); ++i) {
-    for (size_t j = conditions.size(); conditions[i]->kind == ExprKind::InSet && --j > i;) {
-      const expression::Expr& other = *conditions[j];
-      if (other.kind != ExprKind::InSet || !same_expr(*other.children[0], *conditions[i]->children[0])) continue;
-      auto both = std::make_shared<expression::Expr>(other);
-      both->set = std::make_shared<const ValueSet>(other.set->intersected(*conditions[i]->set));
-      conditions[i] = std::move(both);
-      conditions.erase(conditions.begin() + j);
-    }
-  }
-  std::ranges::stable_partition(conditions, [](const ExprPtr& condition) { return !can_fail(*condition); });
-}
 
 bool always_finds_its_row(const Star& star, const expression::Expr& condition, QueryContext& context) {
   const Dimension* dimension = star.tested_for_match(condition);
@@ -54,12 +32,12 @@ Exprs exprs_of(Plan& plan) {
 /// Chooses for one read of a star, and the aggregate above it where there is one.
 class Choice {
  public:
-  Choice(Star& star, const AggregateNode* aggregate, Exprs outputs, PlanningContext& planning)
-      : star_(star), aggregate_(aggregate), outputs_(std::move(outputs)), planning_(planning) {}
+  Choice(ScanNode& scan, const AggregateNode* aggregate, Exprs outputs, PlanningContext& planning)
+      : scan_(scan), star_(scan.star), aggregate_(aggregate), outputs_(std::move(outputs)), planning_(planning) {}
 
-  /// A plan to take the aggregate's place, or null where the star is read, perhaps with a selector that is set here.
-  PlanPtr make(Reads* reads) {
-    merge_conditions(star_.conditions);
+  /// Returns a plan to take the aggregate's place. Returns null if the star is to be read, and has then set up the
+  /// scan.
+  PhysicalPlanPtr make(Reads* reads) {
     if (reads) {
       reads->push_back(std::make_shared<const Read>(Read::of(star_, aggregate_, outputs_)));
       index::Workload::of(*star_.fact).record(star_.conditions);
@@ -73,12 +51,13 @@ class Choice {
     if (aggregate_ && settings.cubes != Preference::Off) {
       const StarCosts costs(star_, outputs_, planning_.context);
       cube = offer_cube({star_, costs, aggregate_, planning_, notes_});
-      const bool settled = cube && (settings.cubes == Preference::Prefer ||
-                                    (settings.bitmaps != Preference::Prefer && cube->cost < plainly_cheap(costs)));
-      if (settled && !planning_.explaining) return std::move(cube->plan);
-      must_take_cube_ = settled;
+      must_take_cube_ =
+          cube && (settings.cubes == Preference::Prefer ||
+                   (settings.bitmaps != Preference::Prefer && cube->cost < cost::plainly_cheap(costs.rows())));
+      if (must_take_cube_ && !planning_.explaining) return cube->make_plan();
     }
     drop_proven_joins();
+    if (!must_take_cube_ && choose_index_for_parameter(scan_, planning_, notes_)) return nullptr;
     return compare(std::move(cube));
   }
 
@@ -94,7 +73,7 @@ class Choice {
     star_.conditions = std::move(kept);
   }
 
-  PlanPtr compare(std::optional<AggregateOffer> cube) {
+  PhysicalPlanPtr compare(std::optional<AggregateOffer> cube) {
     const StarCosts costs(star_, outputs_, planning_.context);
     const PathRequest request{star_, costs, aggregate_, planning_, notes_};
     std::optional<BitmapOffer> selection;
@@ -119,11 +98,11 @@ class Choice {
 
     const bool must_take_bitmaps = planning_.settings.bitmaps == Preference::Prefer && by_bitmaps != never;
     if (must_take_cube_ || (!must_take_bitmaps && by_cube < std::min(by_bitmaps, costs.scan()))) {
-      return std::move(cube->plan);
+      return cube->make_plan();
     }
     if (!must_take_bitmaps && costs.scan() <= by_bitmaps) return nullptr;
-    if (by_bitmaps < by_selection) return std::move(counts->plan);
-    star_.selector = std::move(selection->selector);
+    if (by_bitmaps < by_selection) return counts->make_plan();
+    scan_.selector = std::move(selection->selector);
     return nullptr;
   }
 
@@ -138,6 +117,7 @@ class Choice {
                               text(bitmaps, planning_.settings.bitmaps), text(cube, planning_.settings.cubes)));
   }
 
+  ScanNode& scan_;
   Star& star_;
   const AggregateNode* aggregate_;
   Exprs outputs_;
@@ -155,42 +135,22 @@ bool folds_into_star(Plan& plan) {
 
 }  // namespace
 
-PlanPtr aggregate_over_star(Star star, AggregateNode aggregate, PlanningContext& planning) {
-  StarNode input{std::move(star), {}};
-  // The scan can compute a group once for each entry of a dictionary. Arguments stay above, behind their FILTER.
-  for (Output& group : aggregate.groups) {
-    if (group.expr->kind == ExprKind::Column) continue;
-    // Far from the keys of a star, which are used as they are.
-    const ColumnKey key = planning.new_key() | ColumnKey{UINT32_MAX} << 32;
-    input.columns.push_back({key, group.expr, expression::to_sql(*group.expr)});
-    group.expr = column_of(input.columns.back());
+PhysicalPlanPtr choose_path(Plan& plan, PlanningContext& planning, Reads* reads) {
+  auto* aggregate = folds_into_star(plan) ? plan.as<AggregateNode>() : nullptr;
+  auto* node = (aggregate ? *plan.inputs[0] : plan).as<StarNode>();
+  if (!node) return nullptr;
+  if (aggregate) {
+    for_each_expr(plan, [&](ExprPtr& expr) { expr = expression::simplify(substitute(expr, node->columns)); });
+    node->columns.clear();
   }
-  PlanPtr plan = make_plan(std::move(aggregate));
-  for (const ExprPtr& column : expression::columns_of(exprs_of(*plan))) {
-    if (std::ranges::find(input.columns, column->column, &Output::key) != input.columns.end()) continue;
-    input.columns.push_back({column->column, column, ""});
+  Exprs outputs = exprs_of(plan);
+  ScanNode scan{std::move(*node)};
+  Choice choice(scan, aggregate, std::move(outputs), planning);
+  PhysicalPlanPtr chosen = choice.make(reads);
+  if (!chosen) {
+    chosen = aggregate ? aggregate_over_star(std::move(scan), std::move(*aggregate), planning)
+                       : plan_scan(std::move(scan), planning);
   }
-  plan->inputs.push_back(make_plan(std::move(input)));
-  return plan;
-}
-
-PlanPtr choose_paths(PlanPtr plan, PlanningContext& planning, Reads* reads) {
-  if (auto* node = plan->as<StarNode>()) {
-    Choice choice(node->star, nullptr, exprs_of(*plan), planning);
-    choice.make(reads);
-    plan->notes = choice.take_notes();
-    return plan;
-  }
-  if (!folds_into_star(*plan)) {
-    for (PlanPtr& input : open_inputs(*plan)) input = choose_paths(std::move(input), planning, reads);
-    return plan;
-  }
-  auto& input = *plan->inputs[0]->as<StarNode>();
-  for_each_expr(*plan, [&](ExprPtr& expr) { expr = expression::simplify(substitute(expr, input.columns)); });
-  auto& aggregate = *plan->as<AggregateNode>();
-  Choice choice(input.star, &aggregate, exprs_of(*plan), planning);
-  PlanPtr chosen = choice.make(reads);
-  if (!chosen) chosen = grouping_sets_over_star(std::move(input.star), std::move(aggregate), planning);
   for (std::string& note : choice.take_notes()) chosen->notes.push_back(std::move(note));
   return chosen;
 }

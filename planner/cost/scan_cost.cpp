@@ -21,15 +21,7 @@ using expression::Exprs;
 using star::Dimension;
 using star::Star;
 
-constexpr double start_of_read = 5000;
-constexpr double block_visit = 200;  // for each column, and once more for the block
-constexpr double dimension_filter = 10'000;
 constexpr double cache_line_bytes = 64;
-constexpr double missed_cache_line = 5;  // many misses overlap
-constexpr double listed_row = 0.7;
-constexpr double key_bit_test = 0.4;
-constexpr double number_operation = 0.7;
-constexpr double text_operation = 8;
 
 /// The bytes of a code, judged by the first block.
 double code_width(const storage::Table& table, storage::ColumnId column) {
@@ -43,7 +35,7 @@ double code_width(const storage::Table& table, storage::ColumnId column) {
 
 double computing_cost(const Expr& expr) {
   if (expr.children.empty() || (expr.kind == ExprKind::InSet && expr.children[0]->kind == ExprKind::Column)) return 0;
-  double total = expr.children[0]->type.physical() == Physical::Text ? text_operation : number_operation;
+  double total = expr.children[0]->type.physical() == Physical::Text ? cost::text_operation : cost::number_operation;
   if (expr.kind == ExprKind::And || expr.kind == ExprKind::Or) total = 0;
   for (const ExprPtr& child : expr.children) total += computing_cost(*child);
   return total;
@@ -115,11 +107,11 @@ StarCosts::RowCost StarCosts::row_cost(const Exprs& exprs) const {
     const Dimension* root = star_.root_of(column);
     if (!root) {
       total.streamed += code_width(*star_.fact, storage::StarColumn::of(column).column) * cost::byte_from_memory;
-      total.gathered += listed_row;
+      total.gathered += cost::listed_row;
     } else if (std::ranges::find(roots, root) == roots.end()) {
       roots.push_back(root);
       const RowCost probes = row_cost(root->lookup.probes());
-      const double look_up = root->index->is_direct() ? key_bit_test : cost::hashed_row;
+      const double look_up = root->index->is_direct() ? cost::key_bit_test : cost::hashed_row;
       total.streamed += probes.streamed + look_up;
       total.gathered += probes.gathered + look_up;
     }
@@ -141,8 +133,8 @@ double StarCosts::remaining_work(double share, const std::vector<double>& to_che
   // Sparse rows each miss the cache, until they lie so close that the whole column is read.
   const auto picking = [](const RowCost& cost, double picked, size_t columns) {
     const double streamed_bytes = 3;
-    const double misses = std::min(picked, streamed_bytes / cache_line_bytes) * missed_cache_line +
-                          std::min(picked, 1.0 / storage::block_rows) * block_visit;
+    const double misses = std::min(picked, streamed_bytes / cache_line_bytes) * cost::missed_cache_line +
+                          std::min(picked, 1.0 / storage::block_rows) * cost::block_visit;
     return picked * cost.gathered + misses * static_cast<double>(columns);
   };
   const std::vector<Condition>& all = conditions();
@@ -154,11 +146,11 @@ double StarCosts::remaining_work(double share, const std::vector<double>& to_che
   double unpruned = 1;
   for (const Condition& condition : all) unpruned = std::min(unpruned, condition.unpruned);
   const double least_share = rows_ == 0 ? 0 : std::min(matching_rows() / rows_, share);
-  double preparation = start_of_read;
-  double for_each_row = block_visit / storage::block_rows;
+  double preparation = cost::start_of_read;
+  double for_each_row = cost::block_visit / storage::block_rows;
   for (const size_t i : order) {
     if (to_check[i] == 0) continue;
-    if (reads_dimension(star_.conditions[i])) preparation += dimension_filter;
+    if (reads_dimension(star_.conditions[i])) preparation += cost::dimension_filter;
     if (all[i].is_merged && !from_bitmaps) continue;
     for_each_row += std::min(all[i].cost.streamed * unpruned, picking(all[i].cost, share * to_check[i], 1));
     const double kept = from_bitmaps ? all[i].selectivity : all[i].joint_selectivity;

@@ -3,15 +3,10 @@
 #include <vector>
 
 #include "common/runtime/query_context.h"
+#include "planner/cost/cost_model.h"
 #include "star/star.h"
 
-// All paths are costed in one unit: nanoseconds of one core's time.
 namespace coppice::planner {
-
-namespace cost {
-inline constexpr double byte_from_memory = 0.05;  ///< streamed from the cache
-inline constexpr double hashed_row = 6.0;         ///< one row into a hash aggregate, for each key or aggregate
-}  // namespace cost
 
 /// The cost of reading a star, with and without the help of bitmaps. Statistics are read on first use, so a query that
 /// a cube plainly wins never pays for them. The star must outlive this object.

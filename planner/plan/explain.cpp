@@ -22,9 +22,9 @@ std::string joined(const Lines& parts, std::string_view separator) {
 
 class Explainer {
  public:
-  Explainer(const Plan& root, const Profile* profile) : profile_(profile) { name_columns(root); }
+  Explainer(const PhysicalPlan& root, const Profile* profile) : profile_(profile) { name_columns(root); }
 
-  void add(const Plan& plan, size_t depth) {
+  void add(const PhysicalPlan& plan, size_t depth) {
     Lines own = describe(plan);
     if (plan.estimated_rows > 0) own[0] += fmt::format("  (estimated rows {:.0f})", plan.estimated_rows);
     if (profile_ && profile_->contains(&plan)) {
@@ -32,19 +32,25 @@ class Explainer {
       own[0] += fmt::format("  (actual rows {}, {:.3f} ms)", actuals.rows, actuals.milliseconds);
     }
     own.insert(own.end(), plan.notes.begin(), plan.notes.end());
+    if (profile_ && profile_->contains(&plan) && plan.as<CubeScanNode>())
+      own.push_back(fmt::format("pages read: {}", profile_->at(&plan).pages));
     const std::string indent(depth * 3, ' ');
     lines.push_back(depth == 0 ? own[0] : indent.substr(3) + "-> " + own[0]);
     for (const std::string& detail : std::span(own).subspan(1)) lines.push_back((indent + "  ").append(detail));
-    for (const PlanPtr& input : plan.inputs) add(*input, depth + 1);
+    for (const PhysicalPlanPtr& input : plan.inputs) add(*input, depth + 1);
   }
 
   Lines lines;
 
  private:
   /// A computed column has no name of its own, so it is shown as what it computes.
-  void name_columns(const Plan& plan) {
-    for (const PlanPtr& input : plan.inputs) name_columns(*input);
-    const auto* aggregate = plan.as<AggregateNode>();
+  void name_columns(const PhysicalPlan& plan) {
+    for (const PhysicalPlanPtr& input : plan.inputs) name_columns(*input);
+    if (const auto* apply = plan.as<PhysicalApplyNode>()) {
+      for (size_t i = 0; i < apply->slots.size(); ++i) names_[apply->slots[i]] = "outer " + sql(apply->correlated[i]);
+    }
+    const AggregateNode* aggregate = plan.as<HashAggregateNode>();
+    if (!aggregate) aggregate = plan.as<DenseAggregateNode>();
     if (!aggregate) return;
     for (const Output& group : aggregate->groups) names_[group.key] = sql(group.expr);
     for (const AggregateOutput& output : aggregate->aggregates) names_[output.key] = sql(output.call);
@@ -52,8 +58,9 @@ class Explainer {
 
   ExprPtr named(const ExprPtr& expr) const {
     return expression::replace(expr, [&](const ExprPtr& node) -> ExprPtr {
-      if (node->kind != ExprKind::Column || !node->name.empty()) return nullptr;
-      const auto found = names_.find(node->column);
+      const bool is_parameter = node->kind == ExprKind::Parameter;
+      if (!is_parameter && (node->kind != ExprKind::Column || !node->name.empty())) return nullptr;
+      const auto found = names_.find(is_parameter ? node->slot : node->column);
       const std::string name = found != names_.end() ? found->second : fmt::format("column_{}", node->column);
       return expression::make_column(node->column, node->type, name);
     });
@@ -84,17 +91,17 @@ class Explainer {
     return joined(parts, separator);
   }
 
-  Lines describe_star(const StarNode& node) const {
+  Lines describe_scan(const ScanNode& node) const {
     const Star& star = node.star;
-    Lines own{fmt::format("{} {}{}", star.selector ? "Bitmap read of" : "Scan", star.fact->name,
+    Lines own{fmt::format("{} {}{}", node.selector || node.bind_selector ? "Bitmap read of" : "Scan", star.fact->name,
                           star.rows ? ", chosen rows only" : "")};
     for (const Dimension& dimension : star.dimensions) {
       own.push_back(fmt::format("look up: {} by {}", dimension.table->name,
                                 join_text(dimension, [&](const ExprPtr& side) { return sql(side); })));
     }
     for (const ExprPtr& condition : star.conditions) own.push_back("where: " + sql(condition));
-    if (star.selector) {
-      for (std::string& line : star.selector->describe()) own.push_back(std::move(line));
+    if (node.selector) {
+      for (std::string& line : node.selector->describe()) own.push_back(std::move(line));
     }
     if (!node.columns.empty()) own.push_back("columns: " + list(node.columns));
     return own;
@@ -108,24 +115,47 @@ class Explainer {
     return own;
   }
 
-  Lines describe_aggregate(const AggregateNode& node) const {
+  std::string describe_method(const JoinMethod& method) const {
+    if (method.kind == JoinMethod::Kind::NestedLoop) return "method: nested loop";
+    if (method.kind == JoinMethod::Kind::Range)
+      return "method: binary search in the second input, sorted by " + sql(method.keys[0].right);
+    Exprs keys;
+    for (const SideComparison& key : method.keys) keys.push_back(key.right);
+    return "method: hash table of the second input, on " + list(keys);
+  }
+
+  Lines describe_aggregate(const AggregateNode& node, const std::string& method) const {
     Lines own{"Aggregate " + list(node.aggregates)};
     if (!node.groups.empty()) own.push_back("group by: " + list(node.groups));
+    if (!node.groups.empty()) own.push_back("method: " + method);
     if (!node.grouping_sets.empty()) own.push_back(fmt::format("grouping sets: {}", node.grouping_sets.size()));
     return own;
   }
 
-  Lines describe(const Plan& plan) const {
-    if (const auto* node = plan.as<StarNode>()) return describe_star(*node);
-    if (const auto* node = plan.as<AggregateNode>()) return describe_aggregate(*node);
-    if (const auto* node = plan.as<JoinNode>()) return describe_join(*node, "");
-    if (const auto* node = plan.as<ApplyNode>()) {
-      return describe_join(node->join, ", running the subquery for each " + list(node->correlated));
+  Lines describe(const PhysicalPlan& plan) const {
+    if (const auto* node = plan.as<ScanNode>()) return describe_scan(*node);
+    if (const auto* node = plan.as<CubeScanNode>()) return {"Cube " + node->cube->name};
+    if (const auto* node = plan.as<BitmapCountNode>())
+      return {"Bitmap count on " + node->table->name + ", reading no column"};
+    if (const auto* node = plan.as<HashAggregateNode>()) return describe_aggregate(*node, "hash table");
+    if (const auto* node = plan.as<DenseAggregateNode>()) {
+      Lines sizes;
+      for (const auto& axis : node->axes) sizes.push_back(std::to_string(axis.axis->groups().rows));
+      return describe_aggregate(*node, "dense array of " + joined(sizes, " x "));
     }
-    if (const auto* node = plan.as<TableNode>()) return {"Table with " + list(node->columns)};
-    if (const auto* node = plan.as<SourceNode>()) {
-      return node->source ? node->source->describe() : Lines{node->system_table};
+    if (const auto* node = plan.as<PhysicalJoinNode>()) {
+      Lines own = describe_join(*node, "");
+      own.push_back(describe_method(node->method));
+      return own;
     }
+    if (const auto* node = plan.as<PhysicalApplyNode>()) {
+      return describe_join(
+          *node, ", running the subquery for each " + (node->runs_for_each_row ? "row" : list(node->correlated)));
+    }
+    if (const auto* node = plan.as<SourceNode>()) return {"Read " + node->system_table};
+    if (plan.as<SharedNode>()) return {"Shared rows, computed once"};
+    if (const auto* node = plan.as<RecursiveNode>()) return {node->all ? "Recursive union all" : "Recursive union"};
+    if (plan.as<WorkingTableNode>()) return {"Rows of the previous round"};
     if (const auto* node = plan.as<ValuesNode>()) return {fmt::format("Values, {} rows", node->rows.size())};
     if (const auto* node = plan.as<SeriesNode>()) return {"Series from " + sql(node->start) + " to " + sql(node->stop)};
     if (const auto* node = plan.as<FilterNode>()) return {"Filter " + list(node->conditions, " AND ")};
@@ -154,7 +184,7 @@ class Explainer {
 
 }  // namespace
 
-std::vector<std::string> explain(const Plan& plan, const Profile* profile) {
+std::vector<std::string> explain(const PhysicalPlan& plan, const Profile* profile) {
   Explainer explainer(plan, profile);
   explainer.add(plan, 0);
   return std::move(explainer.lines);

@@ -48,7 +48,10 @@ void prune(PlanPtr& plan, KeySet needed) {
   if (auto* table = plan->as<TableNode>()) return keep_needed(table->columns, needed);
   if (auto* star = plan->as<StarNode>()) return keep_needed(star->columns, needed);
   if (plan->as<SetNode>()) return prune_set(*plan, needed);
-  if (plan->inputs.empty()) return;
+  if (plan->inputs.empty() || reads_inputs_by_position(*plan)) {
+    for (PlanPtr& input : plan->inputs) prune_columns(input);
+    return;
+  }
 
   if (auto* project = plan->as<ProjectNode>()) {
     keep_needed(project->columns, needed);

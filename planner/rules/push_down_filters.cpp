@@ -132,7 +132,7 @@ PlanPtr push(PlanPtr plan, Exprs conditions) {
     push_into_set(*plan, conditions);
   } else if (!plan->inputs.empty()) {
     Exprs below = take_for_input(*plan, conditions);
-    plan->inputs[0] = push(std::move(plan->inputs[0]), std::move(below));
+    for (PlanPtr& input : open_inputs(*plan)) input = push(std::move(input), std::exchange(below, {}));
   }
   return filtered(std::move(plan), std::move(conditions));
 }

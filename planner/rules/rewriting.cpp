@@ -60,6 +60,10 @@ std::span<PlanPtr> open_inputs(Plan& plan) {
   return std::span(plan.inputs).first(plan.as<ApplyNode>() ? 1 : plan.inputs.size());
 }
 
+bool reads_inputs_by_position(const Plan& plan) {
+  return plan.as<SetNode>() || plan.as<SharedNode>() || plan.as<RecursiveNode>();
+}
+
 ExprPtr substitute(const ExprPtr& expr, std::span<const Output> definitions) {
   return expression::replace(expr, [&](const ExprPtr& node) {
     const Output* output = node->kind == ExprKind::Column ? definition_of(node->column, definitions) : nullptr;

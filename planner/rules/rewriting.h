@@ -30,6 +30,9 @@ class KeySet {
 /// The inputs that rules may rewrite.
 std::span<PlanPtr> open_inputs(Plan& plan);
 
+/// Whether the node takes the columns of its inputs by their positions, and not by their keys.
+bool reads_inputs_by_position(const Plan& plan);
+
 /// `expr` with each column that `definitions` computes replaced by its expression.
 ExprPtr substitute(const ExprPtr& expr, std::span<const Output> definitions);
 

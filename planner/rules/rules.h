@@ -1,6 +1,5 @@
 #pragma once
 
-#include "planner/access/read.h"
 #include "planner/context.h"
 #include "planner/plan/logical_plan.h"
 
@@ -17,13 +16,13 @@ void prune_columns(PlanPtr& plan);
 /// Makes each table a StarNode, and folds into it the filters, projections and joins on a unique key above it.
 PlanPtr fuse_stars(PlanPtr plan, PlanningContext& planning);
 
+/// Intersects the sets that a star's conditions give for one expression, and puts the conditions that can fail last.
+void merge_conditions(Plan& plan);
+
 /// Orders the remaining joins by their estimated sizes.
 PlanPtr order_joins(PlanPtr plan, PlanningContext& planning);
 
 /// Tells a sort below a LIMIT how many rows are wanted.
 void keep_top_rows(Plan& plan);
-
-/// Answers each star by the cheapest of the scan, bitmaps and cubes. `reads` may be null.
-PlanPtr choose_paths(PlanPtr plan, PlanningContext& planning, Reads* reads);
 
 }  // namespace coppice::planner

@@ -57,8 +57,11 @@ std::optional<double> known_integer(const ExprPtr& expr) {
 
 double node_rows(const Plan& plan, QueryContext& context) {
   if (const auto* star = plan.as<StarNode>()) return StarCosts(star->star, {}, context).matching_rows();
-  if (const auto* source = plan.as<SourceNode>())
-    return source->source ? source->source->estimated_rows() : unknown_rows;
+  if (const auto* source = plan.as<SourceNode>(); source && source->batches) {
+    double rows = 0;
+    for (const Batch& batch : *source->batches) rows += static_cast<double>(batch.rows);
+    return rows;
+  }
   if (const auto* values = plan.as<ValuesNode>()) return values->rows.size();
   if (const auto* series = plan.as<SeriesNode>()) {
     const auto start = known_integer(series->start);

@@ -117,6 +117,7 @@ std::optional<Bitset> passing_by_value(const Star& star, const ExprPtr& conditio
 
 /// An expression may fail on a row that the query would never give it. That must not fail the query.
 std::optional<Batch> try_sample(const Star& star, const Exprs& exprs, QueryContext& context) {
+  if (std::ranges::any_of(exprs, [](const ExprPtr& expr) { return star::has_parameter(*expr); })) return {};
   try {
     return sample(star, exprs, context);
   } catch (const Error& error) {

@@ -6,10 +6,10 @@
 #include <string>
 #include <vector>
 
+#include "engine/statements/cursor.h"
 #include "proto/postgres/values.h"
 #include "server/postgres/cancel_keys.h"
 #include "server/postgres/channel.h"
-#include "server/postgres/cursor.h"
 #include "server/postgres/transaction.h"
 #include "server/services.h"
 
@@ -35,7 +35,7 @@ struct Portal {
   std::shared_ptr<std::byte> reservation;
   bool outlives_transaction = false;
   bool has_run = false;
-  std::unique_ptr<Cursor> cursor;  ///< set once rows are fetched in portions; it refers to the members above
+  std::unique_ptr<engine::Cursor> cursor;  ///< set once rows are fetched in portions; it refers to the members above
 };
 
 /// The state of one authenticated PostgreSQL connection.

@@ -12,13 +12,14 @@ namespace {
 namespace state = pg::connection_state;
 using Kind = parser::SessionCommand::Kind;
 
-/// While it lives, a cancel request, the client's leaving and the server's stopping all call `cancel`.
+/// While it lives, a cancel request, the client's leaving and the server's stopping all cancel the session's work.
 class Cancellable {
  public:
-  Cancellable(Client& client, const std::function<void()>& cancel) : client_(client), work_(client.connection, cancel) {
-    client_.cancel_key.set_action(cancel);
+  explicit Cancellable(Client& client)
+      : client_(client), work_(client.connection, [&client] { client.session.cancel(); }) {
+    client_.cancel_key.set_action([&client] { client.session.cancel(); });
   }
-  explicit Cancellable(Client& client) : Cancellable(client, [&client] { client.session.cancel(); }) {}
+
   ~Cancellable() { client_.cancel_key.set_action(nullptr); }
 
  private:
@@ -134,33 +135,35 @@ engine::Outcome execute(Client& client, const parser::StatementText& text, std::
   return outcome;
 }
 
+/// Runs a step of the portal's cursor. The monitor hears of the query once, when it ends.
+void step_cursor(Client& client, Portal& portal, const std::function<void()>& step) {
+  const std::string_view sql = portal.statement->text->text;
+  const Cancellable cancellable(client);
+  try {
+    step();
+  } catch (const Error& error) {
+    client.services.monitor.note_query(sql, portal.cursor ? portal.cursor->outcome().elapsed_ms / 1000 : 0, nullptr);
+    portal.cursor = nullptr;
+    // Its position is not in the statement that fetches.
+    throw Error(error.state(), "{}", error.what());
+  }
+  if (!portal.cursor->has_ended()) return;
+  client.services.monitor.note_query(sql, portal.cursor->outcome().elapsed_ms / 1000, &portal.cursor->outcome());
+  portal.cursor = nullptr;
+}
+
 void open_cursor(Client& client, Portal& portal) {
-  engine::Session session = client.session;
-  if (!session.isolation().snapshot) session.isolation().snapshot = client.services.database.snapshot();
-  portal.cursor = std::make_unique<Cursor>(std::move(session), [&portal, &monitor = client.services.monitor](
-                                                                   engine::Session& own, engine::ResultSink& sink) {
-    const parser::StatementText& text = *portal.statement->text;
-    try {
-      monitor.watch_query(text.text, [&] { return own.execute(text, sink, portal.parameters); });
-    } catch (const Error& error) {
-      // Its position is not in the statement that fetches.
-      throw Error(error.state(), "{}", error.what());
-    }
+  portal.has_run = true;
+  step_cursor(client, portal, [&] {
+    portal.cursor = std::make_unique<engine::Cursor>(client.session, *portal.statement->text, portal.parameters);
   });
 }
 
 /// Returns how many rows there were, up to `most`. A null `sink` drops them.
 uint64_t fetch(Client& client, Portal& portal, uint64_t most, engine::ResultSink* sink) {
-  if (!portal.cursor && !std::exchange(portal.has_run, true)) open_cursor(client, portal);
-  if (!portal.cursor) return 0;
-  const Cancellable cancellable(client, [&portal] { portal.cursor->cancel(); });
+  if (!portal.has_run) open_cursor(client, portal);
   uint64_t count = 0;
-  while (count < most) {
-    const std::optional<Batch> rows = portal.cursor->next(most - count);
-    if (!rows) break;
-    if (sink != nullptr) sink->write(*rows);
-    count += rows->rows;
-  }
+  if (portal.cursor) step_cursor(client, portal, [&] { count = portal.cursor->fetch(most, sink); });
   return count;
 }
 

@@ -183,22 +183,20 @@ TEST(Execution, StopsAJoinThatIsCancelledInMidBatch) {
   const Input left({Vector::constant(Value::bigint(1), batch_rows)});
   const Input right({Vector::constant(Value::bigint(1), 100'000)});
   QueryContext context;
-  planner::PlanningContext planning{nullptr, context};
-  size_t batches = 0;
-  FunctionSink cancel(false, [&](size_t /*worker*/, const Batch& /*batch*/) {
-    context.cancel();
-    return ++batches > 0;
-  });
-  EXPECT_THROW(Execution(planning).run(*make_plan(planner::JoinNode{}, left.plan(), right.plan()), cancel), Error);
-  EXPECT_EQ(batches, 1);
+  const auto plan = lowered(*make_plan(planner::JoinNode{}, left.plan(), right.plan()), context);
+  Execution execution(context);
+  const StreamPtr stream = execution.open(*plan);
+  Generator<Batch> rows = stream->in_order();
+  EXPECT_EQ(rows.next()->rows, batch_rows);
+  context.cancel();
+  EXPECT_THROW(rows.next(), Error);
 }
 
 TEST(Execution, ProfilesTheRowsOfEachNode) {
-  const PlanPtr plan = make_plan(SortNode{{}, 3}, series(1, 50'000, 1));
   QueryContext context;
-  planner::PlanningContext planning{nullptr, context};
+  const auto plan = lowered(*make_plan(SortNode{{}, 3}, series(1, 50'000, 1)), context);
   planner::Profile profile;
-  Execution(planning, &profile).collect(*plan);
+  Execution(context, &profile).collect(*plan);
   EXPECT_EQ(profile[plan.get()].rows, 3);
   EXPECT_EQ(profile[plan->inputs[0].get()].rows, 50'000);
 }

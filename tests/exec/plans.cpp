@@ -16,37 +16,23 @@
 #include "exec/rows/collection.h"
 #include "exec/rows/projection.h"
 #include "expression/tree/build.h"
+#include "planner/lower.h"
 
 namespace coppice::exec::testing_plans {
 namespace {
 
-class MemorySource final : public BatchSource {
- public:
-  MemorySource(Batch rows, size_t rows_a_batch) : rows_(std::move(rows)), step_(rows_a_batch) {}
-
-  void produce(Sink& sink, QueryContext& /*context*/) const override {
-    const size_t count = (rows_.rows + step_ - 1) / step_;
-    const auto push = [&](size_t worker, size_t index) {
-      return sink.consume(worker, rows_.slice(index * step_, std::min(step_, rows_.rows - index * step_)));
-    };
-    if (sink.is_parallel()) return parallel_for(count, push);
-    for (size_t index = 0; index < count && push(0, index);) ++index;
-  }
-
-  double estimated_rows() const override { return static_cast<double>(rows_.rows); }
-  std::vector<std::string> describe() const override { return {"Rows in memory"}; }
-
- private:
-  Batch rows_;
-  size_t step_;
-};
-
+/// Runs the plan as it is, with no rule applied.
 Batch run(const planner::Plan& plan, bool parallel) {
   QueryContext context;
-  planner::PlanningContext planning{nullptr, context};
-  Collection rows(parallel);
-  Execution(planning).run(plan, rows);
-  return rows.take(planner::output_types(plan));
+  const planner::PhysicalPlanPtr physical = lowered(plan, context);
+  Execution execution(context);
+  if (!parallel) return execution.collect(*physical);
+  Collection rows;
+  execution.open(*physical)->in_parallel([&](size_t worker, const Batch& batch) {
+    rows.add(worker, batch);
+    return true;
+  });
+  return rows.take(output_types(plan));
 }
 
 bool is_near(const Value& a, const Value& b) {
@@ -118,7 +104,10 @@ Input::Input(std::vector<Vector> vectors, size_t rows_a_batch) : rows{std::move(
 }
 
 PlanPtr Input::plan() const {
-  return planner::make_plan(planner::SourceNode{std::make_shared<MemorySource>(rows, rows_a_batch), "", columns});
+  const auto batches = std::make_shared<std::vector<Batch>>();
+  for (size_t first = 0; first < rows.rows; first += rows_a_batch)
+    batches->push_back(rows.slice(first, std::min(rows_a_batch, rows.rows - first)));
+  return planner::make_plan(planner::SourceNode{batches, "", columns});
 }
 
 Vector Input::evaluate(const ExprPtr& expr) const {
@@ -131,6 +120,11 @@ Table table_of(const Batch& batch) {
     for (const Vector& column : batch.columns) table[row].push_back(column.value(row));
   }
   return table;
+}
+
+planner::PhysicalPlanPtr lowered(const planner::Plan& plan, QueryContext& context) {
+  planner::PlanningContext planning{nullptr, context};
+  return planner::lower(clone(plan), planning, nullptr);
 }
 
 Batch collect(const planner::Plan& plan) {

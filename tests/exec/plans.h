@@ -5,6 +5,7 @@
 
 #include "common/vectors/batch.h"
 #include "planner/plan/logical_plan.h"
+#include "planner/plan/physical_plan.h"
 #include "tests/support/random.h"
 
 // Plans over rows in memory, and their results as plain values, for comparing an operator with a simple one.
@@ -28,7 +29,6 @@ ExprPtr new_column(Type type);
 struct Input {
   explicit Input(std::vector<Vector> vectors, size_t rows_a_batch = batch_rows);
 
-  /// Yields the rows from several threads where the sink allows.
   PlanPtr plan() const;
 
   /// `expr` for each row.
@@ -41,10 +41,11 @@ struct Input {
 
 Table table_of(const Batch& batch);
 
+planner::PhysicalPlanPtr lowered(const planner::Plan& plan, QueryContext& context);
 /// The plan's rows in its order.
 Batch collect(const planner::Plan& plan);
 
-/// The plan's rows as a parallel sink gets them.
+/// The plan's rows as several threads get them.
 Table run_in_parallel(const planner::Plan& plan);
 
 /// The SQLSTATE with which the plan fails, or an empty string.

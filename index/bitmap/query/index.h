@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <cstdint>
 #include <memory>
@@ -9,6 +10,7 @@
 #include "index/bitmap/design/design.h"
 #include "index/bitmap/query/statistics.h"
 #include "storage/catalog/structure.h"
+#include "storage/segments/segment.h"
 
 namespace coppice::index {
 
@@ -53,5 +55,10 @@ class Index {
 };
 
 using IndexPtr = std::shared_ptr<const Index>;
+
+/// Whether each of the indexes has bitmaps for the segment.
+inline bool all_cover(const std::vector<IndexPtr>& indexes, const storage::Segment& segment) {
+  return std::ranges::all_of(indexes, [id = segment.id()](const IndexPtr& index) { return index->covers(id); });
+}
 
 }  // namespace coppice::index

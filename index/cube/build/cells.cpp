@@ -74,12 +74,11 @@ CellCollector::CellCollector(const Design& design) : design_(design), states_(de
   for (const expression::ExprPtr& level : design.levels) levels_.emplace_back(level->type);
 }
 
-bool CellCollector::consume(size_t /*worker*/, const Batch& batch) {
+void CellCollector::add(const Batch& batch) {
   size_ += batch.rows;
   if (size_ >= no_row) throw Error(sqlstate::out_of_memory, "a cube cannot collect {} cells at once", size_);
   for (size_t i = 0; i < levels_.size(); ++i) levels_[i].add(batch.columns[i]);
   for (size_t i = 0; i < states_.size(); ++i) states_[i].push_back(batch.columns[levels_.size() + i]);
-  return true;
 }
 
 FinestCells CellCollector::finish() {

@@ -71,11 +71,11 @@ struct FinestCells {
 };
 
 /// Encodes aggregated rows. A batch has a column for each level of the design, and then one for each state.
-class CellCollector final : public Sink {
+class CellCollector {
  public:
   explicit CellCollector(const Design& design);
 
-  bool consume(size_t worker, const Batch& batch) override;
+  void add(const Batch& batch);
 
   /// Call it once.
   FinestCells finish();

@@ -233,10 +233,9 @@ bool Search::select_in_page(const Page& page, Key& key, std::vector<uint32_t>& s
   return true;
 }
 
-Search::Outcome Search::read(LevelSet levels, const std::vector<size_t>& states, Sink& sink,
-                             QueryContext& context) const {
-  Outcome outcome;
-  if (is_empty_) return outcome;
+Generator<Batch> Search::read(LevelSet levels, const std::vector<size_t>& states, uint64_t& pages,
+                              QueryContext& context) const {
+  if (is_empty_) co_return;
   const auto directory = run_.directory(node_, context);
   const std::vector<Codes>& first_keys = directory->first_keys.at(node_.position_in_spine);
   Output output(*this, levels, states, context);
@@ -250,16 +249,15 @@ Search::Outcome Search::read(LevelSet levels, const std::vector<size_t>& states,
       page = seek(first_keys, page + 1, node_.page_count, key) - 1;
       --key.back();
     }
-    Page::Selection selection{run_.page(node_, page, context), {}};
-    if (++outcome.pages % 16 == 0) context.check();
+    Page::Selection selection;
+    selection.page = run_.page(node_, page, context);
+    if (++pages % 16 == 0) context.check();
     const bool goes_on = select_in_page(*selection.page, key, selection.cells);
     output.add(std::move(selection));
     if (!goes_on) break;
-    if (output.is_full()) outcome.wants_more = sink.consume(0, output.take());
-    if (!outcome.wants_more) return outcome;
+    if (output.is_full()) co_yield output.take();
   }
-  if (!output.empty()) outcome.wants_more = sink.consume(0, output.take());
-  return outcome;
+  if (!output.empty()) co_yield output.take();
 }
 
 }  // namespace coppice::index::cube

@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "common/runtime/generator.h"
 #include "common/runtime/query_context.h"
 #include "common/vectors/batch.h"
 #include "index/cube/runs/run.h"
@@ -35,13 +36,10 @@ class Search {
   /// Whether no two cells that pass have the same values in `levels`. It may say false when unsure.
   bool is_distinct_on(LevelSet levels) const;
 
-  struct Outcome {
-    uint64_t pages = 0;
-    bool wants_more = true;
-  };
-
-  /// Yields a column for each of `levels`, ascending, and then one for each of `states`.
-  Outcome read(LevelSet levels, const std::vector<size_t>& states, Sink& sink, QueryContext& context) const;
+  /// Yields a column for each of `levels`, ascending, and then one for each of `states`. Adds the pages that it reads
+  /// to `pages`. The references must outlive the generator.
+  Generator<Batch> read(LevelSet levels, const std::vector<size_t>& states, uint64_t& pages,
+                        QueryContext& context) const;
 
  private:
   /// The members asked for in one column of the key.

@@ -3,22 +3,17 @@
 #include <algorithm>
 #include <array>
 
-#include "common/runtime/parallel.h"
 #include "common/vectors/vector_builder.h"
 #include "expression/tree/build.h"
-#include "index/bitmap/query/evaluation.h"
 #include "planner/access/access_path.h"
 #include "planner/access/bitmap/filter.h"
+#include "planner/access/star_plans.h"
 
 namespace coppice::planner {
 namespace {
 
 using index::Formula;
 using Key = UsableIndexes::Key;
-
-// Nanoseconds.
-constexpr double time_to_count_row = 0.2 / 64;
-constexpr double time_to_plan_group = 1000;
 
 // The buckets of one key are its groups. The last is NULL.
 size_t group_count(const Key& key) {
@@ -32,77 +27,12 @@ Formula formula_of_group(const Key& key, uint32_t group) {
   return design.layout->retrieve(design.match(key.level, set).possible, *key.statistics).formula;
 }
 
-/// Yields the group's value where there is one, and then the count. A group of no rows is left out.
-class BitmapCounts final : public BatchSource {
- public:
-  void produce(Sink& sink, QueryContext& context) const override {
-    context.note_access(AccessPath::Bitmap);
-    for (const index::IndexPtr& index : indexes) index->note_use();
-    std::vector<Formula> groups;
-    for (uint32_t group = 0; key && group < group_count(*key); ++group) groups.push_back(formula_of_group(*key, group));
-    if (!key) groups.push_back(Formula::constant(true));
-    std::vector<Worker> workers(worker_count(), {std::vector<int64_t>(groups.size())});
-    parallel_for(table->segments.size(), [&](size_t worker, size_t segment) {
-      context.check();
-      if (all_cover(indexes, *table->segments[segment].data))
-        count_segment(table->segments[segment], groups, workers[worker], context);
-    });
-    VectorBuilder values(key ? key->expr().type : TypeId::BigInt);
-    VectorBuilder counts(TypeId::BigInt);
-    for (uint32_t group = 0; group < groups.size(); ++group) {
-      int64_t count = 0;
-      for (const Worker& worker : workers) count += worker.counts[group];
-      if (key && count == 0) continue;
-      if (key) values.append_value(key->design().domains[key->level].lowest(group));
-      counts.append(count);
-    }
-    Batch batch{{}, counts.size()};
-    if (key) batch.columns.push_back(values.finish());
-    batch.columns.push_back(counts.finish());
-    if (batch.rows > 0) sink.consume(0, batch);
-  }
-
-  double estimated_rows() const override { return key ? static_cast<double>(group_count(*key)) : 1; }
-
-  std::vector<std::string> describe() const override {
-    std::vector<std::string> text{fmt::format("Bitmap count on {}, reading no column", table->name)};
-    text.insert(text.end(), lines.begin(), lines.end());
-    if (key) {
-      text.push_back(fmt::format("group by {}: index {}, {}", expression::to_sql(key->expr()), key->index->name(),
-                                 key->design().describe()));
-    }
-    if (!filter.is(true)) text.push_back(describe_evaluation(filter, !key, indexes, *table));
-    return text;
-  }
-
-  storage::TablePtr table;
+/// What an offer has settled so far.
+struct BitmapCounts {
   Formula filter = Formula::constant(true);
   std::optional<Key> key;
   std::vector<index::IndexPtr> indexes;
   std::vector<std::string> lines;
-
- private:
-  struct Worker {
-    std::vector<int64_t> counts;
-    std::vector<Bitset> scratch;
-    Bitset rows;
-  };
-
-  void count_segment(const storage::TableSegment& segment, const std::vector<Formula>& groups, Worker& worker,
-                     QueryContext& context) const {
-    index::SegmentEvaluator evaluator(*segment.data, worker.scratch, context);
-    const Formula picked = evaluator.reduce(filter);
-    if (picked.is(false)) return;
-    if (!segment.deleted && (!key || picked.is(true))) {
-      for (size_t i = 0; i < groups.size(); ++i)
-        worker.counts[i] += evaluator.count(key ? evaluator.reduce(groups[i]) : picked);
-      return;
-    }
-    evaluator.evaluate(picked, worker.rows);
-    if (segment.deleted) index::combine_into(worker.rows, index::Operation::AndNot, *segment.deleted);
-    for (size_t i = 0; i < groups.size(); ++i)
-      worker.counts[i] += key ? evaluator.count(evaluator.reduce(groups[i]), worker.rows) : worker.rows.count();
-  }
 };
 
 bool counts_rows_alone(const AggregateNode& aggregate) {
@@ -124,13 +54,13 @@ bool lists_groups(const Key& key) {
 double time_of_groups(const Key& key, double rows) {
   const Formula sample = formula_of_group(key, (group_count(key) - 1) / 2);
   const double paths = key.design().paths ? key.design().paths->size() : 0;
-  const double counting = sample.terms.empty() ? 0 : time_to_count_row * rows;
-  return group_count(key) * (time_to_plan_group + paths + index::evaluation_time(sample) + counting);
+  const double counting = sample.terms.empty() ? 0 : cost::counted_bit * rows;
+  return group_count(key) * (cost::planned_group + paths + index::evaluation_time(sample) + counting);
 }
 
 // Returns the time that the filter takes, or nothing where bitmaps do not settle every condition.
 std::optional<double> add_conditions(const PathRequest& request, const UsableIndexes& usable, BitmapCounts& counts) {
-  double time = time_to_count_row * request.costs.rows();
+  double time = cost::counted_bit * request.costs.rows();
   for (const ExprPtr& condition : request.star.conditions) {
     std::vector<BitmapFilter> filters = usable.filters_for(condition, UsableIndexes::Coarser::Excluded);
     const auto exact = std::ranges::find_if(filters, &BitmapFilter::is_exact);
@@ -152,43 +82,63 @@ Exprs new_columns(const AggregateNode& aggregate, PlanningContext& planning) {
   return columns;
 }
 
-// Adds the counts of the segments that have no bitmaps, by a scan. `columns` become those of the result.
-PlanPtr add_uncovered(PlanPtr counted, const BitmapCounts& counts, const PathRequest& request, Exprs& columns) {
+/// Adds the counts of the segments that have no bitmaps, by a scan. `columns` become those of the result.
+PhysicalPlanPtr add_uncovered(PhysicalPlanPtr counted, const BitmapCounts& counts, const PathRequest& request,
+                              Exprs& columns) {
   PlanningContext& planning = request.planning;
-  Star rest = request.star;
-  rest.rows.emplace();
-  for (size_t i = 0; i < rest.fact->segments.size(); ++i) {
-    const storage::Segment& segment = *rest.fact->segments[i].data;
-    if (!all_cover(counts.indexes, segment)) rest.rows->push_back({i, 0, segment.rows()});
+  const expression::AggregateCall count = expression::make_aggregate("count", {});
+  ScanNode rest{{request.star}};
+  rest.star.rows.emplace();
+  for (size_t i = 0; i < rest.star.fact->segments.size(); ++i) {
+    const storage::Segment& segment = *rest.star.fact->segments[i].data;
+    if (!all_cover(counts.indexes, segment)) rest.star.rows->push_back({i, 0, segment.rows()});
   }
-  AggregateNode scanned{request.aggregate->groups, {{planning.new_key(), expression::make_aggregate("count", {})}}};
+  AggregateNode scanned{request.aggregate->groups, {{planning.new_key(), count}}};
   for (Output& group : scanned.groups) group.key = planning.new_key();
   const Exprs both = new_columns(*request.aggregate, planning);
-  PlanPtr united = make_plan(SetNode{SetNode::Kind::Union, true, both}, std::move(counted),
-                             aggregate_over_star(std::move(rest), std::move(scanned), planning));
-  AggregateNode sum{{}, {{planning.new_key(), merge_states(expression::make_aggregate("count", {}), {both.back()})}}};
+  PhysicalPlanPtr united = make_physical(SetNode{SetNode::Kind::Union, true, both}, std::move(counted),
+                                         aggregate_over_star(std::move(rest), std::move(scanned), planning));
+  HashAggregateNode sum{{{}, {{planning.new_key(), merge_states(count, {both.back()})}}}};
   if (counts.key) {
     sum.groups.push_back({planning.new_key(), both.front(), both.front()->name});
     columns.front() = column_of(sum.groups.front());
   }
   columns.back() = column_of(sum.aggregates.front());
-  return make_plan(std::move(sum), std::move(united));
+  return make_physical(std::move(sum), std::move(united));
 }
 
-PlanPtr plan_counts(const std::shared_ptr<BitmapCounts>& counts, bool covers_all, const PathRequest& request) {
+std::vector<std::string> describe_counts(const BitmapCounts& counts, const storage::Table& table) {
+  std::vector<std::string> lines = counts.lines;
+  if (const std::optional<Key>& key = counts.key) {
+    lines.push_back(
+        fmt::format("group by {}: index {}, {}", to_sql(key->expr()), key->index->name(), key->design().describe()));
+  }
+  if (!counts.filter.is(true)) lines.push_back(describe_evaluation(counts.filter, !counts.key, counts.indexes, table));
+  return lines;
+}
+
+PhysicalPlanPtr plan_counts(const BitmapCounts& counts, bool covers_all, const PathRequest& request) {
   Exprs columns = new_columns(*request.aggregate, request.planning);
-  PlanPtr plan = make_plan(SourceNode{counts, "", columns});
-  plan->estimated_rows = counts->estimated_rows();
-  if (!covers_all) plan = add_uncovered(std::move(plan), *counts, request, columns);
-  plan->estimated_rows = counts->estimated_rows();
+  BitmapCountNode node{
+      .table = request.star.fact, .indexes = counts.indexes, .filter = counts.filter, .columns = columns};
+  if (const std::optional<Key>& key = counts.key) {
+    VectorBuilder values(key->expr().type);
+    for (uint32_t group = 0; group < group_count(*key); ++group) {
+      node.groups.push_back(formula_of_group(*key, group));
+      values.append_value(key->design().domains[key->level].lowest(group));
+    }
+    node.group_values = values.finish();
+  }
+  PhysicalPlanPtr plan = make_physical(std::move(node));
+  plan->estimated_rows = counts.key ? static_cast<double>(group_count(*counts.key)) : 1;
+  if (request.planning.explaining) plan->notes = describe_counts(counts, *request.star.fact);
+  if (!covers_all) plan = add_uncovered(std::move(plan), counts, request, columns);
   ProjectNode project;
   for (const Output& group : request.aggregate->groups)
     project.columns.push_back({group.key, columns.front(), group.name});
   for (const AggregateOutput& output : request.aggregate->aggregates)
     project.columns.push_back({output.key, columns.back(), "count(*)"});
-  plan = make_plan(std::move(project), std::move(plan));
-  plan->estimated_rows = counts->estimated_rows();
-  return plan;
+  return make_physical(std::move(project), std::move(plan));
 }
 
 }  // namespace
@@ -199,7 +149,7 @@ std::optional<AggregateOffer> offer_bitmap_counts(const PathRequest& request) {
   const UsableIndexes usable(request.star, request.planning, nullptr);
   if (usable.keys().empty()) return std::nullopt;
   const auto counts = std::make_shared<BitmapCounts>();
-  counts->table = request.star.fact;
+
   double time = 0;
   if (!aggregate.groups.empty()) {
     for (const Key& key : usable.keys()) {
@@ -213,10 +163,10 @@ std::optional<AggregateOffer> offer_bitmap_counts(const PathRequest& request) {
     counts->indexes = {counts->key->index};
   }
   const std::optional<double> filter_time = add_conditions(request, usable, *counts);
-  const double covered = filter_time ? covered_share(counts->indexes, *counts->table) : 0;
+  const double covered = filter_time ? covered_share(counts->indexes, *request.star.fact) : 0;
   if (covered == 0) return std::nullopt;
   time += *filter_time + (covered == 1 ? 0 : (1 - covered) * request.costs.scan());
-  return AggregateOffer{time, plan_counts(counts, covered == 1, request)};
+  return AggregateOffer{time, [=] { return plan_counts(*counts, covered == 1, request); }};
 }
 
 }  // namespace coppice::planner

@@ -5,15 +5,13 @@
 #include <algorithm>
 
 #include "index/bitmap/query/evaluation.h"
+#include "planner/cost/cost_model.h"
 
 namespace coppice::planner {
 namespace {
 
 using expression::ExprKind;
 using index::Formula;
-
-// Nanoseconds. It only ranks the indexes on one key; the choice among paths uses StarCosts.
-constexpr double time_of_candidate = 3;
 
 constexpr size_t longest_formula_text = 160;
 
@@ -133,6 +131,7 @@ std::vector<BitmapFilter> UsableIndexes::filters_for(const ExprPtr& condition, C
     if (BitmapFilter tree = filter_for_tree(*condition); !tree.indexes.empty()) filters.push_back(std::move(tree));
     return filters;
   }
+  if (star::has_parameter(*condition)) return filters;
   context_.check();
   std::vector<BitmapFilter> coarse;
   for (const Key& key : keys_) {
@@ -150,7 +149,7 @@ std::vector<BitmapFilter> UsableIndexes::filters_for(const ExprPtr& condition, C
     }
   }
   const auto cost = [&](const BitmapFilter& filter) {
-    return filter.time + time_of_candidate * filter.doubtful_share * rows_;
+    return filter.time + cost::candidate_check * filter.doubtful_share * rows_;
   };
   if (filters.size() > 1) std::swap(filters.front(), *std::ranges::min_element(filters, {}, cost));
   std::ranges::move(coarse, std::back_inserter(filters));
@@ -161,11 +160,6 @@ void add_indexes(std::vector<index::IndexPtr>& indexes, const std::vector<index:
   for (const index::IndexPtr& index : more) {
     if (std::ranges::find(indexes, index) == indexes.end()) indexes.push_back(index);
   }
-}
-
-bool all_cover(const std::vector<index::IndexPtr>& indexes, const storage::Segment& segment) {
-  const storage::SegmentId id = segment.id();
-  return std::ranges::all_of(indexes, [&](const index::IndexPtr& index) { return index->covers(id); });
 }
 
 double covered_share(const std::vector<index::IndexPtr>& indexes, const storage::Table& table) {

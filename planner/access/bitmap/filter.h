@@ -61,8 +61,6 @@ class UsableIndexes {
 /// Adds those of `more` that are not there yet.
 void add_indexes(std::vector<index::IndexPtr>& indexes, const std::vector<index::IndexPtr>& more);
 
-bool all_cover(const std::vector<index::IndexPtr>& indexes, const storage::Segment& segment);
-
 /// The share of the table's rows that are in segments which all of `indexes` cover.
 double covered_share(const std::vector<index::IndexPtr>& indexes, const storage::Table& table);
 

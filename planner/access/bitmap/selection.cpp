@@ -5,6 +5,8 @@
 #include "index/bitmap/query/evaluation.h"
 #include "planner/access/access_path.h"
 #include "planner/access/bitmap/filter.h"
+#include "planner/access/cube/operands.h"
+#include "planner/statistics/sample.h"
 
 namespace coppice::planner {
 namespace {
@@ -172,7 +174,49 @@ void note_unused(const PathRequest& request, const UsableIndexes& usable, const 
   }
 }
 
+/// Reads the bitmaps of the sets on `key`, and checks every other condition on the rows that those pick.
+std::shared_ptr<const index::RowSelector> select_by_key(const UsableIndexes& usable, const expression::Expr& key,
+                                                        const Exprs& conditions) {
+  auto selector = std::make_shared<BitmapSelector>();
+  for (size_t i = 0; i < conditions.size(); ++i) {
+    std::vector<BitmapFilter> filters;
+    if (conditions[i]->kind == expression::ExprKind::InSet && same_expr(*conditions[i]->children[0], key)) {
+      filters = usable.filters_for(conditions[i], UsableIndexes::Coarser::Excluded);
+    }
+    BitmapFilter filter = filters.empty() ? BitmapFilter() : std::move(filters.front());
+    if (!filter.is_exact()) selector->checks.push_back({i, std::move(filter.doubtful)});
+    selector->possible &= std::move(filter.possible);
+    add_indexes(selector->indexes, filter.indexes);
+  }
+  return selector->indexes.empty() ? nullptr : selector;
+}
+
 }  // namespace
+
+bool choose_index_for_parameter(ScanNode& scan, PlanningContext& planning, std::vector<std::string>& notes) {
+  constexpr double least_values = 50;
+  for (const ExprPtr& condition : scan.star.conditions) {
+    if (condition->kind != expression::ExprKind::Compare || condition->comparison != expression::Comparison::Equal)
+      continue;
+    if (planning.settings.bitmaps == Preference::Off || !star::has_parameter(*condition)) continue;
+    const size_t side = star::has_parameter(*condition->children[0]) ? 1 : 0;
+    if (!columns_of(Exprs{condition->children[1 - side]}).empty()) continue;
+    const ExprPtr& compared = condition->children[side];
+    const ExprPtr key = widened_input(*compared) ? widened_input(*compared) : compared;
+    const UsableIndexes usable(scan.star, planning, nullptr);
+    const auto found = std::ranges::find_if(
+        usable.keys(), [&](const UsableIndexes::Key& known) { return same_expr(known.expr(), *key); });
+    if (found == usable.keys().end()) continue;
+    if (planning.settings.bitmaps != Preference::Prefer &&
+        distinct_count(scan.star, {key}, planning.context) < least_values)
+      continue;
+    scan.bind_selector = [usable, key](const Exprs& conditions) { return select_by_key(usable, *key, conditions); };
+    if (planning.explaining)
+      notes.push_back(fmt::format("index {} is read for each value of the outer query", found->index->name()));
+    return true;
+  }
+  return false;
+}
 
 std::optional<BitmapOffer> offer_bitmap_selection(const PathRequest& request) {
   const Star& star = request.star;

@@ -13,10 +13,6 @@ namespace {
 using expression::ExprKind;
 using expression::make_in_set;
 
-// Nanoseconds, for rows that the forest has not absorbed. They are few, so statistics would cost more than they tell.
-constexpr double waiting_read_cost = 10'000;
-constexpr double waiting_row_cost = 4;
-
 /// The values of `column` outside which `condition` cannot be true, where the condition says.
 std::optional<ValueSet> implied_set(const expression::Expr& condition, ColumnKey column) {
   if (condition.kind == ExprKind::InSet) {
@@ -34,18 +30,33 @@ std::optional<ValueSet> implied_set(const expression::Expr& condition, ColumnKey
   return result;
 }
 
-Star with_conditions(const Star& star, Exprs conditions) {
-  return {star.fact, star.dimensions, std::move(conditions)};
+ScanNode with_conditions(const Star& star, Exprs conditions) {
+  return {{{star.fact, star.dimensions, std::move(conditions)}}};
 }
 
-/// Sets the star's selector where bitmaps beat the scan, and returns the cost of the better.
-double choose_path(Star& star, const Exprs& outputs, PlanningContext& planning) {
+std::string counted(uint64_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+/// The declared levels among `levels`, as `(region, nation)`.
+std::string describe_levels(const cube::Design& design, cube::LevelSet levels) {
+  std::string text;
+  for (const cube::LevelSet grain : design.grains_of(levels & ~design.join_levels())) {
+    for (const size_t level : cube::levels_in(grain))
+      text += (text.empty() ? "" : ", ") + to_sql(*design.levels[level]);
+  }
+  return text.empty() ? "the grand total" : "(" + text + ")";
+}
+
+/// Sets the scan's selector where bitmaps beat the scan, and returns the cost of the better.
+double scan_or_bitmaps(ScanNode& scan, const Exprs& outputs, PlanningContext& planning) {
+  const Star& star = scan.star;
   const StarCosts costs(star, outputs, planning.context);
   if (planning.settings.bitmaps == Preference::Off) return costs.scan();
   std::vector<std::string> notes;
   std::optional<BitmapOffer> offer = offer_bitmap_selection({star, costs, nullptr, planning, notes});
   if (!offer || (offer->cost >= costs.scan() && planning.settings.bitmaps != Preference::Prefer)) return costs.scan();
-  star.selector = std::move(offer->selector);
+  scan.selector = std::move(offer->selector);
   return offer->cost;
 }
 
@@ -58,8 +69,7 @@ CubeAnswer::CubeAnswer(const PathRequest& request, const storage::StructurePtr& 
       columns_(*forest_->design, request.star, request.planning) {}
 
 bool CubeAnswer::prepare() {
-  if (!is_ready() || !match_aggregate() || !match_conditions() || !account_for_changes() || !choose_nodes())
-    return false;
+  if (!is_ready() || !matches() || !account_for_changes() || !choose_nodes()) return false;
   add_costs();
   return true;
 }
@@ -75,6 +85,10 @@ bool CubeAnswer::is_ready() {
   if (!request_.planning.snapshot->is_current(*cube_)) {
     return refuse([] { return "is set aside until it has taken in a change to a joined table"; });
   }
+  return true;
+}
+
+bool CubeAnswer::match_joins() {
   for (const Dimension& dimension : request_.star.dimensions) {
     if (std::ranges::find(cube_->lookups, dimension.lookup) != cube_->lookups.end()) continue;
     return refuse([&] {
@@ -142,7 +156,7 @@ bool CubeAnswer::cut_off_ragged_edges(size_t condition) {
 void CubeAnswer::add_condition(const ExprPtr& over_levels) {
   const cube::LevelSet levels = columns_.levels_of(over_levels);
   // A dictionary has values that the other conditions rule out, on which this one must not fail.
-  const bool settles = std::has_single_bit(levels) && !can_fail(*over_levels);
+  const bool settles = std::has_single_bit(levels) && star::is_safe_anywhere(*over_levels);
   for (const size_t level : cube::levels_in(levels)) {
     const ExprPtr column = columns_.level(level);
     if (settles) return filters_.push_back({level, over_levels, column->column});
@@ -160,8 +174,8 @@ bool CubeAnswer::account_for_changes() {
   storage::Changes changes = storage::changes_since(fact, cube_->coverage);
   if (!changes.removed.empty()) {
     // No deleted row may make a query fail. Conditions that can are among the residual ones.
-    Star removed = with_conditions(request_.star, covered_);
-    std::erase_if(removed.conditions, [](const ExprPtr& condition) { return can_fail(*condition); });
+    Star removed = with_conditions(request_.star, covered_).star;
+    std::erase_if(removed.conditions, [](const ExprPtr& condition) { return !star::is_safe_anywhere(*condition); });
     removed.rows = std::move(changes.removed);
     CellFields rigid{0, fields_.states};
     std::erase_if(rigid.states, [&](size_t state) { return forest_->design->states[state].traits().subtracts; });
@@ -174,16 +188,16 @@ bool CubeAnswer::account_for_changes() {
       const RemovedRows rows(removed, request_.planning.context);
       has_removed_rows_ = !rows.empty();
       if (has_removed_rows_) {
-        const auto cells = CubeSource::make(cube_, filters_, rigid, needed_levels(), request_.planning.context);
+        const auto cells = cube::ForestSearch::make(forest_, filters_, needed_levels(), request_.planning.context);
         if (cells && rows.may_decide(*forest_->design, rigid.states, *cells) && !recompute_around(rows)) return false;
       }
     }
     if (has_removed_rows_)
-      reads_.push_back({std::move(removed), RowSign::Removed, "rows deleted since the last refresh"});
+      reads_.push_back({{{std::move(removed)}}, RowSign::Removed, "rows deleted since the last refresh"});
   }
   if (!changes.added.empty()) {
     reads_.push_back({with_conditions(request_.star, covered_), RowSign::Added, "rows added since the last refresh"});
-    reads_.back().star.rows = std::move(changes.added);
+    reads_.back().scan.star.rows = std::move(changes.added);
   }
   return true;
 }
@@ -236,22 +250,24 @@ bool CubeAnswer::choose_nodes() {
       columns_.add_fields(columns_.state(forest_->design->states[position].count), fields_);
     }
   }
-  source_ = CubeSource::make(cube_, filters_, fields_, needed_levels(), request_.planning.context);
-  return source_ || refuse([&] {
+  search_ = cube::ForestSearch::make(forest_, filters_, needed_levels(), request_.planning.context);
+  return search_ || refuse([&] {
            return "does not store a node with " + describe_levels(*forest_->design, needed_levels()) +
                   ", as it would be too large";
          });
 }
 
 void CubeAnswer::add_costs() {
-  cost_ = source_->cost();
+  const double cells = search_->estimated_cells();
+  cost_ = cost::cube_search(cells, std::popcount(fields_.levels) + fields_.states.size(), search_->searches().size(),
+                            search_->estimated_descents());
   if (!cells_are_groups()) {
     const size_t width = aggregate_.groups.size() + aggregate_.aggregates.size() + residual_.size();
-    cost_ += source_->estimated_rows() * cost::hashed_row * static_cast<double>(needs_netting() ? 2 * width : width);
+    cost_ += cost::hash_aggregation(cells, needs_netting() ? 2 * width : width);
   }
   for (TableRead& read : reads_) {
-    if (read.star.rows) {
-      cost_ += waiting_read_cost + waiting_row_cost * static_cast<double>(star::count_rows(*read.star.rows));
+    if (const auto& rows = read.scan.star.rows) {
+      cost_ += cost::waiting_rows(static_cast<double>(star::count_rows(*rows)));
       continue;
     }
     Exprs outputs;
@@ -259,7 +275,7 @@ void CubeAnswer::add_costs() {
     for (const size_t state : fields_.states) {
       if (state != 0) outputs.push_back(forest_->design->states[state].argument());
     }
-    cost_ += choose_path(read.star, outputs, request_.planning);
+    cost_ += scan_or_bitmaps(read.scan, outputs, request_.planning);
   }
 }
 
@@ -270,7 +286,7 @@ bool CubeAnswer::cells_are_groups() const {
   for (const Output& group : aggregate_.groups) {
     if (group.expr->kind == ExprKind::Column) grouped |= columns_.levels_of(group.expr);
   }
-  return source_->is_distinct_on(grouped) &&
+  return search_->is_distinct_on(grouped) &&
          std::ranges::all_of(aggregate_.aggregates, [](const AggregateOutput& partial) {
            // A result that is a double must be rounded or normalised first.
            const expression::AggregateCall& call = partial.call;
@@ -279,37 +295,56 @@ bool CubeAnswer::cells_are_groups() const {
          });
 }
 
-PlanPtr CubeAnswer::take_plan() {
-  std::vector<PlanPtr> parts;
-  parts.push_back(make_plan(SourceNode{source_, "", columns_.columns(fields_)}));
-  for (const TableRead& read : reads_) {
-    parts.push_back(cells_of_rows(read.star, read.sign, columns_, fields_, request_.planning, uses_));
+PhysicalPlanPtr CubeAnswer::plan_search() const {
+  PhysicalPlanPtr plan =
+      make_physical(CubeScanNode{cube_, search_, fields_.levels, fields_.states, columns_.columns(fields_)});
+  if (!request_.planning.explaining) return plan;
+  plan->estimated_rows = std::max(search_->estimated_cells(), 1.0);
+  const std::vector<cube::Search>& searches = search_->searches();
+  uint64_t cells = 0;
+  for (const cube::Search& search : searches) cells += search.node().cells;
+  plan->notes = {fmt::format("node: {}, {} in {}", describe_levels(*forest_->design, searches.front().node().levels),
+                             counted(cells, "cell"), counted(searches.size(), "run"))};
+  std::string where;
+  for (const cube::LevelFilter& filter : filters_) {
+    if (filter.level >= forest_->design->join_count)
+      where += (where.empty() ? "where: " : " AND ") + to_sql(*filter.condition);
+  }
+  if (!where.empty()) plan->notes.push_back(std::move(where));
+  return plan;
+}
+
+PhysicalPlanPtr CubeAnswer::take_plan() {
+  std::vector<PhysicalPlanPtr> parts;
+  parts.push_back(plan_search());
+  for (TableRead& read : reads_) {
+    parts.push_back(cells_of_rows(std::move(read.scan), read.sign, columns_, fields_, request_.planning, uses_));
     if (request_.planning.explaining) parts.back()->notes.emplace_back(read.purpose);
   }
-  PlanPtr cells = all_cells(std::move(parts), columns_, fields_);
+  PhysicalPlanPtr cells = all_cells(std::move(parts), columns_, fields_);
   if (needs_netting()) {
     cells = net_cells(std::move(cells), columns_, fields_, request_.planning);
   } else if (!reads_.empty() && fields_.levels == 0) {
     cells = occupied_cells(std::move(cells), columns_);
   }
-  if (!residual_.empty()) cells = make_plan(FilterNode{std::move(residual_)}, std::move(cells));
-  if (!cells_are_groups()) return make_plan(std::move(aggregate_), std::move(cells));
+  if (!residual_.empty()) cells = make_physical(FilterNode{std::move(residual_)}, std::move(cells));
+  if (!cells_are_groups()) return make_physical(HashAggregateNode{std::move(aggregate_)}, std::move(cells));
   ProjectNode project{std::move(aggregate_.groups)};
   for (AggregateOutput& output : aggregate_.aggregates)
     project.columns.push_back({output.key, std::move(output.call.arguments[0])});
-  return make_plan(std::move(project), std::move(cells));
+  return make_physical(std::move(project), std::move(cells));
 }
 
 std::optional<AggregateOffer> offer_cube(const PathRequest& request) {
   if (request.star.rows) return std::nullopt;
-  std::unique_ptr<CubeAnswer> best;
+  std::shared_ptr<CubeAnswer> best;
   for (const storage::StructurePtr& structure : request.star.fact->structures) {
     if (structure->kind != storage::Structure::Kind::Cube) continue;
-    auto answer = std::make_unique<CubeAnswer>(request, structure);
+    auto answer = std::make_shared<CubeAnswer>(request, structure);
     if (answer->prepare() && (!best || answer->cost() < best->cost())) best = std::move(answer);
   }
   if (!best) return std::nullopt;
-  return AggregateOffer{best->cost(), best->take_plan()};
+  return AggregateOffer{best->cost(), [best] { return best->take_plan(); }};
 }
 
 }  // namespace coppice::planner

@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
+#include "index/cube/search/forest_search.h"
 #include "planner/access/access_path.h"
 #include "planner/access/cube/cells.h"
 #include "planner/access/cube/removed_rows.h"
-#include "planner/access/cube/source.h"
 
 namespace coppice::planner {
 
@@ -18,25 +18,28 @@ namespace coppice::planner {
 /// The last are the ragged edges of a range of time, and the rows of cells whose extreme may have been deleted.
 class CubeAnswer {
  public:
-  /// The request and the cube must outlive this object.
+  /// The cube, and what the request refers to, must outlive this object.
   CubeAnswer(const PathRequest& request, const storage::StructurePtr& cube);
 
+  /// Whether the design has the levels and states that the request needs, whatever has been built of it.
+  bool matches() { return match_joins() && match_aggregate() && match_conditions(); }
   /// Returns whether the cube can answer. Where it cannot, a request that is being explained gets a note of why.
   bool prepare();
 
   // These two follow a prepare that returned true. The plan can be taken once.
   double cost() const { return cost_; }
-  PlanPtr take_plan();
+  PhysicalPlanPtr take_plan();
 
  private:
   /// Rows that are read from the table and made into cells.
   struct TableRead {
-    Star star;
+    ScanNode scan;
     RowSign sign = RowSign::Added;
     std::string_view purpose;
   };
 
   bool is_ready();
+  bool match_joins();
   bool match_conditions();
   bool cut_off_ragged_edges(size_t condition);
   void add_condition(const ExprPtr& over_levels);
@@ -48,6 +51,7 @@ class CubeAnswer {
   bool choose_nodes();
   void add_costs();
   bool cells_are_groups() const;
+  PhysicalPlanPtr plan_search() const;
 
   bool refuse_missing_level();
 
@@ -57,7 +61,7 @@ class CubeAnswer {
     return false;
   }
 
-  const PathRequest& request_;
+  const PathRequest request_;
   const storage::StructurePtr& cube_;
   std::shared_ptr<const cube::Forest> forest_;
   CubeColumns columns_;
@@ -71,7 +75,7 @@ class CubeAnswer {
   CellFields fields_;
   std::vector<TableRead> reads_;
   bool has_removed_rows_ = false;
-  std::shared_ptr<const CubeSource> source_;
+  std::shared_ptr<const cube::ForestSearch> search_;
   double cost_ = 0;
 };
 

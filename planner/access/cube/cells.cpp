@@ -1,7 +1,7 @@
 #include "planner/access/cube/cells.h"
 
 #include "expression/tree/build.h"
-#include "planner/access/access_path.h"
+#include "planner/access/star_plans.h"
 
 namespace coppice::planner {
 namespace {
@@ -41,8 +41,8 @@ ExprPtr is_positive(const ExprPtr& count) {
 
 }  // namespace
 
-PlanPtr cells_of_rows(Star star, RowSign sign, const CubeColumns& columns, const CellFields& fields,
-                      PlanningContext& planning, std::span<const MeasureUse> uses) {
+PhysicalPlanPtr cells_of_rows(ScanNode scan, RowSign sign, const CubeColumns& columns, const CellFields& fields,
+                              PlanningContext& planning, std::span<const MeasureUse> uses) {
   AggregateNode aggregate;
   ProjectNode project;
   for (const size_t level : cube::levels_in(fields.levels)) {
@@ -54,25 +54,26 @@ PlanPtr cells_of_rows(Star star, RowSign sign, const CubeColumns& columns, const
     const cube::State& state = columns.design().states[position];
     AggregateCall call = state.call;
     if (position > 0) call.arguments = {guarded(state.argument(), uses)};
-    if (position > 0 && state.is_count() && is_never_null(*call.arguments[0], *star.fact)) call.arguments.clear();
+    if (position > 0 && state.is_count() && is_never_null(*call.arguments[0], *scan.star.fact)) call.arguments.clear();
     if (sign == RowSign::Removed) call.mode = expression::AggregateMode::RemovedRows;
     const bool is_known = sign == RowSign::Added || state.traits().subtracts;
     ExprPtr value = is_known ? add_call(aggregate, std::move(call), planning) : make_constant(Value::null(call.type));
     project.columns.push_back(output_as(columns.state(position), std::move(value)));
   }
-  return make_plan(std::move(project), aggregate_over_star(std::move(star), std::move(aggregate), planning));
+  return make_physical(std::move(project), aggregate_over_star(std::move(scan), std::move(aggregate), planning));
 }
 
-PlanPtr all_cells(std::vector<PlanPtr> parts, const CubeColumns& columns, const CellFields& fields) {
+PhysicalPlanPtr all_cells(std::vector<PhysicalPlanPtr> parts, const CubeColumns& columns, const CellFields& fields) {
   if (parts.size() == 1) return std::move(parts[0]);
-  return std::make_unique<Plan>(SetNode{SetNode::Kind::Union, true, columns.columns(fields)}, std::move(parts));
+  return std::make_unique<PhysicalPlan>(SetNode{SetNode::Kind::Union, true, columns.columns(fields)}, std::move(parts));
 }
 
-PlanPtr occupied_cells(PlanPtr cells, const CubeColumns& columns) {
-  return make_plan(FilterNode{{is_positive(columns.state(0))}}, std::move(cells));
+PhysicalPlanPtr occupied_cells(PhysicalPlanPtr cells, const CubeColumns& columns) {
+  return make_physical(FilterNode{{is_positive(columns.state(0))}}, std::move(cells));
 }
 
-PlanPtr net_cells(PlanPtr cells, const CubeColumns& columns, const CellFields& fields, PlanningContext& planning) {
+PhysicalPlanPtr net_cells(PhysicalPlanPtr cells, const CubeColumns& columns, const CellFields& fields,
+                          PlanningContext& planning) {
   AggregateNode aggregate;
   ProjectNode project;
   for (const size_t level : cube::levels_in(fields.levels)) {
@@ -90,7 +91,9 @@ PlanPtr net_cells(PlanPtr cells, const CubeColumns& columns, const CellFields& f
     }
     project.columns.push_back(output_as(columns.state(position), std::move(total)));
   }
-  return occupied_cells(make_plan(std::move(project), make_plan(std::move(aggregate), std::move(cells))), columns);
+  return occupied_cells(
+      make_physical(std::move(project), make_physical(HashAggregateNode{std::move(aggregate)}, std::move(cells))),
+      columns);
 }
 
 }  // namespace coppice::planner

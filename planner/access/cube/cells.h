@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "planner/access/cube/measures.h"
+#include "planner/plan/physical_plan.h"
 
 // Plans that yield cells, as `columns.columns(fields)`. Builds store them, and queries add them to the stored ones.
 namespace coppice::planner {
@@ -14,19 +15,20 @@ enum class RowSign : uint8_t {
   Removed,  ///< counts and sums are negated, and any state that does not subtract is NULL
 };
 
-/// The cells that the rows of `star` make. Without a level there is always one, which may have no row. A measure
+/// The cells that the rows of `scan` make. Without a level there is always one, which may have no row. A measure
 /// with `uses` is computed only on the rows where one of them would compute it.
-PlanPtr cells_of_rows(Star star, RowSign sign, const CubeColumns& columns, const CellFields& fields,
-                      PlanningContext& planning, std::span<const MeasureUse> uses = {});
+PhysicalPlanPtr cells_of_rows(ScanNode scan, RowSign sign, const CubeColumns& columns, const CellFields& fields,
+                              PlanningContext& planning, std::span<const MeasureUse> uses = {});
 
 /// The cells of all the `parts`.
-PlanPtr all_cells(std::vector<PlanPtr> parts, const CubeColumns& columns, const CellFields& fields);
+PhysicalPlanPtr all_cells(std::vector<PhysicalPlanPtr> parts, const CubeColumns& columns, const CellFields& fields);
 
 /// Passes on the cells that have rows. `fields` has the Rows state.
-PlanPtr occupied_cells(PlanPtr cells, const CubeColumns& columns);
+PhysicalPlanPtr occupied_cells(PhysicalPlanPtr cells, const CubeColumns& columns);
 
 /// Adds up cells with the same levels, so that removed rows cancel the stored ones and leave no trace. `fields` has the
 /// Rows state and the Count of each Sum, and its other states subtract or are extremes.
-PlanPtr net_cells(PlanPtr cells, const CubeColumns& columns, const CellFields& fields, PlanningContext& planning);
+PhysicalPlanPtr net_cells(PhysicalPlanPtr cells, const CubeColumns& columns, const CellFields& fields,
+                          PlanningContext& planning);
 
 }  // namespace coppice::planner

@@ -73,7 +73,7 @@ void RemovedRows::keep_where(const ExprPtr& condition) {
 }
 
 bool RemovedRows::may_decide(const cube::Design& design, const std::vector<size_t>& states,
-                             const CubeSource& cells) const {
+                             const cube::ForestSearch& cells) const {
   using Extreme = expression::StateTraits::Extreme;
   const auto is_min = [&](size_t i) { return design.states[states[i]].traits().extreme == Extreme::Least; };
   for (const size_t state : states) {
@@ -81,11 +81,10 @@ bool RemovedRows::may_decide(const cube::Design& design, const std::vector<size_
   }
   // A value above every cell's minimum is the minimum of none.
   std::vector<Value> weakest(states.size());
-  FunctionSink sink(false, [&](size_t /*worker*/, const Batch& batch) {
+  uint64_t pages = 0;
+  for (const Batch& batch : cells.read(0, states, pages, context_)) {
     for (size_t i = 0; i < states.size(); ++i) weakest[i] = extreme_of(batch.columns[i], !is_min(i), weakest[i]);
-    return true;
-  });
-  cells.read(sink, context_);
+  }
   for (size_t i = 0; i < states.size(); ++i) {
     const Value strongest = extreme_of(evaluate(design.states[states[i]].argument()), is_min(i), {});
     if (strongest.is_null() || weakest[i].is_null()) continue;

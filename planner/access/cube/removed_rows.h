@@ -3,8 +3,8 @@
 #include <cstddef>
 #include <vector>
 
+#include "index/cube/search/forest_search.h"
 #include "planner/access/cube/columns.h"
-#include "planner/access/cube/source.h"
 
 namespace coppice::planner {
 
@@ -20,9 +20,8 @@ class RemovedRows {
   /// `expr` has only columns of the star.
   Vector evaluate(const ExprPtr& expr) const;
 
-  /// Whether one of the rows may have given a cell its value of a state that does not subtract. `cells` yields those
-  /// `states` alone.
-  bool may_decide(const cube::Design& design, const std::vector<size_t>& states, const CubeSource& cells) const;
+  /// Whether one of the rows may have given one of `cells` its value in one of `states`, none of which subtracts.
+  bool may_decide(const cube::Design& design, const std::vector<size_t>& states, const cube::ForestSearch& cells) const;
 
  private:
   /// The rows of one block.

@@ -6,12 +6,11 @@
 #include <numeric>
 
 #include "common/runtime/parallel.h"
-#include "exec/rows/collection.h"
+#include "exec/execute.h"
 #include "exec/scan/row_projection.h"
-#include "exec/scan/star_operators.h"
 #include "expression/rewrite/simplify.h"
 #include "expression/tree/build.h"
-#include "planner/access/access_path.h"
+#include "planner/access/star_plans.h"
 #include "tests/support/random.h"
 #include "tests/support/simd_targets.h"
 #include "tests/support/tables.h"
@@ -158,6 +157,13 @@ std::vector<std::vector<Value>> sorted_rows(const Batch& batch) {
   return rows;
 }
 
+Batch scan(star::Star star, const Exprs& outputs) {
+  planner::ScanNode node{{std::move(star)}};
+  for (const ExprPtr& output : outputs) node.columns.push_back({node.columns.size(), output, ""});
+  QueryContext context;
+  return Execution(context).collect(*planner::make_physical(std::move(node)));
+}
+
 TEST(StarScan, YieldsThePassingRowsInOrder) {
   set_worker_count(3);
   uint64_t seed = 0;
@@ -168,10 +174,7 @@ TEST(StarScan, YieldsThePassingRowsInOrder) {
       SCOPED_TRACE(random.trace() + ": " + to_sql(*filter));
       const Exprs outputs{sample().columns[4], random.pick(sample().columns),
                           make_call("upper", {sample().columns[7]})};
-      QueryContext context;
-      Collection collected(false);
-      scan_star(sample().star_where(filter), outputs, collected, context);
-      const Batch actual = collected.take(std::vector{outputs[0]->type, outputs[1]->type, outputs[2]->type});
+      const Batch actual = scan(sample().star_where(filter), outputs);
       const Batch expected = sample().passing(filter);
       ASSERT_EQ(actual.rows, expected.rows);
       for (size_t i = 0; i < outputs.size(); ++i) {
@@ -189,10 +192,7 @@ TEST(StarScan, ReadsOnlyTheGivenRows) {
   for (const size_t row : {63, 64, 65, 69'999}) only->set(row);
   star::Star star = sample().star;
   star.rows = {{0, 65'534, 65'538, nullptr}, {0, 64, 69'999, only}};
-  QueryContext context;
-  Collection collected(false);
-  scan_star(star, {sample().columns[4]}, collected, context);
-  const Vector values = collected.take(std::vector<Type>{TypeId::BigInt}).columns[0];
+  const Vector values = scan(star, {sample().columns[4]}).columns[0];
   // A range leaves out deleted rows, and a bit set does not.
   EXPECT_EQ(std::vector(values.data<int64_t>(), values.data<int64_t>() + values.size()),
             (std::vector<int64_t>{65'034, 65'037, -436, -435}));
@@ -226,16 +226,15 @@ TEST(DenseAggregate, AgreesWithHashing) {
     SCOPED_TRACE(random.trace() + ": " + to_sql(*filter));
     QueryContext context;
     planner::PlanningContext planning{sample().store->snapshot(), context};
-    Execution execution(planning);
-    const planner::PlanPtr plan =
-        planner::aggregate_over_star(sample().star_where(filter), random_aggregate(random), planning);
-    Collection collected(false);
-    if (!try_dense_aggregate(*plan, collected, execution)) continue;
+    Execution execution(context);
+    const planner::AggregateNode aggregate = random_aggregate(random);
+    planner::ScanNode rows{{sample().star_where(filter)}};
+    const planner::PhysicalPlanPtr plan = aggregate_over_star(rows, aggregate, planning);
+    if (!plan->as<planner::DenseAggregateNode>()) continue;
     ++dense;
-    const Batch actual = collected.take(planner::output_types(*plan));
-    // With a node between them, the aggregate does not see the star.
-    plan->inputs[0] = planner::make_plan(planner::LimitNode{}, std::move(plan->inputs[0]));
-    ASSERT_TRUE(sorted_rows(actual) == sorted_rows(execution.collect(*plan)));
+    for (const ExprPtr& column : sample().columns) rows.columns.push_back({column->column, column, ""});
+    const auto hashed = planner::make_physical(planner::HashAggregateNode{aggregate}, planner::make_physical(rows));
+    ASSERT_TRUE(sorted_rows(execution.collect(*plan)) == sorted_rows(execution.collect(*hashed)));
   }
   EXPECT_GT(dense, rounds / 3);
 }

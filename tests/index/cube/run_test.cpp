@@ -76,7 +76,7 @@ class CubeRun : public testing::Test {
 
   cube::Run write(const Batch& rows) {
     CellCollector collector(design_);
-    collector.consume(0, rows);
+    collector.add(rows);
     FinestCells cells = collector.finish();
     if (design_.layout.spines.empty()) plan_layout(design_, cells, cells.vocabulary, {rows.rows, 0}, context_);
     return write_run(*store_, design_, std::move(cells), false, context_);
@@ -108,15 +108,15 @@ class CubeRun : public testing::Test {
   Totals search(const cube::Run& run, const StoredNode& node, const std::vector<LevelFilter>& filters) {
     const std::vector<size_t> columns = levels_in(only_level(std::popcount(node.levels)) - 1);
     Totals totals;
-    FunctionSink sink(false, [&](size_t /*worker*/, const Batch& batch) {
+    const Search search(run, node, filters, context_);
+    pages_read_ = 0;
+    for (const Batch& batch : search.read(node.levels, rows_and_sum, pages_read_, context_)) {
       for (size_t row = 0; row < batch.rows; ++row) {
         const std::pair<int64_t, int64_t> total(batch.columns[columns.size()].data<int64_t>()[row],
                                                 batch.columns.back().data<Int128>()[row]);
         EXPECT_TRUE(totals.emplace(key_of(batch, row, columns), total).second) << "a cell came twice";
       }
-      return true;
-    });
-    pages_read_ = Search(run, node, filters, context_).read(node.levels, rows_and_sum, sink, context_).pages;
+    }
     return totals;
   }
 
