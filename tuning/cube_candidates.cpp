@@ -5,7 +5,7 @@
 
 #include "expression/tree/build.h"
 #include "tuning/cube_needs.h"
-#include "tuning/statement_text.h"
+#include "tuning/proposal.h"
 
 namespace coppice::tuning {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "planner/statistics/sample.h"
 #include "tuning/candidate.h"
-#include "tuning/statement_text.h"
+#include "tuning/proposal.h"
 
 namespace coppice::tuning {
 namespace {

@@ -8,7 +8,7 @@
 #include "engine/database_state.h"
 #include "engine/structures/cubes.h"
 #include "engine/structures/indexes.h"
-#include "index/bitmap/design/workload.h"
+#include "index/bitmap/design/recent_conditions.h"
 #include "storage/write/structure_build.h"
 #include "tuning/existing_structures.h"
 #include "tuning/workload_file.h"

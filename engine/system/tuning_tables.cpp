@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "engine/system/row_collector.h"
-#include "tuning/statement_text.h"
+#include "tuning/proposal.h"
 
 namespace coppice::engine {
 namespace {

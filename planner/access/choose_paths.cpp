@@ -3,7 +3,7 @@
 #include <limits>
 
 #include "expression/rewrite/simplify.h"
-#include "index/bitmap/design/workload.h"
+#include "index/bitmap/design/recent_conditions.h"
 #include "planner/access/access_path.h"
 #include "planner/access/star_plans.h"
 #include "planner/rules/rewriting.h"

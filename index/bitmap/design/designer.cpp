@@ -6,7 +6,7 @@
 
 #include "common/runtime/error.h"
 #include "index/bitmap/design/profile.h"
-#include "index/bitmap/design/workload.h"
+#include "index/bitmap/design/recent_conditions.h"
 #include "index/bitmap/kinds/binned/boundaries.h"
 #include "index/bitmap/kinds/encoded/codes.h"
 #include "index/bitmap/kinds/encoded/encoded_layout.h"

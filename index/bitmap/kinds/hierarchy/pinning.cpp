@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <mutex>
 
-#include "index/bitmap/design/workload.h"
+#include "index/bitmap/design/recent_conditions.h"
 #include "index/bitmap/kinds/hierarchy/tree_layout.h"
 #include "index/bitmap/kinds/hierarchy/workload_cut.h"
 #include "index/bitmap/query/index.h"

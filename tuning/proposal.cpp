@@ -1,4 +1,4 @@
-#include "tuning/statement_text.h"
+#include "tuning/proposal.h"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "index/bitmap/design/workload.h"
+#include "index/bitmap/design/recent_conditions.h"
 
 #include <algorithm>
 
