@@ -8,17 +8,21 @@ namespace {
 
 using namespace testing_support;
 
+std::string script_of(const std::string& folder) {
+  std::string script;
+  std::getline(std::ifstream("tests/engine/" + folder + ".sql"), script, '\0');
+  return script;
+}
+
 TEST(StoredFormat, Version1ReadsAsItsScriptDoesToday) {
   const ScratchFolder folder;
   std::filesystem::copy("tests/engine/format-1", folder.path());
   ASSERT_THAT(problems_in(folder.path()), testing::IsEmpty());
   Database stored({.directory = folder.path()});
 
-  std::string script;
-  std::getline(std::ifstream("tests/engine/format-1.sql"), script, '\0');
   Database fresh({});
   Session session(fresh);
-  rows_of(session, script);
+  rows_of(session, script_of("format-1"));
 
   const auto expect_same = [&](AccessPath path, const std::string& sql) {
     const std::string expected = rows_by(AccessPath::Scan, fresh, sql);
@@ -44,6 +48,32 @@ TEST(StoredFormat, Version1ReadsAsItsScriptDoesToday) {
   EXPECT_EQ(rows_of(writer, "INSERT INTO shop (id, region) VALUES (12, 'new'); CHECKPOINT; SELECT count(*)" + star +
                                 "WHERE city = 'nowhere'"),
             "43");
+}
+
+TEST(StoredFormat, Version1CubesWithRoundedSumsAreBuiltAgain) {
+  const ScratchFolder folder;
+  std::filesystem::copy("tests/engine/format-1-doubles", folder.path());
+  Database fresh({});
+  Session maker(fresh);
+  rows_of(maker, script_of("format-1-doubles"));
+  const std::string rounded =
+      "SELECT family, sum(x), stddev(x), variance(n) FROM reading JOIN kind ON kind_id = id GROUP BY 1 ORDER BY 1";
+  const std::string exact =
+      "SELECT kind_id, avg(n), max(x), approx_count_distinct(n) FROM reading GROUP BY 1 ORDER BY 1";
+  const std::string expected = rows_by(AccessPath::Scan, fresh, rounded);
+  {
+    Database stored({.directory = folder.path()});
+    Session session(stored);
+    EXPECT_THAT(rows_of(session, "SELECT * FROM system.workload"),
+                testing::HasSubstr("SELECT family, min(n) FROM reading JOIN kind ON kind_id = id WHERE n IN ?"));
+    EXPECT_EQ(rows_by(AccessPath::Cube, stored, exact), rows_by(AccessPath::Scan, fresh, exact));
+    // The old cells are never read, so the answer is the same before and after the background has replaced them.
+    EXPECT_THAT(rows_by(AccessPath::Cube, stored, rounded), testing::AnyOf(expected, "!" + expected));
+    rows_of(session, "CHECKPOINT");
+  }
+  EXPECT_THAT(problems_in(folder.path()), testing::IsEmpty());
+  Database reopened({.directory = folder.path()});
+  EXPECT_EQ(rows_by(AccessPath::Cube, reopened, rounded), expected);
 }
 
 }  // namespace

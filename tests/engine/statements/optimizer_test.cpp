@@ -84,6 +84,27 @@ TEST_F(Optimizer, SortsOnlyTheRowsThatALimitWants) {
   EXPECT_THAT(plan_of("SELECT id FROM sale ORDER BY n LIMIT 5 OFFSET 2"), HasSubstr("Top 7 by"));
 }
 
+TEST_F(Optimizer, ShowsTheMethodOfEachJoinAndGrouping) {
+  const std::string join = "SELECT count(*) FROM sale JOIN tag ON ";
+  EXPECT_THAT(plan_of(join + "tag.id = sale.item"), HasSubstr("method: hash table of the second input, on"));
+  EXPECT_THAT(plan_of(join + "tag.id < sale.item"), HasSubstr("method: binary search"));
+  EXPECT_THAT(plan_of(join + "tag.id + sale.item = 3"), HasSubstr("method: nested loop"));
+  EXPECT_THAT(plan_of("SELECT item, count(*) FROM sale GROUP BY 1"), HasSubstr("method: dense array"));
+  EXPECT_THAT(plan_of("SELECT item + n, count(*) FROM sale GROUP BY 1"), HasSubstr("method: hash table"));
+}
+
+TEST_F(Optimizer, PlansACorrelatedSubqueryOnceAndGivesItAnIndex) {
+  text_of("CREATE INDEX ON sale (item); SET bitmaps = prefer");
+  const std::string sql =
+      "SELECT id, (SELECT id FROM sale WHERE item = shop.id AND id > shop.n * 20 ORDER BY id LIMIT 1) FROM shop "
+      "ORDER BY 1";
+  EXPECT_THAT(plan_of(sql),
+              testing::AllOf(HasSubstr("running the subquery for each"), HasSubstr("Bitmap read of sale")));
+  const std::string by_index = text_of(sql);
+  EXPECT_THAT(by_index, testing::StartsWith("0,11;1,23;2,NULL;3,69;"));
+  EXPECT_EQ(by_index, text_of("SET bitmaps = off; " + sql));
+}
+
 TEST_F(Optimizer, EvaluatesWhatCanFailOnlyOnRowsThatPass) {
   EXPECT_EQ(text_of("SELECT count(*) FROM sale WHERE 10 / item > 4 AND item <> 0"), "56");
   EXPECT_EQ(text_of("SELECT 10 / item FROM sale WHERE item + n > 17 GROUP BY 1"), "1");
