@@ -39,7 +39,7 @@ Database::State::State(DatabaseOptions database_options)
       store(open_store(options)),
       plans(system_table_list()),
       queries(options.max_running, options.max_waiting),
-      maintenance(*store, {.report_failure = options.report_failure}) {}
+      maintenance(*store, workload, {.report_failure = options.report_failure}) {}
 
 DatabaseStatus Database::State::status() const {
   DatabaseStatus status{.cache_budget = store->cache().budget()};

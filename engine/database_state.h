@@ -8,6 +8,7 @@
 #include "engine/session/running_queries.h"
 #include "engine/statements/plan_cache.h"
 #include "storage/store.h"
+#include "tuning/workload.h"
 
 namespace coppice::engine {
 
@@ -21,6 +22,7 @@ struct Database::State {
   const std::unique_ptr<storage::Store> store;
   PlanCache plans;
   RunningQueries queries;
+  tuning::Workload workload;
   Maintenance maintenance;
   std::unique_ptr<Tuner> tuner;
 };

@@ -159,7 +159,8 @@ class Advisor {
       ++planned_;
       advice_.push_back({Advice::Action::Create, proposal.name, proposal.sql, static_cast<uint64_t>(proposal.bytes),
                          advice.before_ms / weight, advice.after_ms / weight,
-                         fmt::format("it serves {} query shape{}", served, served == 1 ? "" : "s")});
+                         fmt::format("it serves {} query shape{}", served, served == 1 ? "" : "s"),
+                         proposal.statement});
     }
   }
 

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "planner/binder/bound_statement.h"
 #include "tuning/workload.h"
 
 namespace coppice::tuning {
@@ -30,6 +31,7 @@ struct Advice {
   double before_ms = 0;  ///< the estimated core time of the queries that it serves, as a mean by their weights
   double after_ms = 0;
   std::string reason;
+  std::shared_ptr<const BoundStatement> statement;  ///< what to create
 };
 
 /// Half the table's size, and at least 64 MB.

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "planner/cost/scan_cost.h"
+#include "tuning/proposal.h"
 #include "tuning/workload.h"
 
 namespace coppice::tuning {
@@ -40,16 +41,6 @@ struct Question {
 };
 
 using Questions = std::deque<Question>;
-
-/// An index or a cube that could be built.
-struct Proposal {
-  std::string name;  ///< follows from the definition, so the same design always has the same name
-  std::string sql;
-  double bytes = 0;
-  double build_cost = 0;
-  double cost_of_written_row = 0;
-  bool has_joins = false;
-};
 
 /// What is built or not as a whole: one cube, or the indexes that pay only together.
 struct Candidate {

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
+#include <ranges>
 
 #include "common/text/value_text.h"
 #include "common/types/hash.h"
@@ -47,6 +49,8 @@ class StarText {
       return std::tuple(star.narrowed_to(lookup.probes()).dimensions.size(), lookup.fact_column(), lookup.id);
     });
   }
+
+  const Star& star() const { return star_; }
 
   std::string tables() const {
     std::string text = quote_name(star_.fact->name);
@@ -114,15 +118,23 @@ class StarText {
   Star star_;
 };
 
-Proposal named(std::string_view kind, const Star& star, const std::string& definition) {
-  std::string name = fmt::format("auto_{}_{:08x}", star.fact->name, static_cast<uint32_t>(hash_of(definition)));
-  std::string sql = fmt::format("CREATE {} {} ON {}", kind, quote_name(name), definition);
-  return {.name = std::move(name), .sql = std::move(sql), .has_joins = !star.dimensions.empty()};
+/// Recorded expressions may have an alias in a column's name, or a name that the column has since lost.
+ExprPtr with_present_names(const Star& star, const ExprPtr& expr) {
+  return expression::replace(expr, [&](const ExprPtr& part) -> ExprPtr {
+    if (part->kind != ExprKind::Column) return nullptr;
+    return expression::make_column(part->column, part->type, star.column(part->column).name);
+  });
 }
 
-std::string sorted_list(std::vector<std::string> items) {
-  std::ranges::sort(items);
-  return listed(items, std::identity());
+template <typename Statement>
+Proposal proposal_for(Statement statement, std::string_view kind, const Star& star, const std::string& definition) {
+  const std::string name = fmt::format("auto_{}_{:08x}", star.fact->name, static_cast<uint32_t>(hash_of(definition)));
+  const std::string sql = fmt::format("CREATE {} {} ON {}", kind, quote_name(name), definition);
+  statement.definition = {.name = name, .table = star.fact->id, .lookups = star.lookups(), .sql = sql};
+  return {.name = name,
+          .sql = sql,
+          .statement = std::make_shared<const BoundStatement>(std::move(statement)),
+          .has_joins = !star.dimensions.empty()};
 }
 
 }  // namespace
@@ -130,23 +142,41 @@ std::string sorted_list(std::vector<std::string> items) {
 Proposal propose_cube(const Star& star, const std::vector<Exprs>& dimensions,
                       const std::vector<AggregateCall>& measures) {
   const StarText text(star);
-  std::vector<std::string> chains;
-  chains.reserve(dimensions.size());
+  const auto renamed = [&](const ExprPtr& expr) { return with_present_names(star, expr); };
+
+  // Both are sorted by their text, so that one design has one name.
+  std::map<std::string, CubeDimension> chains;
   for (const Exprs& levels : dimensions) {
-    const std::string finest = expression::columns_of({levels.back()}).front()->name;
-    chains.push_back(levels.size() == 1
-                         ? text(levels[0])
-                         : fmt::format("{} AS ({})", quote_name(fmt::format("by_{}", finest)), listed(levels, text)));
+    const std::string finest = expression::columns_of({renamed(levels.back())}).front()->name;
+    CubeDimension chain{"by_" + finest};
+    for (const ExprPtr& level : levels) chain.steps.push_back({renamed(level)});
+    if (levels.size() > 1) {
+      chains.emplace(fmt::format("{} AS ({})", quote_name(chain.name), listed(levels, text)), chain);
+      continue;
+    }
+    chain.name = levels[0]->kind == ExprKind::Column ? finest : expression::to_sql(*chain.steps[0][0]);
+    chains.emplace(text(levels[0]), chain);
   }
-  std::vector<std::string> calls{"count(*)"};
-  for (const AggregateCall& measure : measures) calls.push_back(text(measure));
-  return named("CUBE", star,
-               fmt::format("{} DIMENSIONS ({}) MEASURES ({})", text.tables(), sorted_list(chains), sorted_list(calls)));
+  std::map<std::string, AggregateCall> calls{{"count(*)", expression::make_aggregate("count", {})}};
+  for (AggregateCall call : measures) {
+    std::ranges::transform(call.arguments, call.arguments.begin(), renamed);
+    if (call.filter) call.filter = renamed(call.filter);
+    calls.emplace(text(call), call);
+  }
+
+  CreateCube cube;
+  std::ranges::copy(std::views::values(chains), std::back_inserter(cube.dimensions));
+  std::ranges::copy(std::views::values(calls), std::back_inserter(cube.measures));
+  const auto key = [](const auto& entry) { return entry.first; };
+  return proposal_for(
+      std::move(cube), "CUBE", text.star(),
+      fmt::format("{} DIMENSIONS ({}) MEASURES ({})", text.tables(), listed(chains, key), listed(calls, key)));
 }
 
 Proposal propose_index(const Star& star, const ExprPtr& key) {
   const StarText text(star);
-  return named("INDEX", star, fmt::format("{} ({})", text.tables(), text(key)));
+  return proposal_for(CreateIndex{.keys = {with_present_names(star, key)}}, "INDEX", text.star(),
+                      fmt::format("{} ({})", text.tables(), text(key)));
 }
 
 std::string shape_text(const Star& star, const Read& read) {

@@ -1,16 +1,30 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "tuning/candidate.h"
+#include "planner/binder/bound_statement.h"
 #include "tuning/workload.h"
 
-// The advisor's designs as SQL. It builds them from this text, so what it lists can be pasted back.
 namespace coppice::tuning {
 
-/// Only the name and the SQL are set. All expressions are over `star`, all of whose joins are written.
+/// An index or a cube that could be built.
+struct Proposal {
+  std::string name;  ///< follows from the definition, so the same design always has the same name
+  std::string sql;   ///< for people to read, and to paste back
+
+  /// A CreateCube or a CreateIndex. It holds the queries' own expressions, so what is built from it matches them.
+  std::shared_ptr<const BoundStatement> statement;
+
+  double bytes = 0;
+  double build_cost = 0;
+  double cost_of_written_row = 0;
+  bool has_joins = false;
+};
+
+/// These leave the size and the costs to the caller. All expressions are over `star`, and all its joins are kept.
 Proposal propose_cube(const Star& star, const std::vector<Exprs>& dimensions,
                       const std::vector<expression::AggregateCall>& measures);
 Proposal propose_index(const Star& star, const ExprPtr& key);

@@ -33,8 +33,8 @@ void note_time(Shape& shape, const QueryContext& context, double milliseconds) {
 
 }  // namespace
 
-Workload::TableClock& Workload::advance_clock(const storage::Table& table, Clock::time_point now) {
-  TableClock& clock = clocks_.try_emplace(table.id, TableClock{0, 0, table.next_row_id, now}).first->second;
+Workload::TableRecord& Workload::advance_clock(const storage::Table& table, Clock::time_point now) {
+  TableRecord& clock = tables_.try_emplace(table.id, TableRecord{0, 0, table.next_row_id, now}).first->second;
   const double pause = std::chrono::duration<double>(now - std::exchange(clock.last_query, now)).count();
   const double passed = std::clamp(pause, 0.0, longest_pause_seconds);
   clock.seconds += passed;
@@ -46,7 +46,7 @@ Workload::TableClock& Workload::advance_clock(const storage::Table& table, Clock
 }
 
 void Workload::age(Entry& entry) {
-  const double now = clocks_[entry.shape.latest().table].seconds;
+  const double now = tables_[entry.shape.latest().table].seconds;
   const double kept = kept_after(now - std::exchange(entry.aged_at, now));
   entry.shape.weight *= kept;
   entry.shape.dimension_changes *= kept;
@@ -62,7 +62,7 @@ void Workload::make_room() {
   }
   std::ranges::sort(weights);
   for (const auto& [weight, key] : std::span(weights).first(most_shapes / 8)) entries_.erase(key);
-  std::erase_if(clocks_, [&](const auto& clock) {
+  std::erase_if(tables_, [&](const auto& clock) {
     return std::ranges::none_of(entries_,
                                 [&](const auto& entry) { return entry.second.shape.latest().table == clock.first; });
   });
@@ -80,8 +80,9 @@ void Workload::record(const Reads& reads, const storage::Snapshot& snapshot, con
 
     const std::lock_guard lock(mutex_);
     if (entries_.size() >= most_shapes && !entries_.contains(key)) make_room();
-    const TableClock& clock = advance_clock(*snapshot.find_table(read->table), now);
-    Entry& entry = entries_.try_emplace(key, Entry{{}, clock.seconds, dimension_versions}).first->second;
+    TableRecord& table = advance_clock(*snapshot.find_table(read->table), now);
+    table.conditions.add(read->conditions);
+    Entry& entry = entries_.try_emplace(key, Entry{{}, table.seconds, dimension_versions}).first->second;
     Shape& shape = entry.shape;
     const size_t room = std::min(most_examples, most_size_of_a_shape / std::max<size_t>(size, 1));
     if (shape.examples.size() >= room) shape.examples.erase(shape.examples.begin(), shape.examples.end() - (room - 1));
@@ -102,9 +103,9 @@ std::vector<TableDemand> Workload::demand(const storage::Snapshot& snapshot) {
   std::erase_if(entries_, [&](const auto& entry) {
     return entry.second.shape.weight < faded_weight || !snapshot.find_table(entry.second.shape.latest().table);
   });
-  std::erase_if(clocks_, [&](const auto& clock) { return !snapshot.find_table(clock.first); });
+  std::erase_if(tables_, [&](const auto& clock) { return !snapshot.find_table(clock.first); });
   std::vector<TableDemand> tables;
-  for (const auto& [table, clock] : clocks_) {
+  for (const auto& [table, clock] : tables_) {
     TableDemand& demand = tables.emplace_back(TableDemand{table, {}, clock.written_rows, clock.seconds});
     for (const auto& [key, entry] : entries_) {
       if (entry.shape.latest().table == table) demand.shapes.push_back(entry.shape);
@@ -112,6 +113,12 @@ std::vector<TableDemand> Workload::demand(const storage::Snapshot& snapshot) {
     std::ranges::sort(demand.shapes, std::greater(), &Shape::weight);
   }
   return tables;
+}
+
+index::RecentConditions Workload::recent_conditions(storage::TableId table) const {
+  const std::lock_guard lock(mutex_);
+  const auto found = tables_.find(table);
+  return found != tables_.end() ? found->second.conditions : index::RecentConditions();
 }
 
 uint64_t Workload::statements() const {
@@ -127,7 +134,7 @@ uint64_t Workload::milestones() const {
 std::string Workload::serialize() const {
   std::unique_lock lock(mutex_);
   const auto entries = entries_;
-  const auto clocks = clocks_;
+  const auto clocks = tables_;
   lock.unlock();
   ByteWriter out;
   out.count(clocks.size());
@@ -153,7 +160,7 @@ std::string Workload::serialize() const {
 
 void Workload::restore(std::string_view bytes, uint32_t format, const storage::Snapshot& snapshot) {
   ByteReader in(bytes);
-  std::map<storage::TableId, TableClock> clocks;
+  std::map<storage::TableId, TableRecord> clocks;
   for (uint64_t left = in.count(); left > 0; --left) {
     const auto table = in.fixed<storage::TableId>();
     clocks[table] = {in.fixed<double>(), in.fixed<double>(), in.count(), Clock::now()};
@@ -171,12 +178,14 @@ void Workload::restore(std::string_view bytes, uint32_t format, const storage::S
     for (uint64_t reads = in.count(); reads > 0; --reads)
       shape.examples.push_back(std::make_shared<Read>(Read::parse(in, format, snapshot)));
     if (shape.examples.empty()) throw Error(sqlstate::data_corrupted, "a recorded shape has no query");
+    // The file holds no more of the recent conditions than the shapes' examples have.
+    for (const ReadPtr& read : shape.examples) clocks[read->table].conditions.add(read->conditions);
     const uint64_t key = shape.latest().shape();
     entries[key] = std::move(entry);
   }
   const std::lock_guard lock(mutex_);
   entries_ = std::move(entries);
-  clocks_ = std::move(clocks);
+  tables_ = std::move(clocks);
   ++milestones_;
 }
 

@@ -9,6 +9,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "index/bitmap/design/recent_conditions.h"
 #include "planner/access/read.h"
 
 namespace coppice::tuning {
@@ -37,7 +38,7 @@ struct TableDemand {
   double busy_seconds = 0;
 };
 
-/// A bounded record of the queries that have run. Any thread may use it.
+/// The one record of the queries that have run, bounded in size. Any thread may use it.
 ///
 /// Each table has its own clock, which runs only while it is queried. So a night or a weekend forgets nothing, and a
 /// busy table does not age the shapes of a quiet one.
@@ -54,6 +55,8 @@ class Workload {
   /// Forgets the tables that `snapshot` lacks and the shapes that have faded, and gives the rest.
   std::vector<TableDemand> demand(const storage::Snapshot& snapshot);
 
+  index::RecentConditions recent_conditions(storage::TableId table) const;
+
   /// Statements recorded since the start, and how often since then a shape's runs have reached 3, 6, 12 and so on.
   uint64_t statements() const;
   uint64_t milestones() const;
@@ -69,20 +72,21 @@ class Workload {
     double aged_at = 0;
     uint64_t dimension_versions = 0;
   };
-  struct TableClock {
+  struct TableRecord {
     double seconds = 0;
     double written_rows = 0;
     uint64_t next_row_id = 0;
     Clock::time_point last_query;
+    index::RecentConditions conditions;
   };
 
-  TableClock& advance_clock(const storage::Table& table, Clock::time_point now);
+  TableRecord& advance_clock(const storage::Table& table, Clock::time_point now);
   void age(Entry& entry);
   void make_room();
 
   mutable std::mutex mutex_;
   std::unordered_map<uint64_t, Entry> entries_;
-  std::map<storage::TableId, TableClock> clocks_;
+  std::map<storage::TableId, TableRecord> tables_;
   uint64_t statements_ = 0;
   uint64_t milestones_ = 0;
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -18,6 +19,44 @@ size_t memory_limit();
 
 /// Tracked bytes, exact to about a megabyte a thread.
 size_t memory_in_use();
+
+/// The tracked memory that one statement, load or build holds. It grows as that work allocates, and fails to grow when
+/// the process is at its limit and the cache has nothing left to give up. It is exact to about a megabyte a thread.
+class MemoryReservation {
+ public:
+  MemoryReservation() = default;
+  ~MemoryReservation() { add(-bytes_); }
+
+  size_t bytes() const { return static_cast<size_t>(bytes_); }
+  size_t peak_bytes() const { return static_cast<size_t>(peak_); }
+
+  /// Negative when memory is freed, or handed to an owner that outlives the statement.
+  void add(int64_t bytes);
+
+ private:
+  std::atomic<int64_t> bytes_{0};
+  std::atomic<int64_t> peak_{0};
+};
+
+/// While it lives, what this thread allocates and frees counts towards `reservation`, or towards none if that is null.
+/// Scopes nest, and parallel_for passes the caller's on to its helpers.
+class MemoryScope {
+ public:
+  explicit MemoryScope(MemoryReservation* reservation);
+  ~MemoryScope();
+  MemoryScope(const MemoryScope&) = delete;
+  MemoryScope& operator=(const MemoryScope&) = delete;
+
+  /// The reservation of this thread's innermost scope, or null.
+  static MemoryReservation* current();
+
+ private:
+  MemoryReservation* outer_;
+};
+
+/// What this thread's work may plan on: the limit less the other reservations, and at least an eighth of the limit.
+/// Whatever can trade memory for time sizes itself by this.
+size_t memory_budget();
 
 /// `reclaim(bytes)` is asked to free memory before an allocation is refused. It runs on the allocating thread, so its
 /// owner must not allocate tracked memory while it holds a lock that `reclaim` takes. It serves until the handle dies.

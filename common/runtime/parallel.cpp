@@ -16,6 +16,7 @@
 #include <vector>
 
 #include "common/runtime/background.h"
+#include "common/runtime/memory.h"
 
 namespace coppice::inline common {
 namespace {
@@ -23,6 +24,7 @@ namespace {
 struct Job {
   const std::function<void(size_t, size_t)>& task;
   const size_t count;
+  MemoryReservation* const memory = MemoryScope::current();
   std::atomic<size_t> next{0};
   std::atomic<size_t> helpers{0};  // changed under the pool's mutex
   std::atomic_flag failed;
@@ -101,7 +103,7 @@ class Pool {
       jobs_.splice(jobs_.end(), jobs_, jobs_.begin());
       ++job.helpers;
       lock.unlock();
-      while (job.run_one(worker) && open_jobs_ == 1) {
+      for (const MemoryScope scope(job.memory); job.run_one(worker) && open_jobs_ == 1;) {
       }
       lock.lock();
       if (job.next >= job.count) close(job);

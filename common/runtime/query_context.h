@@ -4,6 +4,8 @@
 #include <chrono>
 #include <cstdint>
 
+#include "common/runtime/memory.h"
+
 namespace coppice::inline common {
 
 enum class AccessPath : uint8_t { Cube, Bitmap, Scan };
@@ -22,6 +24,7 @@ class QueryContext {
   void note_access(AccessPath path) { paths_ |= 1U << static_cast<unsigned>(path); }
   bool used(AccessPath path) const { return (paths_ >> static_cast<unsigned>(path) & 1) != 0; }
 
+  MemoryReservation memory;
   std::atomic<uint64_t> rows_scanned{0};  ///< table rows whose columns were looked at
   std::atomic<uint64_t> bytes_read{0};    ///< from files, so zero when all was cached
 

@@ -43,7 +43,8 @@ bool is_overtaken(const Error& error) {
 
 class Maintenance::Worker {
  public:
-  Worker(storage::Store& store, MaintenanceOptions options) : store_(store), options_(std::move(options)) {
+  Worker(storage::Store& store, const tuning::Workload& workload, MaintenanceOptions options)
+      : store_(store), workload_(workload), options_(std::move(options)) {
     if (options_.background) thread_ = std::thread([this] { run(); });
   }
 
@@ -103,7 +104,7 @@ class Maintenance::Worker {
         } else if (step == Step::Segments) {
           compact_table(store_, table, is_complete ? storage::Tail::Always : storage::Tail::WhenLarge, context);
         } else {
-          refresh_indexes(store_, table, context);
+          refresh_indexes(store_, table, workload_, context);
         }
         return;
       } catch (const Error& error) {
@@ -115,6 +116,7 @@ class Maintenance::Worker {
   }
 
   void run() {
+    const MemoryScope memory(&background_.memory);
     std::unique_lock lock(mutex_);
     while (!stopped_.wait_for(lock, options_.interval, [&] { return is_stopping_.load(); })) {
       lock.unlock();
@@ -182,6 +184,7 @@ class Maintenance::Worker {
   }
 
   storage::Store& store_;
+  const tuning::Workload& workload_;
   const MaintenanceOptions options_;
   storage::TableLocks turns_;  // one thread at a time tends a table
 
@@ -197,8 +200,8 @@ class Maintenance::Worker {
   std::thread thread_;
 };
 
-Maintenance::Maintenance(storage::Store& store, MaintenanceOptions options)
-    : worker_(std::make_unique<Worker>(store, std::move(options))) {}
+Maintenance::Maintenance(storage::Store& store, const tuning::Workload& workload, MaintenanceOptions options)
+    : worker_(std::make_unique<Worker>(store, workload, std::move(options))) {}
 
 Maintenance::~Maintenance() = default;
 

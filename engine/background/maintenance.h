@@ -7,6 +7,7 @@
 
 #include "common/runtime/query_context.h"
 #include "storage/store.h"
+#include "tuning/workload.h"
 
 namespace coppice::engine {
 
@@ -28,7 +29,7 @@ struct MaintenanceOptions {
 /// never depend on it, only their speed.
 class Maintenance {
  public:
-  explicit Maintenance(storage::Store& store, MaintenanceOptions options = {});
+  Maintenance(storage::Store& store, const tuning::Workload& workload, MaintenanceOptions options = {});
 
   /// Cancels the work under way, and waits for the thread.
   ~Maintenance();

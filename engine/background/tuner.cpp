@@ -8,7 +8,6 @@
 #include "engine/database_state.h"
 #include "engine/structures/cubes.h"
 #include "engine/structures/indexes.h"
-#include "index/bitmap/design/recent_conditions.h"
 #include "storage/write/structure_build.h"
 #include "tuning/existing_structures.h"
 #include "tuning/workload_file.h"
@@ -42,19 +41,10 @@ bool will_be_rebuilt(const Structure& structure, const storage::TablePtr& table,
   return !snapshot.is_current(structure) && !star::Star{table}.add_dimensions(structure.lookups, snapshot, context);
 }
 
-/// An index is designed from its table's latest conditions, which a restart loses and the workload keeps.
-void remind_of_conditions(const storage::Table& table, const TableDemand& demand) {
-  const index::Workload& conditions = index::Workload::of(table);
-  if (conditions.recorded() > 0) return;
-  for (const tuning::Shape& shape : demand.shapes) {
-    for (const tuning::ReadPtr& read : shape.examples) conditions.record(read->conditions);
-  }
-}
-
 }  // namespace
 
 Tuner::Tuner(Database& database) : state_(database.state()), session_(database) {
-  attempt("reading the recorded workload", [&] { tuning::load_workload(*state_.store, workload_); });
+  attempt("reading the recorded workload", [&] { tuning::load_workload(*state_.store, state_.workload); });
   thread_ = std::thread([this] { run_in_background(); });
 }
 
@@ -93,7 +83,7 @@ std::vector<Advice> Tuner::advice_for(const TableDemand& demand, const Request& 
     return will_be_rebuilt(*held, table, *snapshot, context);
   };
   if (!table || (!request.is_asked_for && std::ranges::any_of(table->structures, is_waiting))) return {};
-  remind_of_conditions(*table, demand);
+
   tuning::Policy policy{request.budget.value_or(tuning::default_budget(*table)), request.is_asked_for, {}};
   for (const auto& [name, since] : refused_) policy.refused.insert(name);
   return tuning::advise(demand, snapshot, policy, context);
@@ -113,11 +103,11 @@ Tuner::Step Tuner::carry_out(Step step, QueryContext& context) {
       if (const auto structure = automatic_structure(*store.snapshot(), advice.name))
         drop_structure(store, structure->id);
     } else {
-      const planner::BoundStatement bound = state_.plans.bind({advice.sql}, {}, *store.snapshot());
-      if (const auto* cube = std::get_if<planner::CreateCube>(&bound)) {
+      if (const auto* cube = std::get_if<planner::CreateCube>(advice.statement.get())) {
         create_cube(store, *cube, context, Structure::Origin::Auto);
       } else {
-        create_index(store, std::get<planner::CreateIndex>(bound), context, Structure::Origin::Auto);
+        create_index(store, std::get<planner::CreateIndex>(*advice.statement), state_.workload, context,
+                     Structure::Origin::Auto);
       }
       if (const auto built = automatic_structure(*store.snapshot(), advice.name))
         advice.bytes = tuning::bytes_of(*built);
@@ -144,7 +134,7 @@ std::vector<Tuner::Step> Tuner::run(const Request& request, QueryContext& contex
   std::erase_if(refused_, [&](const auto& entry) { return entry.second < rested; });
 
   std::vector<Step> steps;
-  std::vector<TableDemand> demands = workload_.demand(*state_.store->snapshot());
+  std::vector<TableDemand> demands = state_.workload.demand(*state_.store->snapshot());
   for (const TableDemand& demand : demands) {
     if (request.table && demand.table != *request.table) continue;
     for (int round = 1; round <= (request.only_explains ? 1 : most_rounds); ++round) {
@@ -184,20 +174,20 @@ void Tuner::run_in_background() {
     std::unique_lock lock(mutex_);
     goes_on = !stopped_.wait_for(lock, state_.options.tune_interval, [&] { return is_stopping_; });
     const bool is_review =
-        (!goes_on || Clock::now() > reviewed_at + review_interval) && workload_.statements() != statements;
-    const bool tunes = goes_on && state_.options.auto_tune && (is_review || workload_.milestones() != milestones);
+        (!goes_on || Clock::now() > reviewed_at + review_interval) && state_.workload.statements() != statements;
+    const bool tunes = goes_on && state_.options.auto_tune && (is_review || state_.workload.milestones() != milestones);
     // Listed under the lock, so that the destructor cancels it or is seen.
     std::optional<RunningQuery> query;
     if (tunes) query.emplace(state_.queries, session_, "");
     lock.unlock();
     if (tunes) {
-      milestones = workload_.milestones();
+      milestones = state_.workload.milestones();
       attempt("tuning", [&] { run({.budget = state_.options.tune_budget}, query->start("TUNE -- automatic")); });
     }
     if (!is_review) continue;
-    statements = workload_.statements();
+    statements = state_.workload.statements();
     reviewed_at = Clock::now();
-    attempt("saving the recorded workload", [&] { tuning::save_workload(*state_.store, workload_); });
+    attempt("saving the recorded workload", [&] { tuning::save_workload(*state_.store, state_.workload); });
   }
 }
 

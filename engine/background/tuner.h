@@ -15,7 +15,7 @@
 
 namespace coppice::engine {
 
-/// Keeps a database's workload, and carries out the advisor's advice: by itself, or on TUNE.
+/// Saves and restores a database's workload, and carries out the advisor's advice: by itself, or on TUNE.
 class Tuner {
  public:
   /// What was done, or would be.
@@ -31,8 +31,6 @@ class Tuner {
 
   /// Cancels a build under way, and saves the workload.
   ~Tuner();
-
-  tuning::Workload& workload() { return workload_; }
 
   /// TUNE and EXPLAIN TUNE.
   std::vector<Step> tune(const planner::Tune& statement, QueryContext& context);
@@ -59,7 +57,6 @@ class Tuner {
 
   Database::State& state_;
   Session session_;
-  tuning::Workload workload_;
 
   std::mutex turn_;                                   // one tuning at a time; guards refused_
   std::map<std::string, Clock::time_point> refused_;  // designs that failed or were dropped, and when

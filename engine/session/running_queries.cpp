@@ -22,7 +22,8 @@ std::vector<QueryStatus> RunningQueries::list(Privilege viewer) const {
   for (const RunningQuery* query : queries_) {
     if (!query->is_visible_to(viewer)) continue;
     statistics.push_back({query->id_, excerpt_of(query->sql_), query->turn_ == RunningQuery::Turn::Waiting,
-                          query->elapsed_ms(), query->progress(), query->context_->bytes_read});
+                          query->elapsed_ms(), query->progress(), query->context_->bytes_read,
+                          query->context_->memory.bytes()});
   }
   return statistics;
 }
@@ -83,7 +84,9 @@ QueryContext& RunningQuery::resume(std::string_view sql, std::shared_ptr<QueryCo
   started_ = std::chrono::steady_clock::now();
   load_progress_.rows = 0;
   load_progress_.bytes = 0;
+  memory_scope_.reset();
   context_ = std::move(context);
+  memory_scope_.emplace(&context_->memory);
   return *context_;
 }
 

@@ -25,6 +25,7 @@ struct QueryStatus {
   double elapsed_ms = 0;
   Progress progress;
   uint64_t bytes_read = 0;
+  uint64_t memory_bytes = 0;
 };
 
 /// The scripts, loads and backups under way in a database. A session that may only read sees only those of its kind.
@@ -46,7 +47,8 @@ class RunningQueries {
   uint64_t last_number_ = 0;
 };
 
-/// Lists one script, load or backup for as long as it lives.
+/// Lists one script, load or backup for as long as it lives, and charges its thread's memory to the statement under
+/// way.
 class RunningQuery {
  public:
   /// With an empty `id` it gets a number. Throws 55006 where the id is taken.
@@ -91,6 +93,8 @@ class RunningQuery {
   std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
   std::shared_ptr<QueryContext> context_ = std::make_shared<QueryContext>();
   bool cancelled_ = false;
+
+  std::optional<MemoryScope> memory_scope_;  // Ends before the context that it refers to.
 };
 
 }  // namespace coppice::engine

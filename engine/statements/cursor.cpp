@@ -73,7 +73,7 @@ uint64_t Cursor::fetch(uint64_t most, ResultSink* sink) {
   if (count == most) {
     paused_ = std::move(paused);
   } else {
-    database.tuner->workload().record(query.reads, *query.snapshot, *query.context, outcome_.elapsed_ms);
+    database.workload.record(query.reads, *query.snapshot, *query.context, outcome_.elapsed_ms);
   }
   return count;
 }

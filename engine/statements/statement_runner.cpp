@@ -115,7 +115,7 @@ class Attempt {
     exec::Execution execution(planning_.context);
     for (const Batch& batch : execution.rows_of(*plan)) reply(query.fields, batch);
     begin(query.fields);
-    database_.tuner->workload().record(reads, *planning_.snapshot, planning_.context, query_.elapsed_ms());
+    database_.workload.record(reads, *planning_.snapshot, planning_.context, query_.elapsed_ms());
   }
 
   void run(planner::Explain& statement) {
@@ -134,9 +134,10 @@ class Attempt {
     }
     const Outcome outcome = query_.outcome();
     std::vector<std::string> lines = planner::explain(plan, &profile);
-    lines.push_back(fmt::format("Planning: {:.3f} ms. Execution: {:.3f} ms, {} rows scanned, {} bytes read.",
-                                planning_ms, outcome.elapsed_ms - planning_ms, outcome.rows_scanned,
-                                outcome.bytes_read));
+    lines.push_back(
+        fmt::format("Planning: {:.3f} ms. Execution: {:.3f} ms, {} rows scanned, {} bytes read. Memory: {:.1f} MB.",
+                    planning_ms, outcome.elapsed_ms - planning_ms, outcome.rows_scanned, outcome.bytes_read,
+                    static_cast<double>(planning_.context.memory.peak_bytes()) / (1 << 20)));
     return lines;
   }
 
@@ -175,7 +176,7 @@ class Attempt {
 
   void run(planner::CreateIndex& statement) {
     query_.admit();
-    create_index(store_, statement, planning_.context);
+    create_index(store_, statement, database_.workload, planning_.context);
   }
 
   void run(planner::CreateCube& statement) {

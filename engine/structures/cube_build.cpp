@@ -109,7 +109,7 @@ storage::Structure CubeBuild::suspended(std::string reason) {
 /// As many as fit in a part of the memory.
 uint64_t CubeBuild::cells_at_once() const {
   const size_t cell_bytes = 64 + 24 * design_.levels.size() + 48 * design_.states.size();
-  return std::max<uint64_t>(std::min(memory_limit() / 3, size_t{8} << 30) / cell_bytes, least_rows_at_once);
+  return std::max<uint64_t>(std::min(memory_budget() / 3, size_t{8} << 30) / cell_bytes, least_rows_at_once);
 }
 
 double CubeBuild::estimated_cells() const {

@@ -35,8 +35,9 @@ std::string default_name(const storage::Table& table, const expression::Exprs& k
 }
 
 void design_and_build(storage::Store& store, const index::IndexSource& source, const index::Definition& definition,
-                      Structure& structure, QueryContext& context) {
-  const index::IndexDesign design{definition, index::design_index(source, definition, context),
+                      const tuning::Workload& workload, Structure& structure, QueryContext& context) {
+  const index::RecentConditions recent = workload.recent_conditions(source.star.fact->id);
+  const index::IndexDesign design{definition, index::design_index(source, definition, recent, context),
                                   source.star.fact->row_count()};
   structure.design = design.write();
   structure.files.clear();
@@ -59,7 +60,8 @@ double outlier_share(const index::Index& index) {
   return share;
 }
 
-bool refresh_index(storage::Store& store, storage::StructureBuild& build, const Structure& old, QueryContext& context) {
+bool refresh_index(storage::Store& store, storage::StructureBuild& build, const Structure& old,
+                   const tuning::Workload& workload, QueryContext& context) {
   const bool is_current = build.snapshot()->is_current(old);
   if (is_current && !lacks_files(build.table(), old)) return false;
   star::Star star{build.snapshot()->find_table(build.table().id)};
@@ -77,13 +79,13 @@ bool refresh_index(storage::Store& store, storage::StructureBuild& build, const 
     keeps_design = outlier_share(index::Index(next)) <= most_outliers ||
                    (can_fail && build.table().row_count() < index->design().rows * (1 + most_outliers));
   }
-  if (!keeps_design) design_and_build(store, source, index->design().definition, next, context);
+  if (!keeps_design) design_and_build(store, source, index->design().definition, workload, next, context);
   note_dimension_versions(next, *build.snapshot());
   return build.replace(std::move(next));
 }
 
 // Every hierarchy of the database gets an equal share of what the cache may pin.
-void revise_cuts(storage::Store& store, storage::TableId id, QueryContext& context) {
+void revise_cuts(storage::Store& store, storage::TableId id, const tuning::Workload& workload, QueryContext& context) {
   const storage::SnapshotPtr snapshot = store.snapshot();
   const storage::TablePtr table = snapshot->find_table(id);
   if (!table) return;
@@ -96,8 +98,8 @@ void revise_cuts(storage::Store& store, storage::TableId id, QueryContext& conte
         for (const auto& each : other->structures) *hierarchies += is_index(*each) ? index::hierarchy_count(*each) : 0;
       }
     }
-    index::revise_pinned_cuts(*table, *structure, static_cast<double>(store.cache().pin_budget()) / *hierarchies,
-                              context);
+    index::revise_pinned_cuts(*structure, workload.recent_conditions(id),
+                              static_cast<double>(store.cache().pin_budget()) / *hierarchies, context);
   }
 }
 
@@ -144,8 +146,8 @@ std::vector<Value> row_of(const storage::Snapshot& snapshot, const storage::Tabl
 
 }  // namespace
 
-void create_index(storage::Store& store, const planner::CreateIndex& statement, QueryContext& context,
-                  Structure::Origin origin) {
+void create_index(storage::Store& store, const planner::CreateIndex& statement, const tuning::Workload& workload,
+                  QueryContext& context, Structure::Origin origin) {
   const planner::StructureDefinition& given = statement.definition;
   index::Definition definition{given.sql, statement.kind, given.options};
   for (const expression::ExprPtr& key : statement.keys) definition.keys.push_back(expression::simplify(key));
@@ -156,13 +158,14 @@ void create_index(storage::Store& store, const planner::CreateIndex& statement, 
   const star::Star star = star_to_build(build, given.lookups, context);
   require_columns(star, statement.keys);
   Structure structure = new_structure(Structure::Kind::Index, origin, given, statement.keys);
-  design_and_build(store, {star, true}, definition, structure, context);
+  design_and_build(store, {star, true}, definition, workload, structure, context);
   note_dimension_versions(structure, *build.snapshot());
   structure.name = name_for(given, default_name(build.table(), statement.keys), *store.snapshot());
   build.add(std::move(structure));
 }
 
-bool refresh_indexes(storage::Store& store, storage::TableId table, QueryContext& context) {
+bool refresh_indexes(storage::Store& store, storage::TableId table, const tuning::Workload& workload,
+                     QueryContext& context) {
   const storage::SnapshotPtr snapshot = store.snapshot();
   const storage::TablePtr found = snapshot->find_table(table);
   if (!found) return false;
@@ -173,12 +176,12 @@ bool refresh_indexes(storage::Store& store, storage::TableId table, QueryContext
     try {
       storage::StructureBuild build(store, table);
       for (const storage::StructurePtr& structure : build.table().structures)
-        built |= is_index(*structure) && refresh_index(store, build, *structure, context);
+        built |= is_index(*structure) && refresh_index(store, build, *structure, workload, context);
     } catch (const Error& error) {
       if (error.state() != sqlstate::undefined_table) throw;
     }
   }
-  revise_cuts(store, table, context);
+  revise_cuts(store, table, workload, context);
   return built;
 }
 

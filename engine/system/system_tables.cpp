@@ -56,7 +56,7 @@ void add_queries(const SystemView& view, RowCollector& rows) {
   for (const QueryStatus& query : view.database.queries.list(view.privilege)) {
     rows.add({text(query.id), text(query.waiting ? "waiting" : "running"), Value::real(query.elapsed_ms),
               count(query.progress.rows_scanned), count(query.progress.rows_loaded), count(query.bytes_read),
-              text(query.sql)});
+              text(query.sql), count(query.memory_bytes)});
   }
 }
 
@@ -151,7 +151,7 @@ const std::vector<Definition>& definitions() {
       collected("system.indexes", index_fields(), add_indexes),
       {{"system.cubes", cube_fields()}, [](const SystemView& view) { return cube_rows(view.snapshot); }},
       {{"system.workload", workload_fields()},
-       [](const SystemView& view) { return workload_rows(view.database.tuner->workload(), view.snapshot); }},
+       [](const SystemView& view) { return workload_rows(view.database.workload, view.snapshot); }},
       {{"system.tuning", step_fields()},
        [](const SystemView& view) { return step_rows(view.database.tuner->history()); }},
       collected("system.queries",
@@ -161,7 +161,8 @@ const std::vector<Definition>& definitions() {
                  count_field("rows_scanned"),
                  count_field("rows_loaded"),
                  count_field("bytes_read"),
-                 text_field("sql")},
+                 text_field("sql"),
+                 count_field("memory_bytes")},
                 add_queries),
       collected("system.cache",
                 {text_field("kind"), count_field("entries"), count_field("bytes"), count_field("pinned_bytes"),

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "engine/system/row_collector.h"
+#include "planner/cost/scan_cost.h"
 #include "tuning/proposal.h"
 
 namespace coppice::engine {

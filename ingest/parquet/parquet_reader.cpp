@@ -83,7 +83,7 @@ class ParquetReader {
   std::vector<RowGroupSlice> next_wave() {
     constexpr size_t most_slices = 64;
     std::vector<RowGroupSlice> wave;
-    size_t budget = std::min(worker_count() * (12 << 20), memory_limit() / 16);
+    size_t budget = std::min(worker_count() * (12 << 20), memory_budget() / 16);
     while (group_ < footer_.row_groups.size() && wave.size() < most_slices) {
       const parquet::RowGroup& group = footer_.row_groups[group_];
       const size_t bytes = row_bytes(group);

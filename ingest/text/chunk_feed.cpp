@@ -14,7 +14,7 @@ constexpr size_t chunk_bytes = 256 << 10;
 
 /// Text can grow to sixteen times its size when it is converted to columns.
 size_t wave_bytes() {
-  return std::max(chunk_bytes, std::min(worker_count() * 12 * chunk_bytes, memory_limit() / 128));
+  return std::max(chunk_bytes, std::min(worker_count() * 12 * chunk_bytes, memory_budget() / 128));
 }
 
 }  // namespace

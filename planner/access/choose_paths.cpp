@@ -3,7 +3,6 @@
 #include <limits>
 
 #include "expression/rewrite/simplify.h"
-#include "index/bitmap/design/recent_conditions.h"
 #include "planner/access/access_path.h"
 #include "planner/access/star_plans.h"
 #include "planner/rules/rewriting.h"
@@ -38,10 +37,7 @@ class Choice {
   /// Returns a plan to take the aggregate's place. Returns null if the star is to be read, and has then set up the
   /// scan.
   PhysicalPlanPtr make(Reads* reads) {
-    if (reads) {
-      reads->push_back(std::make_shared<const Read>(Read::of(star_, aggregate_, outputs_)));
-      index::Workload::of(*star_.fact).record(star_.conditions);
-    }
+    if (reads) reads->push_back(std::make_shared<const Read>(Read::of(star_, aggregate_, outputs_)));
     if (star_.fact->structures.empty()) {
       drop_proven_joins();
       return nullptr;

@@ -42,7 +42,7 @@ bool choose_axes(DenseAggregateNode& node, const Star& star, QueryContext& conte
   const StarCosts costs(star, {}, context);
   const size_t bytes_of_an_entry = worker_count() * (8 + bytes_of_a_state * node.aggregates.size());
   const size_t allowed =
-      std::clamp(std::min(static_cast<size_t>(costs.rows()) / 2, memory_limit() / 8 / bytes_of_an_entry), size_t{256},
+      std::clamp(std::min(static_cast<size_t>(costs.rows()) / 2, memory_budget() / 8 / bytes_of_an_entry), size_t{256},
                  most_entries);
   for (size_t i = 0; i < sources.size(); ++i) {
     Exprs groups;

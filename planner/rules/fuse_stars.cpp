@@ -132,7 +132,7 @@ bool add_lookup(StarNode& fact, const StarNode& dimension, const KeyCandidates& 
                 QueryContext& context) {
   const storage::Table& table = *dimension.star.fact;
   const Lookup lookup = lookup_by(keys, table);
-  const bool fits = table.row_count() <= std::min(most_dimension_rows, memory_limit() / memory_for_each_dimension_row);
+  const bool fits = table.row_count() <= std::min(most_dimension_rows, memory_budget() / memory_for_each_dimension_row);
   Graft graft;
   if ((!fits && !has_structure_with(*fact.star.fact, lookup)) ||
       !graft.attach(fact.star, lookup, dimension.star, context))

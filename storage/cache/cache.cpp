@@ -16,6 +16,8 @@ Cache::Cache(size_t budget)
 
 std::shared_ptr<const void> Cache::insert(CacheSlot& slot, CacheKind kind, std::shared_ptr<const void> object,
                                           size_t bytes) {
+  MemoryReservation* const maker = MemoryScope::current();
+  const MemoryScope unowned(nullptr);
   Evicted evicted;
   const std::lock_guard lock(mutex_);
   CacheStatistics& statistics = statistics_[static_cast<size_t>(kind)];
@@ -28,6 +30,7 @@ std::shared_ptr<const void> Cache::insert(CacheSlot& slot, CacheKind kind, std::
   evict_down_to(budget_ - bytes, pin_budget(), evicted);
   if (bytes_ + bytes > budget_) return object;
 
+  if (maker != nullptr) maker->add(-static_cast<int64_t>(bytes));
   slot.kind_ = kind;
   slot.bytes_ = bytes;
   // Just behind the hand, where it has a whole turn to be used again.

@@ -84,7 +84,8 @@ class Cache {
   /// Pinned objects stay while they take no more than this, and while queries do not need the memory.
   size_t pin_budget() const { return budget_ / 2; }
 
-  /// Puts `object` in `slot` and returns it, or returns the object that another thread put there first.
+  /// Puts `object` in `slot` and returns it, or returns the object that another thread put there first. If the
+  /// object is kept, its bytes pass from the caller's reservation to the cache.
   std::shared_ptr<const void> insert(CacheSlot& slot, CacheKind kind, std::shared_ptr<const void> object, size_t bytes);
 
   /// The mark belongs to the slot, so it may be set before the object is read.

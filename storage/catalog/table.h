@@ -69,9 +69,6 @@ struct Table {
   /// For what is derived from the rows: statistics, key look-ups.
   Memo memo;
 
-  /// Shared by all versions of the table, and lost at a restart.
-  std::shared_ptr<Memo> lasting = std::make_shared<Memo>();
-
   uint64_t row_count() const;
   Coverage coverage() const { return {next_row_id, version}; }
 

@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include <array>
 #include <atomic>
 
 #include "common/runtime/error.h"
@@ -42,6 +43,25 @@ TEST_F(MemoryLimit, EmptiesCachesBeforeItRefuses) {
   const auto handle = add_memory_reclaimer([&](size_t) { cached = nullptr; });
   EXPECT_EQ(code_of_failure([] { allocate_shared_bytes(20 * megabyte); }), "none");
   EXPECT_EQ(cached, nullptr);
+}
+
+TEST_F(MemoryLimit, ChargesEachStatementForItsOwnThreadsAndLeavesTheRestToOthers) {
+  MemoryReservation first;
+  std::array<std::shared_ptr<std::byte>, 8> held;
+  {
+    const MemoryScope scope(&first);
+    parallel_for(held.size(), [&](size_t, size_t task) { held[task] = allocate_shared_bytes(2 * megabyte); });
+    held[0] = nullptr;
+    EXPECT_EQ(memory_budget(), memory_limit());
+  }
+  EXPECT_EQ(first.bytes(), 14 * megabyte);
+  EXPECT_EQ(first.peak_bytes(), 16 * megabyte);
+
+  MemoryReservation second;
+  const MemoryScope scope(&second);
+  EXPECT_EQ(memory_budget(), memory_limit() - 14 * megabyte);
+  EXPECT_EQ(code_of_failure([] { allocate_shared_bytes(20 * megabyte); }), "53200");
+  EXPECT_EQ(second.peak_bytes(), 0);
 }
 
 TEST(ParallelFor, RunsEachTaskOnceAlsoWhenNested) {

@@ -6,7 +6,6 @@
 
 #include "common/runtime/error.h"
 #include "index/bitmap/design/profile.h"
-#include "index/bitmap/design/recent_conditions.h"
 #include "index/bitmap/kinds/binned/boundaries.h"
 #include "index/bitmap/kinds/encoded/codes.h"
 #include "index/bitmap/kinds/encoded/encoded_layout.h"
@@ -24,7 +23,7 @@ constexpr uint32_t default_max_bitmaps = 64;  // plain, they take as much room a
 struct Key {
   expression::ExprPtr expr;
   Profile profile;
-  Workload::Demand demand;
+  RecentConditions::Demand demand;
 
   bool is_empty() const { return profile.sample.size() == 0; }
   uint32_t distinct() const { return profile.values ? profile.values->size() : UINT32_MAX; }
@@ -94,15 +93,16 @@ IndexKind choose_kind(const Key& key) {
 
 class Designer {
  public:
-  Designer(const IndexSource& source, const Definition& definition, QueryContext& context)
-      : source_(source), options_(options_of(definition)), context_(context) {}
+  Designer(const IndexSource& source, const Definition& definition, const RecentConditions& recent,
+           QueryContext& context)
+      : source_(source), recent_(recent), options_(options_of(definition)), context_(context) {}
 
   std::vector<Design> design(const expression::Exprs& exprs) const {
     if (options_.kind == IndexKind::Hierarchy && exprs.size() > 1) return {design_levels(exprs)};
     std::vector<Key> keys;
     for (const expression::ExprPtr& expr : exprs) {
       keys.push_back({expr, std::move(profile_keys(KeyReader(source_, {expr}, context_), {expr}).front()),
-                      Workload::of(*source_.star.fact).demand_for(*expr)});
+                      recent_.demand_for(*expr)});
     }
     const std::vector<uint32_t> bins = bins_for(keys);
     std::vector<Design> designs;
@@ -256,14 +256,16 @@ class Designer {
   }
 
   const IndexSource& source_;
+  const RecentConditions& recent_;
   IndexOptions options_;
   QueryContext& context_;
 };
 
 }  // namespace
 
-std::vector<Design> design_index(const IndexSource& source, const Definition& definition, QueryContext& context) {
-  return Designer(source, definition, context).design(definition.keys);
+std::vector<Design> design_index(const IndexSource& source, const Definition& definition,
+                                 const RecentConditions& recent, QueryContext& context) {
+  return Designer(source, definition, recent, context).design(definition.keys);
 }
 
 }  // namespace coppice::index

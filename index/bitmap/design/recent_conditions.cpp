@@ -1,6 +1,7 @@
 #include "index/bitmap/design/recent_conditions.h"
 
 #include <algorithm>
+#include <ranges>
 
 namespace coppice::index {
 namespace {
@@ -24,30 +25,18 @@ void collect_sets(const expression::Exprs& conditions, expression::Exprs& leaves
 
 }  // namespace
 
-const Workload& Workload::of(const storage::Table& table) {
-  return *table.lasting->get<Workload>(0, [] { return std::make_shared<Workload>(); });
-}
-
-void Workload::record(const expression::Exprs& conditions) const {
+void RecentConditions::add(const expression::Exprs& conditions) {
   expression::Exprs leaves;
   size_t room = most_ranges_a_query;
   collect_sets(conditions, leaves, room);
   if (leaves.empty()) return;
-  const std::lock_guard lock(mutex_);
   queries_.push_back(std::move(leaves));
   if (queries_.size() > capacity) queries_.pop_front();
-  ++recorded_;
+  ++added_;
 }
 
-uint64_t Workload::recorded() const {
-  const std::lock_guard lock(mutex_);
-  return recorded_;
-}
-
-Workload::Demand Workload::demand_for(const expression::Expr& key, size_t latest) const {
-  std::unique_lock lock(mutex_);
-  const std::vector<expression::Exprs> queries(queries_.end() - std::min(latest, queries_.size()), queries_.end());
-  lock.unlock();
+RecentConditions::Demand RecentConditions::demand_for(const expression::Expr& key, size_t latest) const {
+  const std::ranges::subrange queries(queries_.end() - std::min(latest, queries_.size()), queries_.end());
   Demand demand;
   for (const expression::Exprs& leaves : queries) {
     const size_t before = demand.sets.size();

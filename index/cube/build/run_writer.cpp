@@ -90,7 +90,7 @@ class ComputedNodes {
     const size_t size = computed.cells.size();
     others_.insert(std::ranges::find_if(others_, [&](const NodeCells& other) { return other.cells.size() >= size; }),
                    std::move(computed));
-    for (; bytes_ > std::min(memory_limit() / 8, size_t{1} << 29); others_.pop_back()) {
+    for (; bytes_ > std::min(memory_budget() / 8, size_t{1} << 29); others_.pop_back()) {
       bytes_ -= others_.back().cells.bytes();
     }
   }

@@ -115,7 +115,8 @@ TEST_F(MaintenanceTest, ARebuildSurvivesAFaultAtEachFileOperation) {
     storage::Store store(files, {});
     QueryContext context;
     files->fail_after(calls);
-    const std::string state = state_of([&] { Maintenance(store, {.background = false}).checkpoint(context); });
+    const std::string state =
+        state_of([&] { Maintenance(store, tuning::Workload(), {.background = false}).checkpoint(context); });
     ASSERT_THAT(state, testing::AnyOf("none", "53100", "58030", "XX001"));  // the last for an unreadable run
     has_failed = files->has_failed();
 
@@ -140,7 +141,8 @@ TEST(Maintenance, ReportsAFailureAndTriesAgain) {
     EXPECT_EQ(message, "compacting the segments of \"t\" failed: the disk failed");
     if (++failures == 2) files->heal();
   };
-  const Maintenance maintenance(store, {.interval = 1ms, .quiet_time = 2ms, .report_failure = report});
+  const tuning::Workload workload;
+  const Maintenance maintenance(store, workload, {.interval = 1ms, .quiet_time = 2ms, .report_failure = report});
   EXPECT_TRUE(eventually([&] { return store.snapshot()->tables[0]->segments[0].data->is_stored(); }));
   EXPECT_EQ(failures, 2);
 }

@@ -134,6 +134,14 @@ TEST_F(Tuning, StoresNoMeasureOfThePresentTime) {
   EXPECT_THAT(automatic(), IsEmpty());
 }
 
+TEST_F(Tuning, BuildsFromTheQuerysOwnExpressions) {
+  // Written out as SQL and read again, the literal would have another scale.
+  const std::string sql =
+      "SELECT name, sum(amount::DECIMAL(12, 2) * (1.00 - buyer % 2)) FROM sale GROUP BY 1 ORDER BY 1";
+  run(sql + "; TUNE");
+  EXPECT_TRUE(takes(AccessPath::Cube, sql));
+}
+
 TEST_F(Tuning, KeepsItsBudget) {
   ask_panels(3);
   run("TUNE");
@@ -152,7 +160,7 @@ TEST_F(Tuning, DropsWhatTheWorkloadHasLeftBehind) {
   const auto other = std::make_shared<planner::Read>(planner::Read{snapshot->find_table("sale")->id});
   const auto start = Workload::Clock::now();
   for (int second = 0; second < 10 * Workload::half_life_seconds; ++second) {
-    database_->state().tuner->workload().record({other}, *snapshot, QueryContext(), 1, start + second * 1s);
+    database_->state().workload.record({other}, *snapshot, QueryContext(), 1, start + second * 1s);
   }
   EXPECT_THAT(run("TUNE"), ElementsAre(HasSubstr(",drop,")));
   EXPECT_THAT(automatic(), IsEmpty());

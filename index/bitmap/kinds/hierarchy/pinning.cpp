@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <mutex>
 
-#include "index/bitmap/design/recent_conditions.h"
 #include "index/bitmap/kinds/hierarchy/tree_layout.h"
 #include "index/bitmap/kinds/hierarchy/workload_cut.h"
 #include "index/bitmap/query/index.h"
@@ -36,11 +35,11 @@ bool is_hierarchy(const Design& design) {
   return design.kind == IndexKind::Hierarchy;
 }
 
-WorkloadCut choose_cut(const BitmapStatistics& statistics, const Workload& workload, double limit) {
+WorkloadCut choose_cut(const BitmapStatistics& statistics, const RecentConditions& recent, double limit) {
   const Design& design = statistics.design();
   std::vector<BucketSet> queries;
   for (size_t level = 0; level < design.keys.size(); ++level) {
-    for (const ValueSet& set : workload.demand_for(*design.keys[level], queries_considered).sets)
+    for (const ValueSet& set : recent.demand_for(*design.keys[level], queries_considered).sets)
       queries.push_back(design.match(level, set).possible);
   }
   if (queries.empty()) return {};
@@ -78,18 +77,17 @@ size_t hierarchy_count(const storage::Structure& index) {
   return std::ranges::count_if(Index::of(index)->design().designs, is_hierarchy);
 }
 
-void revise_pinned_cuts(const storage::Table& table, const storage::Structure& index, double limit,
+void revise_pinned_cuts(const storage::Structure& index, const RecentConditions& recent, double limit,
                         QueryContext& context) {
   Pins& pins = pins_of(index);
-  const Workload& workload = Workload::of(table);
-  const uint64_t recorded = workload.recorded();
+  const uint64_t recorded = recent.added();
   const uint64_t due = pins.recorded + std::clamp<uint64_t>(pins.recorded / 4, 1, most_queries_between_revisions);
-  if (recorded < due && limit == pins.limit) return;
+  if (recorded >= pins.recorded && recorded < due && limit == pins.limit) return;
   const IndexPtr stored = Index::of(index);
   PinnedBitmaps shown;
   std::vector<uint32_t> parts;
   for (const BitmapStatistics& statistics : stored->statistics()) {
-    const WorkloadCut cut = is_hierarchy(statistics.design()) ? choose_cut(statistics, workload, limit) : WorkloadCut{};
+    const WorkloadCut cut = is_hierarchy(statistics.design()) ? choose_cut(statistics, recent, limit) : WorkloadCut{};
     if (cut.nodes.empty()) continue;
     for (const uint32_t node : cut.nodes) parts.push_back(statistics.part_of(Tree::bitmap_of(node)));
     shown.description += (shown.description.empty() ? "" : "; ") + describe(cut, statistics.design());

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "common/runtime/query_context.h"
+#include "index/bitmap/design/recent_conditions.h"
 #include "storage/catalog/table.h"
 
 // The cut that is chosen for a hierarchy's workload is what the cache pins.
@@ -20,7 +21,7 @@ size_t hierarchy_count(const storage::Structure& index);
 
 /// Chooses the cut of each hierarchy in `index` anew, to fit `limit` bytes each, where enough queries have come since
 /// the last time. One thread at a time may call it for an index.
-void revise_pinned_cuts(const storage::Table& table, const storage::Structure& index, double limit,
+void revise_pinned_cuts(const storage::Structure& index, const RecentConditions& recent, double limit,
                         QueryContext& context);
 
 PinnedBitmaps pinned_bitmaps(const storage::Structure& index);
