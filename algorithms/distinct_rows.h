@@ -7,15 +7,15 @@
 
 namespace coppice::inline algorithms {
 
-/// The different rows of some columns, numbered in the order that they first occur.
+/// The distinct rows of some columns, numbered in order of first occurrence.
 struct DistinctRows {
-  Buffer<uint32_t> codes;   ///< for each row, its number
-  Buffer<uint32_t> firsts;  ///< for each number, its first row
+  Buffer<uint32_t> codes;   ///< for each input row, the number of its distinct row
+  Buffer<uint32_t> firsts;  ///< for each distinct row, the input row where it first occurs
 };
 
-/// Rows are the same if GROUP BY would say so. With no column, all are.
+/// Compares rows as GROUP BY does. If there are no columns, all rows are equal.
 DistinctRows distinct_rows(std::span<const Vector> columns, size_t rows);
-/// The same for one column, but doubles are compared by their bits, since an expression can tell -0.0 from 0.0.
+/// Like distinct_rows for one column, but compares doubles by their bits, since an expression can tell -0.0 from 0.0.
 DistinctRows identical_rows(const Vector& column);
 
 }  // namespace coppice::inline algorithms

@@ -13,7 +13,7 @@
 namespace coppice::inline algorithms {
 namespace {
 
-// A code is the hash's top 25 bits, above the rank of its other bits: their leading zeros plus one.
+// A sparse code holds the hash's top 25 bits, followed by the rank of its other bits (their leading zeros plus one).
 constexpr int index_bits = 14;
 constexpr int code_index_bits = 25;
 constexpr int rank_bits = 6;
@@ -21,7 +21,7 @@ constexpr uint32_t rank_mask = (1U << rank_bits) - 1;
 constexpr size_t register_count = size_t{1} << index_bits;
 constexpr uint32_t highest_rank = 64 - index_bits + 1;
 constexpr uint32_t highest_code_rank = 64 - code_index_bits + 1;
-constexpr uint32_t most_codes = 3072;
+constexpr uint32_t max_codes = 3072;
 
 enum class Form : uint8_t { Sparse, Dense };
 
@@ -29,7 +29,7 @@ uint32_t rank_after(int bits, uint64_t hash) {
   return std::countl_zero(hash << bits | uint64_t{1} << (bits - 1)) + 1;
 }
 
-/// A hash that has this code. All such give one register the same rank.
+/// Returns a hash that has this code. All hashes with one code give the same rank to the same register.
 uint64_t hash_with(uint32_t code) {
   const uint64_t first_one = uint64_t{1} << (64 - code_index_bits) >> (code & rank_mask);
   return uint64_t{code >> rank_bits} << (64 - code_index_bits) | first_one;
@@ -75,13 +75,13 @@ void HyperLogLog::add(uint64_t hash) {
 
 void HyperLogLog::add_code(uint32_t code) {
   if (is_dense()) return add(hash_with(code));
-  if (code_count_ * size_t{4} >= codes_.size() * 3 && code_count_ < most_codes) make_room();
+  if (code_count_ * size_t{4} >= codes_.size() * 3 && code_count_ < max_codes) make_room();
   for (size_t slot = code >> rank_bits;; ++slot) {
     uint32_t& held = codes_[slot & (codes_.size() - 1)];
     if (held == code) return;
     if (held != 0) continue;
     held = code;
-    if (++code_count_ > most_codes) make_dense();
+    if (++code_count_ > max_codes) make_dense();
     return;
   }
 }

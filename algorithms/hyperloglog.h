@@ -11,23 +11,23 @@ namespace coppice::inline algorithms {
 
 /// Estimates how many distinct hashes it has seen, with a standard error of 0.8% (2^14 registers).
 ///
-/// While they are few it keeps a 25-bit code for each, and is all but exact (Heule, Nunkesser and Hall, "HyperLogLog in
-/// practice", 2013). Its bytes and its estimate depend only on the set of hashes, not on their order or on how sketches
-/// were merged.
+/// While there are few hashes it uses a sparse representation, with a 25-bit code for each, and is almost exact (Heule,
+/// Nunkesser and Hall, "HyperLogLog in practice", 2013). Its bytes and its estimate depend only on the set of hashes,
+/// not on their order or on how sketches were merged.
 class HyperLogLog {
  public:
-  /// `hash` is from common/types/hash.h.
+  /// `hash` must come from common/types/hash.h.
   void add(uint64_t hash);
 
   void merge(const HyperLogLog& other);
 
-  /// Merges what `serialize` gave. Throws XX001 for any other bytes.
+  /// Merges a sketch that `serialize` wrote. Throws `data_corrupted` if the bytes are not such a sketch.
   void merge_serialized(std::string_view bytes);
 
   uint64_t estimate() const;
 
-  /// A byte 0 and the gaps between the ascending codes as LEB128, some three bytes a value. Or, past 3,072 codes, a
-  /// byte 1 and the registers, four in three bytes.
+  /// The sparse form is a byte 0, then the gaps between the ascending codes as LEB128, about three bytes per value.
+  /// Above 3,072 codes the dense form is used: a byte 1, then the registers, packed four into three bytes.
   std::string serialize() const;
 
  private:

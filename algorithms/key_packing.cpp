@@ -11,7 +11,8 @@
 namespace coppice::inline algorithms {
 namespace {
 
-// Lengths that no short text has. Long text is its address, and then its length below this mark.
+// Tags in the length byte that no short text can have. Long text is stored as its address in the first word, and its
+// length and this tag in the second.
 constexpr uint64_t null_text = uint64_t{0x40} << ShortText::length_shift;
 constexpr uint64_t long_text = uint64_t{0x80} << ShortText::length_shift;
 
@@ -38,21 +39,22 @@ int bits_of(Type type) {
 KeyPacking::KeyPacking(std::span<const Type> types) {
   const auto is_text = [](Type type) { return type.physical() == Physical::Text; };
   words_ = text_words_ = 2 * std::ranges::count_if(types, is_text);
-  Place open{0, 64};
+  BitPosition open{0, 64};
   const auto take = [&](uint32_t bits) {
-    const Place fresh{static_cast<uint32_t>(words_), 0};
+    const BitPosition fresh{static_cast<uint32_t>(words_), 0};
     if (bits >= 64 || open.shift + bits > 64) {
       words_ += (bits + 63) / 64;
       if (bits >= 64) return fresh;
       open = fresh;
     }
-    return Place{open.word, std::exchange(open.shift, open.shift + bits)};
+    return BitPosition{open.word, std::exchange(open.shift, open.shift + bits)};
   };
 
   uint32_t next_text = 0;
   columns_.reserve(types.size());
   for (const Type type : types) {
-    const Place value = is_text(type) ? Place{std::exchange(next_text, next_text + 2), 0} : take(bits_of(type));
+    const BitPosition value =
+        is_text(type) ? BitPosition{std::exchange(next_text, next_text + 2), 0} : take(bits_of(type));
     columns_.push_back({type, bits_of(type), value});
   }
   for (Column& column : columns_) {

@@ -10,36 +10,37 @@
 
 namespace coppice::inline algorithms {
 
-/// Lays the columns of a key out as a row of 64-bit words, so that keys compare a word at a time. Narrow types and the
-/// bits for NULL share words. Text of up to 15 bytes lies in two words; longer text is pointed to.
+/// Packs the columns of a key into a row of 64-bit words, so that keys can be compared a word at a time. Narrow types
+/// and NULL flags share words. Text of up to 15 bytes is stored inline in two words, and longer text as a pointer.
 class KeyPacking {
  public:
   explicit KeyPacking(std::span<const Type> types);
 
   size_t words() const { return words_; }
 
-  /// Writes rows `first` to `first + count`. Unless it returns true, for long text, equal keys have equal words.
+  /// Packs `count` keys, starting at row `first`, into `rows`. Returns true if any has long text. If none has, two keys
+  /// are equal exactly if their words are.
   bool pack(std::span<const Vector> keys, size_t first, size_t count, uint64_t* rows) const;
 
-  /// Whether two keys are equal, looking at their long text too.
+  /// Compares two packed keys, including the long text that they point to.
   bool equal(const uint64_t* a, const uint64_t* b) const;
 
-  /// Points a key's long text at a copy in `arena`.
+  /// Copies a key's long text into `arena`, and makes the key point to the copy.
   void copy_long_text(uint64_t* row, TextArena& arena) const;
 
-  /// Text in the result points into `rows`, or where they point; `owner` keeps both alive.
+  /// Text in the result points into `rows` or at their long text. `owner` must keep both alive.
   std::vector<Vector> unpack(const uint64_t* rows, size_t count, const std::shared_ptr<const void>& owner) const;
 
  private:
-  struct Place {
+  struct BitPosition {
     uint32_t word = 0;
     uint32_t shift = 0;
   };
   struct Column {
     Type type;
     int bits = 0;
-    Place value;
-    Place null;  ///< text marks a NULL in its length instead
+    BitPosition value;
+    BitPosition null;  ///< text marks a NULL in its length instead
   };
 
   bool pack_text(const Column& column, const Vector& values, size_t first, size_t count, uint64_t* rows) const;

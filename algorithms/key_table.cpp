@@ -11,9 +11,9 @@
 namespace coppice::inline algorithms {
 namespace {
 
-constexpr size_t most_keys = size_t{1} << 31;
+constexpr size_t max_keys = size_t{1} << 31;
 
-/// More slots than this do not stay in the second-level cache.
+/// A table with more slots than this does not fit in the L2 cache.
 constexpr size_t cached_slots = size_t{1} << 14;
 
 /// How many rows ahead a key is prefetched. Its slot is prefetched twice as early.
@@ -87,7 +87,7 @@ std::vector<Vector> KeyTable::keys(size_t first, size_t count) const {
 
 void KeyTable::reserve_for(size_t new_keys) {
   const size_t keys = size_ + new_keys;
-  if (keys > most_keys) throw Error(sqlstate::program_limit_exceeded, "too many distinct keys for one hash table");
+  if (keys > max_keys) throw Error(sqlstate::program_limit_exceeded, "too many distinct keys for one hash table");
   Buffer<uint64_t>& rows = storage_->rows;
   if (rows.size() < keys * packing_.words()) rows.resize(keys * packing_.words());
   if (keys * 3 <= slots_.size() * 2) return;

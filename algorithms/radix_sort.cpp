@@ -21,7 +21,7 @@ struct KeyRange {
   uint64_t high = 0;
   bool sorted = true;
 
-  /// Takes in a range of keys that come after these.
+  /// Extends this range with that of the entries that follow.
   void extend(const KeyRange& later) {
     sorted &= later.sorted && high <= later.low;
     low = std::min(low, later.low);
@@ -49,7 +49,7 @@ struct Digit {
   size_t values;
 };
 
-/// `to` may be where the entries are.
+/// `to` may point to `entries`, for a sort in place.
 void insertion_sort(std::span<const KeyedRow> entries, KeyedRow* to) {
   for (size_t i = 0; i < entries.size(); ++i) {
     const KeyedRow entry = entries[i];
@@ -83,11 +83,11 @@ void sort_in_cache(std::span<KeyedRow> entries, KeyedRow* scratch) {
       first = end;
     }
   }
-  // One pass orders all the small buckets, and brings the entries back.
+  // One insertion sort finishes all the small buckets, and copies the entries back from the scratch space.
   insertion_sort({scratch, entries.size()}, entries.data());
 }
 
-/// Moves the entries to `to` in the order of their digits, and returns where each digit's end.
+/// Moves the entries to `to` in the order of their digits, and returns the end offset of each digit's bucket.
 std::vector<uint32_t> distribute(std::span<const KeyedRow> entries, const Digit& digit, KeyedRow* to,
                                  const QueryContext& context) {
   const size_t stretches = task_count(entries.size());
@@ -125,7 +125,7 @@ void radix_sort(std::span<KeyedRow> entries, KeyedRow* scratch, const QueryConte
   for (const KeyRange& part : ranges) range.extend(part);
   if (range.sorted) return;
 
-  // Buckets of some thousands of entries, which one more pass finishes.
+  // Aim for buckets of a few thousand entries, which one more pass can finish.
   const Digit digit(range, std::min(static_cast<int>(std::bit_width(entries.size())) - 12, widest_digit));
   const std::vector<uint32_t> ends = distribute(entries, digit, scratch, context);
   parallel_for(ends.size(), [&](size_t /*worker*/, size_t bucket) {

@@ -7,14 +7,14 @@
 
 namespace coppice::inline algorithms {
 
-/// Twelve bytes, since a sort's time goes into moving these.
+/// Packed into twelve bytes, because a sort spends most of its time moving these.
 struct __attribute__((packed, aligned(4))) KeyedRow {
   uint64_t key;
   uint32_t row;
 };
 
-/// A stable sort by key, most significant bits first, and parallel where the entries are many. `scratch` has room for
-/// as many entries.
+/// Sorts `entries` by key with a stable MSD radix sort, in parallel if there are many. `scratch` must have room for as
+/// many entries.
 void radix_sort(std::span<KeyedRow> entries, KeyedRow* scratch, const QueryContext& context);
 
 }  // namespace coppice::inline algorithms

@@ -7,8 +7,9 @@
 
 namespace coppice::inline algorithms {
 
-/// A BIGINT hash of each of `rows` rows of `keys`, which is not empty. Equal rows agree, NULL being equal to NULL. For
-/// one column of 64 bits, different values never agree. The hashes are not for storing.
+/// Returns a BIGINT hash for each of the `rows` rows of `keys`, which must have at least one column. Equal rows have
+/// equal hashes, and NULL equals NULL. Different values of a single 64-bit column never collide. The hashes must not be
+/// stored in files.
 Vector hash_rows(std::span<const Vector> keys, size_t rows);
 
 }  // namespace coppice::inline algorithms

@@ -11,7 +11,7 @@ namespace coppice::inline algorithms {
 
 static_assert(std::endian::native == std::endian::little);
 
-/// The first `size` bytes, at most 8, with zeros above. It reads no further, since text need not be padded.
+/// Loads `size` bytes, at most 8, zero-extended to a word. It never reads past them, since text may not be padded.
 inline uint64_t load_bytes(const char* bytes, size_t size) {
   if (size >= 4) {
     uint32_t low = 0;
@@ -25,7 +25,7 @@ inline uint64_t load_bytes(const char* bytes, size_t size) {
   return byte_at(0) | byte_at(size / 2) | byte_at(size - 1);
 }
 
-/// Text in two words: its bytes, zeros, and its length in the last byte.
+/// Text of up to 15 bytes in two words: the bytes, zero padding, and the length in the last byte.
 struct ShortText {
   static constexpr size_t capacity = 15;
   static constexpr int length_shift = 56;
@@ -35,7 +35,7 @@ struct ShortText {
       low = load_bytes(text.data(), text.size());
       return;
     }
-    // A load that would pass the end is moved back and shifted, so mixed lengths cost no wrongly guessed branch.
+    // A load that would pass the end is moved back and shifted, so mixed lengths cause no branch mispredictions.
     const auto four_bytes_at = [&](size_t place) {
       const size_t from = std::min(place, text.size() - 4);
       return load_bytes(text.data() + from, 4) >> std::min<size_t>(place - from, 4) * 8;

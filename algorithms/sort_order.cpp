@@ -21,12 +21,12 @@ using Word [[gnu::may_alias]] = uint64_t;
 constexpr size_t text_step = 7;
 constexpr size_t rows_prefetched = 24;
 
-/// Past so long a common prefix, comparing whole texts is quicker, and keeps the recursion shallow.
+/// Beyond a common prefix of this length, comparing whole texts is faster, and keeps the recursion shallow.
 constexpr size_t longest_radix_prefix = 12 * text_step;
 
 /// Some bits of a normalised key.
 struct Field {
-  /// The last three read 128-bit values; NarrowValue those that all fit 64 bits.
+  /// The last three are for 128-bit values. NarrowValue is used if they all fit in 64 bits.
   enum class Kind : uint8_t { IsNull, Integer, Double, HighHalf, LowHalf, NarrowValue };
 
   const Vector* column = nullptr;
@@ -34,7 +34,7 @@ struct Field {
   bool descending = false;
   uint64_t low = 0;
   uint64_t high = 0;
-  bool is_in_order = false;  ///< whether the rows come sorted by these bits
+  bool is_in_order = false;  ///< whether the input is already sorted by these bits
 
   int bits() const { return static_cast<int>(std::bit_width(high - low)); }
 
@@ -62,7 +62,7 @@ struct Field {
   const uint8_t* rows_without_value() const { return kind == Kind::IsNull ? nullptr : column->nulls(); }
 };
 
-/// What one word of the key is made of: fields, or else text.
+/// The contents of one word of the key: either fields or text.
 struct Level {
   std::vector<Field> fields;
   int bits = 0;
@@ -121,7 +121,7 @@ void append_field(const Field& field, Entries entries) {
   });
 }
 
-/// Seven bytes from `offset` on, above a byte that counts those left, up to eight.
+/// Sets each key to seven bytes of text from `offset` on, followed by the remaining length, capped at eight.
 void load_text(const Level& level, size_t offset, Entries entries) {
   for (KeyedRow& entry : entries) {
     const std::string_view text = level.text_of(entry);
@@ -136,7 +136,8 @@ class Sorter {
   Sorter(const Batch& rows, std::span<const SortColumn> columns, const QueryContext& context)
       : context_(context), entries_(rows.rows), scratch_(rows.rows) {
     for (const SortColumn& column : columns) add_column(rows.columns[column.position], column);
-    // The sort is stable, so last keys by which the rows come sorted, as by a time or a serial number, need no bits.
+    // The sort is stable, so trailing keys can be skipped if the input is already sorted by them, as it often is by a
+    // time or a serial number.
     while (!levels_.empty() && !levels_.back().text && levels_.back().fields.back().is_in_order) {
       levels_.back().fields.pop_back();
       if (levels_.back().fields.empty()) levels_.pop_back();
@@ -216,7 +217,7 @@ class Sorter {
     for (size_t first = 0, end = 0, fetched = 1; first < entries.size(); first = end) {
       const uint64_t key = entries[first].key;
       while (end < entries.size() && entries[end].key == key) ++end;
-      // Short runs of ties would each wait for memory alone.
+      // Prefetch across runs of ties, since short runs would otherwise take their cache misses one at a time.
       for (fetched = std::max(fetched, end); fetched < std::min(end + rows_prefetched, entries.size()); ++fetched) {
         if (entries[fetched].key != entries[fetched - 1].key) continue;
         next.prefetch(entries[fetched - 1].row);

@@ -17,7 +17,7 @@ struct SortColumn {
   bool descending = false;
   bool nulls_first = false;
 
-  /// Negative, zero or positive as the row of `a` comes before, with or after the row of `b`.
+  /// Returns a negative number if the row of `a` sorts first, a positive one if the row of `b` does, and 0 for a tie.
   template <typename T>
   int compare(const Vector& a, size_t row_of_a, const Vector& b, size_t row_of_b) const {
     const bool a_is_null = a.is_null(row_of_a);
@@ -29,7 +29,7 @@ struct SortColumn {
   }
 };
 
-/// The numbers of the rows in sorted order, where equal rows keep theirs.
+/// Returns the row numbers in sorted order. The sort is stable.
 ///
 /// Keys are normalised into unsigned words. Numbers take only the bits that their range needs, so several columns often
 /// share one word, and text gives seven bytes at a time. A further word is made only for the rows that still tie.

@@ -12,7 +12,7 @@
 
 namespace coppice::engine {
 
-/// What the sessions of a database share. Only engine/ looks inside.
+/// The state that all sessions of a database share. It is private to engine/.
 struct Database::State {
   explicit State(DatabaseOptions database_options);
 

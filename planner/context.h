@@ -15,16 +15,16 @@ struct PathSettings {
   Preference bitmaps = Preference::Auto;
 };
 
-/// What planning one statement needs.
+/// The inputs and shared state for planning one statement.
 struct PlanningContext {
   storage::SnapshotPtr snapshot;
   QueryContext& context;
   PathSettings settings;
 
-  /// Whether PhysicalPlan::notes are wanted. Writing them would cost a fast query more than answering it.
+  /// Whether to fill in PhysicalPlan::notes. Writing them would take longer than running a fast query.
   bool explaining = false;
 
-  /// The optimiser's keys start here, far above the binder's, which count from 1.
+  /// The optimiser's column keys start here, far above those of the binder, which start at 1.
   expression::ColumnKey next_key = expression::ColumnKey{1} << 24;
 
   expression::ColumnKey new_key() { return next_key++; }

@@ -19,7 +19,7 @@ namespace {
 using storage::Block;
 using storage::ColumnId;
 
-/// An axis whose source values are numbered, with a position for each number.
+/// An axis that numbers its source values, and maps each number to a position.
 class MappedAxis : public Axis {
  protected:
   void map(Batch values, std::span<const ColumnKey> layout, const Exprs& conditions, const Exprs& groups) {
@@ -79,7 +79,8 @@ class DimensionAxis final : public MappedAxis {
   }
 
  private:
-  /// The conditions that may shorten the axis, and that are on columns of few values, so that the view stays small.
+  /// Returns the conditions that may shorten the axis. Only those on low-cardinality columns are used, so that the view
+  /// stays small.
   Exprs narrowing_conditions(const Star& star, const Dimension& root, QueryContext& context) const {
     constexpr size_t short_axis = 16;
     constexpr size_t few_values = 1024;
@@ -109,7 +110,7 @@ Exprs conditions_on(const Star& star, ColumnKey column) {
   return conditions;
 }
 
-/// Numbers the integers from the column's least to its greatest, and then NULL.
+/// Numbers the integers from the column's minimum to its maximum, followed by NULL.
 class RangeAxis final : public MappedAxis {
  public:
   RangeAxis(const Star& star, const storage::Column& column, ClosedRange range, const Exprs& groups)
@@ -221,16 +222,16 @@ ClosedRange range_of(const storage::Table& table, ColumnId column) {
 }
 
 std::unique_ptr<const Axis> make_fact_axis(const Star& star, const storage::Column& column, const Exprs& groups,
-                                           size_t most_values, QueryContext& context) {
+                                           size_t max_values, QueryContext& context) {
   if (column.type.physical() == Physical::Int64) {
     const ClosedRange range = range_of(*star.fact, column.id);
-    const bool fits = Int128{range.last} - range.first < static_cast<Int128>(most_values);
+    const bool fits = Int128{range.last} - range.first < static_cast<Int128>(max_values);
     return fits ? std::make_unique<RangeAxis>(star, column, range, groups) : nullptr;
   }
-  // The dictionary reads the whole column once, which a read of a few chosen rows should not pay for.
+  // Building the dictionary reads the whole column, which is not worth it for an explicit list of rows.
   if (star.rows) return nullptr;
   auto dictionary = table_dictionary(*star.fact, column.id, context);
-  if (!dictionary->is_small || dictionary->values.size() > most_values) return nullptr;
+  if (!dictionary->is_small || dictionary->values.size() > max_values) return nullptr;
   return std::make_unique<DictionaryAxis>(star, column.id, std::move(dictionary), groups);
 }
 
@@ -243,15 +244,15 @@ std::optional<ColumnKey> source_of(const Star& star, const ExprPtr& expr) {
   return columns.size() == 1 ? std::optional(columns[0]) : std::nullopt;
 }
 
-std::unique_ptr<const Axis> make_axis(const Star& star, ColumnKey source, const Exprs& groups, size_t most_values,
+std::unique_ptr<const Axis> make_axis(const Star& star, ColumnKey source, const Exprs& groups, size_t max_values,
                                       QueryContext& context) {
   try {
     if (source == 0) return std::make_unique<ConstantAxis>(groups);
     const Dimension* dimension = star.root_of(source);
     if (dimension) return std::make_unique<DimensionAxis>(star, *dimension, groups, context);
-    return make_fact_axis(star, star.column(source), groups, most_values, context);
+    return make_fact_axis(star, star.column(source), groups, max_values, context);
   } catch (const Error& error) {
-    // The value that failed may be in no row that passes.
+    // The value that failed may not occur in any row that passes the conditions.
     if (!is_caused_by_a_value(error)) throw;
     return nullptr;
   }

@@ -10,7 +10,8 @@
 namespace coppice::star {
 namespace {
 
-/// Names the columns in the Memo of their root's table. It leaves out the root's probes, so every star shares them.
+/// Returns the key of these columns in the Memo of their root's table. It omits the root's probes, so that all stars
+/// share the cached result.
 std::string memo_key(const Star& star, std::span<const ColumnKey> columns) {
   ByteWriter key;
   for (const ColumnKey column : columns) {
@@ -51,7 +52,7 @@ storage::Block narrow_codes(const DistinctRows& distinct) {
 DimensionView single_view(const Star& star, ColumnKey column, QueryContext& context) {
   const Vector values = arrange_by_slot(star, column, context);
   const DistinctRows distinct = identical_rows(values);
-  // A copy, so that the text of the blocks can leave the cache.
+  // Copy the values, so that the blocks that own their text can be evicted.
   VectorBuilder copy(values.type(), distinct.firsts.size());
   copy.append_all(values.gather(distinct.firsts));
   return {{}, {{copy.finish()}, distinct.firsts.size()}, narrow_codes(distinct)};
@@ -98,10 +99,10 @@ DimensionView view_of(const Star& star, std::vector<ColumnKey> columns, QueryCon
   return view;
 }
 
-bool has_few_values(const Star& star, ColumnKey column, size_t most, QueryContext& context) {
+bool has_few_values(const Star& star, ColumnKey column, size_t limit, QueryContext& context) {
   const storage::Lookup& root = star.root_of(column)->lookup;
   const bool is_key = root.keys.size() == 1 && column == root.key_of(root.keys[0].column);
-  return !is_key && view_of(star, {column}, context).combinations.rows <= most;
+  return !is_key && view_of(star, {column}, context).combinations.rows <= limit;
 }
 
 }  // namespace coppice::star

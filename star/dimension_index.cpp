@@ -17,7 +17,7 @@ namespace {
 using storage::Block;
 using storage::ColumnId;
 
-// Dates written as 19920101 leave most slots empty, and still fit the processor's cache.
+// This allows keys such as dates written as 19920101, which leave most slots empty but still fit in the CPU cache.
 constexpr size_t slots_always_allowed = size_t{1} << 19;
 constexpr size_t slots_allowed_for_each_row = 4;
 
@@ -39,7 +39,8 @@ std::vector<Vector> as_hashed(std::span<const Vector> keys) {
 
 }  // namespace
 
-/// What a fact segment remembers of a join: twice the dimension's version, plus one if all its rows found theirs.
+/// The cached result of finds_all for one fact segment: twice the dimension's version, plus one if every row has a
+/// match.
 struct DimensionIndex::KnownMatch {
   mutable std::atomic<uint64_t> state{UINT64_MAX};
 

@@ -16,15 +16,15 @@ namespace coppice::star {
 /// integer column whose values lie close together, the index is *direct*: a slot is the key minus the least key, and
 /// some slots stay empty. Otherwise keys are hashed. The last slot stands for a key that no row has.
 ///
-/// It belongs to one version of the table. Any thread may use it.
+/// An index belongs to one version of the table. Thread-safe.
 class DimensionIndex {
  public:
-  /// The index on the look-up's key columns. It is made on first use, and cached with the table's version.
+  /// Returns the index on the look-up's key columns. It is built on first use, and cached with the table's version.
   static std::shared_ptr<const DimensionIndex> of(const storage::Table& table, const storage::Lookup& lookup,
                                                   QueryContext& context);
   DimensionIndex(const storage::Table& table, const storage::Lookup& lookup, QueryContext& context);
 
-  /// Whether no two rows have the same key. If this is false, nothing else may be called.
+  /// Returns whether the keys are unique. If they are not, no other method may be called.
   bool is_unique() const { return unique_; }
   bool is_direct() const { return !hashed_; }
   int64_t least_key() const { return least_key_; }
@@ -39,10 +39,11 @@ class DimensionIndex {
 
   /// Writes the slot of each row of `probes`, which has a column for each key of the look-up.
   void find(std::span<const Vector> probes, uint32_t* slots) const;
-  /// The same for some rows of a stored column, if the look-up has one key.
+  /// As above for some rows of a stored column. The look-up must have exactly one key.
   void find(const storage::Block& probes, Rows rows, uint32_t* slots) const;
 
-  /// Whether every row, deleted or not, finds a row by the value of its `fact_column`. The answer is cached.
+  /// Returns whether the `fact_column` of every row, even a deleted one, has a match in this index. The result is
+  /// cached.
   bool finds_all(const storage::Segment& segment, storage::ColumnId fact_column, QueryContext& context) const;
   bool finds_all(const storage::Table& fact, storage::ColumnId fact_column, QueryContext& context) const;
 
@@ -64,7 +65,7 @@ class DimensionIndex {
   std::optional<KeyTable> hashed_;  // A key's number is its slot.
 };
 
-/// One column of the rows that are not deleted, in load order.
+/// Reads one column of the rows that are not deleted, in load order.
 Vector read_live_rows(const storage::Table& table, storage::ColumnId column, QueryContext& context);
 
 }  // namespace coppice::star

@@ -6,7 +6,7 @@
 namespace coppice::star {
 namespace {
 
-/// Takes off a cast between integers that changes no physical value.
+/// Strips an integer cast that does not change the physical value.
 ExprPtr without_widening(const ExprPtr& expr) {
   const bool widens =
       expr->kind == expression::ExprKind::Cast && storage::can_look_up(expr->type, expr->children[0]->type);

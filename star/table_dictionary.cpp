@@ -7,15 +7,16 @@
 namespace coppice::star {
 namespace {
 
-constexpr size_t most_values = 1 << 14;
+constexpr size_t max_values = 1 << 14;
 
-/// Gives the different values of `parts`, and where each part's went. Returns false where they are too many.
+/// Sets `values` to the distinct values of `parts`, and `positions` to where each part's values are among them. Returns
+/// false if there are too many.
 bool merge(Type type, const std::vector<Vector>& parts, Vector& values,
            std::vector<TrackedVector<uint16_t>>& positions) {
   const Vector all = concatenate(type, parts);
   const DistinctRows distinct = identical_rows(all);
-  if (distinct.firsts.size() > most_values) return false;
-  // A copy, so that the blocks can leave the cache.
+  if (distinct.firsts.size() > max_values) return false;
+  // Copy the values, so that the blocks can be evicted.
   VectorBuilder copy(type, distinct.firsts.size());
   copy.append_all(all.gather(distinct.firsts));
   values = copy.finish();
@@ -32,7 +33,7 @@ SegmentDictionary read_segment(const storage::Segment& segment, const storage::C
   for (size_t index = 0; index < segment.block_count(); ++index) {
     context.check();
     const storage::BlockPtr block = segment.column(column.id).block(index, context);
-    if ((block->is_coded() ? block->code_count : block->rows) > most_values) return {};
+    if ((block->is_coded() ? block->code_count : block->rows) > max_values) return {};
     entries.push_back(block->is_coded() ? values_of_codes(*block) : block->values);
   }
   SegmentDictionary dictionary;
@@ -67,7 +68,7 @@ size_t SegmentDictionary::bytes() const {
 
 size_t TableDictionary::bytes() const {
   size_t total = bytes_of(values, of_segment_values);
-  // It keeps these alive after they have been evicted.
+  // Count the segments' dictionaries too, since this object keeps them alive after they are evicted.
   for (const auto& segment : segments) total += segment->bytes();
   return total;
 }

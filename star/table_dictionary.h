@@ -9,17 +9,18 @@
 
 namespace coppice::star {
 
-/// The few different values of a column in one segment. A block's entries are its codes, or its rows where it is plain.
+/// The distinct values of a low-cardinality column in one segment. A block's "entries" are its codes, or its rows if
+/// the block is plain.
 struct SegmentDictionary {
-  bool is_small = false;  ///< where it is not, the rest is empty
+  bool is_small = false;  ///< false if there are too many values; the other fields are then empty
   Vector values;
   std::vector<TrackedVector<uint16_t>> of_entries;  ///< for each block, each entry's position in `values`
 
   size_t bytes() const;
 };
 
-/// The same for a whole table, so that the blocks' own dictionaries can share one array of groups. A new version of the
-/// table reads only its new segments.
+/// The distinct values of a low-cardinality column in a whole table. It maps every block's own codes to one numbering,
+/// so that all blocks can aggregate into one array. For a new version of the table only the new segments are read.
 struct TableDictionary {
   bool is_small = false;
   Vector values;

@@ -1,4 +1,4 @@
-// Greedy selection by time saved for each byte, as Harinarayan, Rajaraman and Ullman chose views.
+// Greedy selection by benefit per byte, as in the view selection of Harinarayan, Rajaraman and Ullman.
 #include "tuning/advisor.h"
 
 #include <fmt/core.h>
@@ -14,15 +14,15 @@ namespace {
 
 using storage::Structure;
 
-constexpr size_t most_questions = 128;
+constexpr size_t max_questions = 128;
 constexpr size_t examples_costed = 4;
-constexpr uint64_t least_runs = 3;
-constexpr size_t most_structures = 24;
+constexpr uint64_t min_runs = 3;
+constexpr size_t max_structures = 24;
 
 // A structure is expected to serve this many times the runs that have been seen.
 constexpr double horizon = 10;
 
-// To take its room, a candidate must save this many times as much for each byte as what is there.
+// To displace an existing structure, a candidate must save this many times as much per byte.
 constexpr double margin_to_displace = 2;
 
 class Advisor {
@@ -38,28 +38,28 @@ class Advisor {
   }
 
   std::vector<Advice> advise() {
-    drop_needless();
-    candidates_ = cube_candidates(questions_, static_cast<double>(policy_.budget), policy_.refused, context_);
+    drop_unneeded();
+    candidates_ = cube_candidates(questions_, static_cast<double>(policy_.budget), policy_.rejected, context_);
     choose();
-    // After the cubes, which a few small indexes would otherwise crowd out with their smaller gains.
-    candidates_ = index_candidates(questions_, policy_.refused, context_);
+    // Indexes are chosen after cubes, since a few small indexes with smaller gains would otherwise crowd the cubes out.
+    candidates_ = index_candidates(questions_, policy_.rejected, context_);
     choose();
     std::ranges::stable_partition(advice_, [](const Advice& advice) { return advice.action == Advice::Action::Drop; });
     return std::move(advice_);
   }
 
  private:
-  struct Worth {
+  struct Benefit {
     double saving = 0;
     double bytes = 0;
-    double for_each_byte() const { return saving / bytes; }
+    double per_byte() const { return saving / bytes; }
   };
 
   Questions questions_in(const storage::Snapshot& snapshot) const {
     Questions questions;
     for (const Shape& shape : demand_.shapes) {
-      if (questions.size() == most_questions) break;
-      if (shape.runs < least_runs && !policy_.is_asked_for) continue;
+      if (questions.size() == max_questions) break;
+      if (shape.runs < min_runs && !policy_.is_manual) continue;
       Question& question = questions.emplace_back(&shape);
       for (auto read = shape.examples.rbegin(); read != shape.examples.rend(); ++read) {
         std::optional<Star> star =
@@ -71,14 +71,14 @@ class Advisor {
     return questions;
   }
 
-  double room() const {
+  double remaining_budget() const {
     double bytes = static_cast<double>(policy_.budget) - planned_bytes_;
-    for (const ExistingStructures::Held& held : held_) bytes -= held.bytes;
+    for (const ExistingStructures::AutoStructure& entry : automatic_) bytes -= entry.bytes;
     return bytes;
   }
 
-  void drop_least(std::string reason) {
-    const storage::StructurePtr structure = held_.front().structure;
+  void drop_least_useful(std::string reason) {
+    const storage::StructurePtr structure = automatic_.front().structure;
     const char* kind = structure->kind == Structure::Kind::Cube ? "CUBE" : "INDEX";
     advice_.push_back({.action = Advice::Action::Drop,
                        .name = structure->name,
@@ -86,56 +86,58 @@ class Advisor {
                        .bytes = bytes_of(*structure),
                        .reason = std::move(reason)});
     existing_.remove(structure);
-    held_ = existing_.automatic();
+    automatic_ = existing_.automatic();
     for (const auto& [question, cost] : planned_costs_)
       questions_[question].cost = std::min(questions_[question].cost, cost);
   }
 
-  void drop_needless() {
-    held_ = existing_.automatic();
-    // With hardly a record, as after restoring a backup, nothing is known to be unused.
+  void drop_unneeded() {
+    automatic_ = existing_.automatic();
+    // If almost nothing has been recorded, as after restoring a backup, no structure is known to be unused.
     const bool knows_enough =
-        policy_.is_asked_for || !questions_.empty() || demand_.busy_seconds > Workload::half_life_seconds;
-    while (knows_enough && !held_.empty() && held_.front().worth == 0) drop_least("no recent query needs it");
-    while (!held_.empty() && room() < 0) drop_least("it is over the budget");
+        policy_.is_manual || !questions_.empty() || demand_.busy_seconds > Workload::half_life_seconds;
+    while (knows_enough && !automatic_.empty() && automatic_.front().benefit == 0)
+      drop_least_useful("no recent query needs it");
+    while (!automatic_.empty() && remaining_budget() < 0) drop_least_useful("it is over the budget");
   }
 
-  Worth worth_of(const Candidate& candidate) const {
-    Worth worth;
+  Benefit benefit_of(const Candidate& candidate) const {
+    Benefit benefit;
     double dimension_changes = 0;
     for (const auto& [position, cost] : candidate.costs) {
       const Question& question = questions_[position];
       if (!is_significant_gain(question.cost, cost)) continue;
-      worth.saving += question.shape->weight * (question.cost - cost);
+      benefit.saving += question.shape->weight * (question.cost - cost);
       dimension_changes = std::max(dimension_changes, question.shape->dimension_changes);
     }
     for (const Proposal& proposal : candidate.proposals) {
       if (built_.contains(proposal.name)) continue;
-      worth.bytes += proposal.bytes + 1;
-      if (policy_.is_asked_for) continue;
-      // One large load does not mean that more will follow.
+      benefit.bytes += proposal.bytes + 1;
+      if (policy_.is_manual) continue;
+      // Cap the cost of writes, since one large load does not mean that more will follow.
       const double written = std::min(demand_.written_rows * proposal.cost_of_written_row, 4 * proposal.build_cost);
       const double rebuilt = proposal.has_joins ? dimension_changes * proposal.build_cost : 0;
-      worth.saving -= (proposal.build_cost + written) / horizon + rebuilt;
+      benefit.saving -= (proposal.build_cost + written) / horizon + rebuilt;
     }
-    return worth;
+    return benefit;
   }
 
-  bool make_room_for(Worth worth) {
+  bool make_room_for(Benefit benefit) {
     double freed = 0;
     double lost = 0;
     size_t count = 0;
     const auto fits = [&] {
-      return room() + freed >= worth.bytes && held_.size() - count + planned_ < most_structures;
+      return remaining_budget() + freed >= benefit.bytes && automatic_.size() - count + planned_ < max_structures;
     };
-    for (; !fits() && count < held_.size(); ++count) {
-      if (held_[count].worth / held_[count].bytes * margin_to_displace > worth.for_each_byte()) break;
-      freed += held_[count].bytes;
-      lost += held_[count].worth;
+    for (; !fits() && count < automatic_.size(); ++count) {
+      if (automatic_[count].benefit / automatic_[count].bytes * margin_to_displace > benefit.per_byte()) break;
+      freed += automatic_[count].bytes;
+      lost += automatic_[count].benefit;
     }
-    if (!fits() || lost * margin_to_displace > worth.saving) return false;
-    while (!held_.empty() && (room() < worth.bytes || held_.size() + planned_ >= most_structures)) {
-      drop_least("its room is better used by another");
+    if (!fits() || lost * margin_to_displace > benefit.saving) return false;
+    while (!automatic_.empty() &&
+           (remaining_budget() < benefit.bytes || automatic_.size() + planned_ >= max_structures)) {
+      drop_least_useful("its room is better used by another");
     }
     return true;
   }
@@ -167,15 +169,15 @@ class Advisor {
   void choose() {
     while (true) {
       auto best = candidates_.end();
-      Worth best_worth{0, 1};
+      Benefit best_benefit{0, 1};
       for (auto candidate = candidates_.begin(); candidate != candidates_.end(); ++candidate) {
-        const Worth worth = worth_of(*candidate);
-        if (worth.bytes == 0 || !(worth.for_each_byte() > best_worth.for_each_byte())) continue;
+        const Benefit benefit = benefit_of(*candidate);
+        if (benefit.bytes == 0 || !(benefit.per_byte() > best_benefit.per_byte())) continue;
         best = candidate;
-        best_worth = worth;
+        best_benefit = benefit;
       }
       if (best == candidates_.end()) return;
-      if (make_room_for(best_worth)) take(*best);
+      if (make_room_for(best_benefit)) take(*best);
       candidates_.erase(best);
     }
   }
@@ -186,9 +188,9 @@ class Advisor {
   storage::TablePtr table_;
   Questions questions_;
   ExistingStructures existing_;
-  std::vector<ExistingStructures::Held> held_;
+  std::vector<ExistingStructures::AutoStructure> automatic_;
   std::vector<Candidate> candidates_;
-  std::set<std::string> built_;  ///< or chosen
+  std::set<std::string> built_;  ///< the names of structures that exist or have been chosen
   std::vector<std::pair<size_t, double>> planned_costs_;
   double planned_bytes_ = 0;
   size_t planned_ = 0;

@@ -11,14 +11,15 @@
 namespace coppice::tuning {
 
 struct Policy {
-  /// The bytes that the table's automatic structures may take together.
+  /// The maximum total size of the table's automatic structures, in bytes.
   uint64_t budget = 0;
 
-  /// For TUNE: a single run of a shape counts, and the time of the build does not.
-  bool is_asked_for = false;
+  /// Set for the TUNE statement. Shapes then count even if they ran only once, and build and maintenance costs are
+  /// ignored.
+  bool is_manual = false;
 
-  /// The names of designs that have been tried in vain.
-  std::set<std::string> refused;
+  /// The names of designs that recently failed or were dropped, and must not be proposed again.
+  std::set<std::string> rejected;
 };
 
 struct Advice {
@@ -28,16 +29,17 @@ struct Advice {
   std::string name;
   std::string sql;
   uint64_t bytes = 0;
-  double before_ms = 0;  ///< the estimated core time of the queries that it serves, as a mean by their weights
+  double before_ms = 0;  ///< the weighted mean of the estimated CPU time of the queries that it serves
   double after_ms = 0;
   std::string reason;
-  std::shared_ptr<const BoundStatement> statement;  ///< what to create
+  std::shared_ptr<const planner::BoundStatement> statement;  ///< what to create
 };
 
-/// Half the table's size, and at least 64 MB.
+/// Returns half the table's size, but at least 64 MB.
 uint64_t default_budget(const storage::Table& table);
 
-/// What to drop, and then what to build with the most useful first. Only automatic structures are ever dropped.
+/// Returns the structures to drop, followed by the structures to build, most useful first. Only automatic structures
+/// are ever dropped.
 std::vector<Advice> advise(const TableDemand& demand, const storage::SnapshotPtr& snapshot, const Policy& policy,
                            QueryContext& context);
 

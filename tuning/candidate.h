@@ -6,13 +6,18 @@
 #include <string>
 #include <vector>
 
+#include "planner/cost/cost_model.h"
 #include "planner/cost/scan_cost.h"
 #include "tuning/proposal.h"
 #include "tuning/workload.h"
 
 namespace coppice::tuning {
 
-/// A shape, set on the present tables. Costs are in the unit of planner/cost/cost_model.h.
+namespace cost = planner::cost;
+using planner::StarCosts;
+
+/// A query shape bound to the current tables, so that it can be costed. Costs are in the unit of
+/// planner/cost/cost_model.h.
 struct Question {
   struct Example {
     Example(const Read& recorded, Star present, QueryContext& context)
@@ -25,13 +30,13 @@ struct Question {
   };
 
   const Shape* shape = nullptr;
-  std::deque<Example> examples;  ///< the latest few
-  double cost = 0;               ///< with the structures that exist, or have been chosen so far
-  bool has_its_cube = false;     ///< an automatic one answers it, and another of the same levels would do no better
+  std::deque<Example> examples;  ///< the shape's latest few queries
+  double cost = 0;               ///< the cost with the structures that exist or have been chosen so far
+  bool has_auto_cube = false;    ///< an automatic cube answers it, so another with the same levels would not help
 
   const Star& star() const { return examples.front().star; }
 
-  /// The mean over the examples.
+  /// Returns the mean of `cost_of` over the examples.
   template <typename Cost>
   double mean(const Cost& cost_of) const {
     double total = 0;
@@ -42,16 +47,16 @@ struct Question {
 
 using Questions = std::deque<Question>;
 
-/// What is built or not as a whole: one cube, or the indexes that pay only together.
+/// A set of structures that is chosen as a unit: one cube, or several indexes that are only useful together.
 struct Candidate {
   std::vector<Proposal> proposals;
-  std::vector<std::pair<size_t, double>> costs;  ///< the questions that it serves, by position, and at what cost
+  std::vector<std::pair<size_t, double>> costs;  ///< the position and new cost of each question that it serves
 };
 
-/// `refused` names the proposals that are not to be made.
-std::vector<Candidate> cube_candidates(const Questions& questions, double budget, const std::set<std::string>& refused,
+/// `rejected` has the names of proposals that must be left out.
+std::vector<Candidate> cube_candidates(const Questions& questions, double budget, const std::set<std::string>& rejected,
                                        QueryContext& context);
-std::vector<Candidate> index_candidates(const Questions& questions, const std::set<std::string>& refused,
+std::vector<Candidate> index_candidates(const Questions& questions, const std::set<std::string>& rejected,
                                         QueryContext& context);
 
 }  // namespace coppice::tuning

@@ -1,5 +1,5 @@
-// Each question's needs join those of others where one cube is little larger than two, and a cube that is still small
-// then takes in the neighbouring levels.
+// Proposes cubes. The needs of several questions are merged if one cube would be only a little larger than two. A cube
+// that is still small then gets the neighbouring levels too.
 #include <algorithm>
 #include <cmath>
 
@@ -10,9 +10,9 @@
 namespace coppice::tuning {
 namespace {
 
-// Each cube adds to the planning of every query, and has its own pass over the rows, which is worth this many bytes.
+// Each cube slows the planning of every query, and needs its own pass over the rows. This is that overhead, in bytes.
 constexpr double bytes_worth_one_cube = 1 << 20;
-constexpr double most_growth_by_merging = 1.5;
+constexpr double max_growth_by_merging = 1.5;
 
 struct Group {
   CubeNeeds needs;
@@ -24,26 +24,26 @@ class CubeDesigner {
   CubeDesigner(const Questions& questions, double budget, QueryContext& context)
       : rows_(questions[0].examples[0].costs.rows()), budget_(budget), levels_(rows_, context) {
     for (const Question& question : questions) fits_.push_back(fit_cube(question, levels_, context));
-    // A cube's cost is a guess, so it must win by a margin.
+    // The cost of an unbuilt cube is a rough estimate, so it must win by a margin.
     for (size_t i = 0; i < fits_.size(); ++i) {
       const double scan = questions[i].mean([](const Question::Example& example) { return example.costs.scan(); });
       if (fits_[i] && fits_[i]->cost * 2 > scan) fits_[i].reset();
-      if (fits_[i] && questions[i].has_its_cube) fits_[i]->cost = questions[i].cost;
+      if (fits_[i] && questions[i].has_auto_cube) fits_[i]->cost = questions[i].cost;
     }
   }
 
-  std::vector<Candidate> design(const std::set<std::string>& refused) {
+  std::vector<Candidate> design(const std::set<std::string>& rejected) {
     std::vector<Candidate> candidates;
     for (Group& group : merged_groups()) {
       widen(group.needs);
       Candidate whole = candidate(group);
-      if (whole.proposals[0].bytes <= budget_ && !refused.contains(whole.proposals[0].name)) {
+      if (whole.proposals[0].bytes <= budget_ && !rejected.contains(whole.proposals[0].name)) {
         candidates.push_back(std::move(whole));
         continue;
       }
       for (const size_t question : group.questions) {
         Candidate single = candidate({fits_[question]->needs, {question}});
-        if (!refused.contains(single.proposals[0].name)) candidates.push_back(std::move(single));
+        if (!rejected.contains(single.proposals[0].name)) candidates.push_back(std::move(single));
       }
     }
     return candidates;
@@ -75,7 +75,7 @@ class CubeDesigner {
         if (!both.merge(fits_[question]->needs)) continue;
         const double before = bytes(group.needs);
         const double after = bytes(both);
-        const bool pays = after <= most_growth_by_merging * (before + own_bytes) + bytes_worth_one_cube;
+        const bool pays = after <= max_growth_by_merging * (before + own_bytes) + bytes_worth_one_cube;
         if (!pays || after > std::max(before, budget_ / 4) || !(after - before < least_growth)) continue;
         least_growth = after - before;
         best = &group;
@@ -88,7 +88,7 @@ class CubeDesigner {
   }
 
   void widen(CubeNeeds& needs) {
-    const double allowed = std::min(bytes(needs) * most_growth_by_merging + bytes_worth_one_cube, budget_ / 4);
+    const double allowed = std::min(bytes(needs) * max_growth_by_merging + bytes_worth_one_cube, budget_ / 4);
     for (const size_t level : LevelList(needs.levels)) {
       for (const size_t neighbour : levels_.neighbours(needs.star, level)) {
         CubeNeeds wider = needs;
@@ -106,7 +106,7 @@ class CubeDesigner {
       for (const size_t level : chain) exprs.push_back(levels_.expr(level));
     }
     if (dimensions.empty()) {
-      // A cube must have a level, also where only its grand total is wanted.
+      // A cube must have at least one level, even if only its grand total is needed.
       const storage::Column& any = needs.star.fact->columns.front();
       dimensions.push_back(
           {expression::make_is_null(expression::make_column(storage::star_key(any.id), any.type, any.name))});
@@ -130,9 +130,9 @@ class CubeDesigner {
 
 }  // namespace
 
-std::vector<Candidate> cube_candidates(const Questions& questions, double budget, const std::set<std::string>& refused,
+std::vector<Candidate> cube_candidates(const Questions& questions, double budget, const std::set<std::string>& rejected,
                                        QueryContext& context) {
-  return questions.empty() ? std::vector<Candidate>() : CubeDesigner(questions, budget, context).design(refused);
+  return questions.empty() ? std::vector<Candidate>() : CubeDesigner(questions, budget, context).design(rejected);
 }
 
 }  // namespace coppice::tuning

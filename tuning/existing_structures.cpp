@@ -9,18 +9,20 @@
 namespace coppice::tuning {
 namespace {
 
-double planned_cost(const Question::Example& example, const storage::TablePtr& table, PlanningContext& planning) {
+double planned_cost(const Question::Example& example, const storage::TablePtr& table,
+                    planner::PlanningContext& planning) {
   Star star = example.star;
   star.fact = table;
-  const AggregateNode aggregate = example.read.aggregate();
+  const planner::AggregateNode aggregate = example.read.aggregate();
   std::vector<std::string> notes;
-  const PathRequest request{star, example.costs, example.read.is_aggregate ? &aggregate : nullptr, planning, notes};
+  const planner::PathRequest request{star, example.costs, example.read.is_aggregate ? &aggregate : nullptr, planning,
+                                     notes};
   double cost = example.costs.scan();
   try {
-    if (const auto offer = offer_bitmap_selection(request)) cost = std::min(cost, offer->cost);
+    if (const auto offer = planner::offer_bitmap_selection(request)) cost = std::min(cost, offer->cost);
     if (!request.aggregate) return cost;
-    if (const auto offer = offer_bitmap_counts(request)) cost = std::min(cost, offer->cost);
-    if (const auto offer = offer_cube(request)) cost = std::min(cost, offer->cost);
+    if (const auto offer = planner::offer_bitmap_counts(request)) cost = std::min(cost, offer->cost);
+    if (const auto offer = planner::offer_cube(request)) cost = std::min(cost, offer->cost);
   } catch (const Error& error) {
     if (!is_caused_by_a_value(error)) throw;
   }
@@ -36,8 +38,8 @@ uint64_t bytes_of(const storage::Structure& structure) {
 }
 
 bool is_significant_gain(double before, double after) {
-  constexpr double least_nanoseconds = 40'000;
-  return before > 1.5 * after && before - after > least_nanoseconds;
+  constexpr double min_nanoseconds = 40'000;
+  return before > 1.5 * after && before - after > min_nanoseconds;
 }
 
 ExistingStructures::ExistingStructures(Questions& questions, storage::TablePtr table, storage::SnapshotPtr snapshot,
@@ -61,7 +63,7 @@ std::vector<double> ExistingStructures::costs_with(const Structures& structures)
   costs.reserve(questions_.size());
   for (const Question& question : questions_) {
     context_.check();
-    PlanningContext planning{snapshot_, context_};
+    planner::PlanningContext planning{snapshot_, context_};
     costs.push_back(question.mean([&](const auto& example) { return planned_cost(example, supposed, planning); }));
   }
   return costs;
@@ -80,29 +82,30 @@ void ExistingStructures::set_costs() {
   const std::vector<double> costs = costs_without(nullptr);
   for (size_t i = 0; i < costs.size(); ++i) {
     questions_[i].cost = costs[i];
-    questions_[i].has_its_cube = std::ranges::any_of(cube_costs_, [&](const auto& cube) {
+    questions_[i].has_auto_cube = std::ranges::any_of(cube_costs_, [&](const auto& cube) {
       return cube.first->origin == storage::Structure::Origin::Auto && cube.second[i] < index_costs_[i];
     });
   }
 }
 
-std::vector<ExistingStructures::Held> ExistingStructures::automatic() const {
+std::vector<ExistingStructures::AutoStructure> ExistingStructures::automatic() const {
   Structures all = indexes_;
   for (const auto& [cube, costs] : cube_costs_) all.push_back(cube);
   const std::vector<double> with = costs_without(nullptr);
-  std::vector<Held> held;
+  std::vector<AutoStructure> entries;
   for (const storage::StructurePtr& structure : all) {
     if (structure->origin != storage::Structure::Origin::Auto) continue;
-    Held& own = held.emplace_back(Held{structure, static_cast<double>(bytes_of(*structure) + 1)});
+    AutoStructure& own = entries.emplace_back(AutoStructure{structure, static_cast<double>(bytes_of(*structure) + 1)});
     const std::vector<double> without = costs_without(structure);
     for (size_t i = 0; i < with.size(); ++i) {
-      // A lower bar than for building, so that nothing on the edge comes and goes.
-      if (without[i] > 1.15 * with[i] + 10'000) own.worth += questions_[i].shape->weight * (without[i] - with[i]);
+      // The threshold is lower than for building, so that a marginal structure is not built and dropped repeatedly.
+      if (without[i] > 1.15 * with[i] + 10'000) own.benefit += questions_[i].shape->weight * (without[i] - with[i]);
     }
   }
-  // Of two that stand in for each other, the older goes.
-  std::ranges::sort(held, {}, [](const Held& own) { return std::pair(own.worth / own.bytes, own.structure->id); });
-  return held;
+  // If two structures make each other redundant, the older one is dropped first.
+  std::ranges::sort(entries, {},
+                    [](const AutoStructure& own) { return std::pair(own.benefit / own.bytes, own.structure->id); });
+  return entries;
 }
 
 void ExistingStructures::remove(const storage::StructurePtr& structure) {

@@ -8,29 +8,29 @@
 
 namespace coppice::tuning {
 
-/// A table's indexes and cubes, and what the planner would make of them for each question.
+/// A table's indexes and cubes, with the planner's what-if cost of each question with and without them.
 class ExistingStructures {
  public:
   /// Sets each question's cost.
   ExistingStructures(Questions& questions, storage::TablePtr table, storage::SnapshotPtr snapshot,
                      QueryContext& context);
 
-  struct Held {
+  struct AutoStructure {
     storage::StructurePtr structure;
     double bytes = 0;
-    double worth = 0;  ///< the weighted time that the questions would lose without it, where that is felt
+    double benefit = 0;  ///< the weighted time that the questions would lose without it, ignoring small losses
   };
 
-  /// The automatic ones, the least worth for each byte first.
-  std::vector<Held> automatic() const;
+  /// Returns the automatic structures, in ascending order of benefit per byte.
+  std::vector<AutoStructure> automatic() const;
 
-  /// Takes one away, and sets the questions' costs again.
+  /// Assumes that `structure` is dropped, and recomputes the questions' costs.
   void remove(const storage::StructurePtr& structure);
 
  private:
   using Structures = std::vector<storage::StructurePtr>;
 
-  /// For each question, with the table's structures replaced by these.
+  /// Returns each question's cost if the table had only these structures.
   std::vector<double> costs_with(const Structures& structures) const;
   std::vector<double> costs_without(const storage::StructurePtr& left_out) const;
   void set_costs();
@@ -46,7 +46,7 @@ class ExistingStructures {
 
 uint64_t bytes_of(const storage::Structure& structure);
 
-/// Whether going from one cost to the other is a gain that a person would feel, and that an estimate can tell.
+/// Returns whether a drop in cost is large enough for a user to notice, and to exceed the error of the estimates.
 bool is_significant_gain(double before, double after);
 
 }  // namespace coppice::tuning

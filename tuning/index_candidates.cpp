@@ -1,6 +1,6 @@
-// An index on each key that a question compares with constants. CREATE INDEX picks its kind and design, from the same
-// recorded conditions. One index alone often loses to the scan, so a question proposes its best key, its best two and
-// so on.
+// Proposes an index on each key that a question compares with constants. CREATE INDEX picks its kind and design from
+// the same recorded conditions. A single index often loses to the scan, so each question proposes its best key, its
+// best two keys, and so on.
 #include <algorithm>
 
 #include "planner/statistics/sample.h"
@@ -12,9 +12,9 @@ namespace {
 
 using expression::ExprKind;
 
-constexpr size_t most_indexes_together = 4;
+constexpr size_t max_indexes_together = 4;
 
-/// Null unless the condition is a set of values of something that can be computed for every row.
+/// Returns the expression that an InSet condition tests, if it can be computed for every row. Otherwise returns null.
 ExprPtr key_of(const ExprPtr& condition) {
   if (condition->kind != ExprKind::InSet || condition->set->has_every_value()) return nullptr;
   const ExprPtr& key = condition->children[0];
@@ -29,8 +29,9 @@ Proposal propose(const Question::Example& example, const ExprPtr& condition, Que
   const ExprPtr key = key_of(condition);
   const Star star = example.star.narrowed_to({key});
   Proposal proposal = propose_index(star, key);
-  // A bit a row for each value, until position lists are smaller. A tree or slices hold each row several times.
-  const double values = distinct_count(star, {key}, context);
+  // Each value takes one bit per row, until position lists are smaller. Hierarchies and bit slices store each row
+  // several times.
+  const double values = planner::distinct_count(star, {key}, context);
   proposal.bytes = example.costs.rows() * std::min(values / 8, asks_by_value(*condition->set) ? 2.5 : 6);
   proposal.cost_of_written_row = cost::indexed_row;
   proposal.build_cost = example.costs.rows() * cost::indexed_row;
@@ -57,7 +58,7 @@ double cost_with(const Question::Example& example, const Exprs& keys) {
 
 }  // namespace
 
-std::vector<Candidate> index_candidates(const Questions& questions, const std::set<std::string>& refused,
+std::vector<Candidate> index_candidates(const Questions& questions, const std::set<std::string>& rejected,
                                         QueryContext& context) {
   std::vector<Candidate> candidates;
   for (const Question& question : questions) {
@@ -71,7 +72,7 @@ std::vector<Candidate> index_candidates(const Questions& questions, const std::s
     std::vector<Proposal> proposals;
     for (const auto& [share, i] : narrowest_first) {
       Proposal proposal = propose(example, example.star.conditions[i], context);
-      if (refused.contains(proposal.name) || keys.size() == most_indexes_together) continue;
+      if (rejected.contains(proposal.name) || keys.size() == max_indexes_together) continue;
       keys.push_back(key_of(example.star.conditions[i]));
       proposals.push_back(std::move(proposal));
       Candidate& candidate = candidates.emplace_back(Candidate{proposals, {}});

@@ -15,10 +15,10 @@ namespace {
 
 using expression::TimeUnit;
 
-// A sample of skewed data shows too few combinations, and taking columns to be independent gives too many.
-constexpr double most_times_the_sampled = 4;
-constexpr size_t most_nodes = 512;
-constexpr size_t most_columns_searched = 64;
+// A sample of skewed data underestimates the combinations, and assuming independent columns overestimates them.
+constexpr double max_times_the_sampled = 4;
+constexpr size_t max_nodes = 512;
+constexpr size_t max_columns_searched = 64;
 
 /// A foreign key and the columns that it looks up depend on each other, so they count as one source.
 ColumnKey deciding_column(const Star& star, const ExprPtr& expr) {
@@ -33,7 +33,7 @@ std::optional<TimeUnit> period_of(const expression::Expr& expr) {
   return call && call->input->kind == expression::ExprKind::Column ? std::optional(call->unit) : std::nullopt;
 }
 
-/// A table in time order shows the sample only some of its days, so they are counted from the first to the last.
+/// If a table is in time order, the sample has only some of its periods, so count all from the first to the last.
 double periods_spanned(const Vector& times, TimeUnit unit) {
   std::vector<int64_t> sorted;
   for (size_t row = 0; row < times.size(); ++row) {
@@ -41,7 +41,7 @@ double periods_spanned(const Vector& times, TimeUnit unit) {
   }
   if (sorted.empty() || unit > TimeUnit::Day || unit < TimeUnit::Hour) return 0;
   std::ranges::sort(sorted);
-  // Without the ends, where a stand-in such as 9999-12-31 may lie.
+  // Trim both ends, which may hold sentinel values such as 9999-12-31.
   const size_t trimmed = sorted.size() / 50;
   const double span = static_cast<double>(sorted[sorted.size() - 1 - trimmed]) - static_cast<double>(sorted[trimmed]);
   return times.type().id == TypeId::Date ? span : span / microseconds_per_day * (unit == TimeUnit::Hour ? 24 : 1);
@@ -61,13 +61,13 @@ void insert_level(LevelList& levels, size_t level) {
 size_t Levels::add(const Star& star, const ExprPtr& expr) {
   const auto known = std::ranges::find_if(levels_, [&](const Level& level) { return same_expr(*level.expr, *expr); });
   if (known != levels_.end()) return known - levels_.begin();
-  const Batch drawn = sample(star, {expr}, context_);
+  const Batch drawn = planner::sample(star, {expr}, context_);
   const DistinctRows distinct = distinct_rows(drawn.columns, drawn.rows);
   Level level{expr, deciding_column(star, expr), period_of(*expr), Vector(TypeId::BigInt, drawn.rows),
               distinct.firsts.size()};
   std::ranges::copy(distinct.codes, level.codes.mutable_data<int64_t>());
-  level.values =
-      std::max(distinct_count(drawn, rows_), level.period ? periods_spanned(drawn.columns[0], *level.period) : 0);
+  level.values = std::max(planner::distinct_count(drawn, rows_),
+                          level.period ? periods_spanned(drawn.columns[0], *level.period) : 0);
   levels_.push_back(std::move(level));
   return levels_.size() - 1;
 }
@@ -77,7 +77,7 @@ double Levels::sampled_combinations(const LevelList& levels) {
   if (!is_new || levels.empty()) return entry->second;
   Batch drawn{{}, levels_[levels[0]].codes.size()};
   for (const size_t level : levels) drawn.columns.push_back(levels_[level].codes);
-  entry->second = distinct_count(drawn, rows_);
+  entry->second = planner::distinct_count(drawn, rows_);
   for (const size_t level : levels) entry->second = std::max(entry->second, values(level));
   return entry->second;
 }
@@ -91,14 +91,14 @@ double Levels::independent_cells(const LevelList& levels) {
 }
 
 double Levels::cells(const LevelList& levels) {
-  return std::min(independent_cells(levels), most_times_the_sampled * sampled_combinations(levels));
+  return std::min(independent_cells(levels), max_times_the_sampled * sampled_combinations(levels));
 }
 
 double Levels::forest_cells(const LevelList& levels) {
   std::vector<LevelList> nodes{{}};
   for (const LevelList& chain : hierarchies(levels)) {
     const size_t before = nodes.size();
-    if (before * (chain.size() + 1) > most_nodes) return INFINITY;
+    if (before * (chain.size() + 1) > max_nodes) return INFINITY;
     for (size_t i = 0; i < before * chain.size(); ++i) {
       nodes.push_back(LevelList(nodes[i]));
       insert_level(nodes.back(), chain[i / before]);
@@ -120,7 +120,7 @@ bool Levels::decides(size_t fine, size_t coarse) const {
     const bool same_time = expression::columns_of({a.expr, b.expr}).size() == 1;
     return same_time && *a.period <= *b.period && *a.period != TimeUnit::Week;
   }
-  // Values that the sample has only once or twice decide everything, and so show nothing.
+  // A level whose values occur only once or twice in the sample appears to determine everything, which is no evidence.
   if (a.sampled_values * 3 > a.codes.size() || b.sampled_values > a.sampled_values) return false;
   const Vector both[] = {a.codes, b.codes};
   return distinct_rows(both, a.codes.size()).firsts.size() == a.sampled_values;
@@ -155,7 +155,7 @@ LevelList Levels::neighbours(const Star& star, size_t level) {
   const std::vector<storage::Column>& siblings = (dimension ? dimension->table : star.fact)->columns;
   std::optional<size_t> parent;
   std::optional<size_t> child;
-  for (const storage::Column& column : std::span(siblings).first(std::min(siblings.size(), most_columns_searched))) {
+  for (const storage::Column& column : std::span(siblings).first(std::min(siblings.size(), max_columns_searched))) {
     // A fact table's numbers are mostly measures, and are not worth sampling.
     if (column.type.id != TypeId::Varchar && !(dimension && column.type.is_integer())) continue;
     const ColumnKey key = dimension ? dimension->lookup.key_of(column.id) : storage::star_key(column.id);

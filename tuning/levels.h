@@ -11,34 +11,35 @@
 
 namespace coppice::tuning {
 
-/// Ascending numbers of levels.
+/// Level numbers, in ascending order.
 using LevelList = std::vector<size_t>;
 
-/// `date_trunc(unit, time)`.
+/// Returns the expression `date_trunc(unit, time)`.
 ExprPtr calendar_level(expression::TimeUnit unit, const ExprPtr& time);
 
-/// The expressions that could be levels of a cube on one table, and what its sample says of them: how many values they
-/// have, alone and together, and which follow from which. A wrong guess makes a cube larger, and never wrong.
+/// The candidate levels for cubes on one table, with statistics from its sample: their distinct counts, alone and
+/// combined, and the functional dependencies between them. A bad estimate can make a cube larger, but never incorrect.
 class Levels {
  public:
   Levels(double table_rows, QueryContext& context) : rows_(table_rows), context_(context) {}
 
-  /// The number of `expr`, which is over `star`. Throws a class 22 error where it fails on a row of the sample.
+  /// Returns the level number of `expr`, which is over `star`, adding it if it is new. Throws a data exception
+  /// (SQLSTATE class 22) if it fails on a row of the sample.
   size_t add(const Star& star, const ExprPtr& expr);
 
   const ExprPtr& expr(size_t level) const { return levels_[level].expr; }
   double values(size_t level) const { return levels_[level].values; }
 
-  /// About how many combinations of `levels` the table has.
+  /// Estimates the number of distinct combinations of `levels` in the table.
   double cells(const LevelList& levels);
 
-  /// The same for all the nodes of the full forest, less those that would have nearly a cell for each row.
+  /// Estimates the cells in all nodes of the full forest, except nodes that would have nearly one cell per row.
   double forest_cells(const LevelList& levels);
 
-  /// Chains from coarse to fine, such as region, nation, city.
+  /// Arranges `levels` into chains from coarse to fine, such as region, nation, city.
   std::vector<LevelList> hierarchies(const LevelList& levels);
 
-  /// The levels that a person would roll up to from `level`, or drill down to.
+  /// Returns the levels that a user is likely to roll up or drill down to from `level`.
   LevelList neighbours(const Star& star, size_t level);
 
   bool is_worth_storing(double cells) const { return cells <= std::max(100'000.0, rows_ * 0.4); }
@@ -46,9 +47,9 @@ class Levels {
  private:
   struct Level {
     ExprPtr expr;
-    ColumnKey source = 0;  ///< the fact column that decides it, or 0 where several do
+    ColumnKey source = 0;  ///< the fact column that determines it, or 0 if it depends on several
     std::optional<expression::TimeUnit> period;
-    Vector codes;  ///< of the sample's rows
+    Vector codes;  ///< one for each row of the sample
     size_t sampled_values = 0;
     double values = 0;
   };

@@ -23,8 +23,8 @@ std::string listed(const Items& items, const Text& text_of, std::string_view sep
   return text;
 }
 
-/// A literal takes its type from what it is compared or computed with. The results of a CASE have nothing of the kind,
-/// so without a cast they would be read back as another type, and no longer match the queries.
+/// A literal takes its type from what it is compared or computed with. The results of a CASE have no such context, so
+/// without a cast they would be parsed as another type, and no longer match the queries.
 ExprPtr with_typed_results(const ExprPtr& expr) {
   auto typed = std::make_shared<expression::Expr>(*expr);
   const bool chooses = expr->kind == ExprKind::Case || expr->kind == ExprKind::Coalesce;
@@ -39,11 +39,11 @@ ExprPtr with_typed_results(const ExprPtr& expr) {
   return typed;
 }
 
-/// Writes a star's expressions with the columns' present names, and with their table's where two tables share a name.
+/// Formats a star's expressions with the columns' current names, qualified if two tables have a column of that name.
 class StarText {
  public:
   explicit StarText(const Star& star) : star_(star) {
-    // One order, so that one design has one text.
+    // Sort the joins, so that the same design always has the same text.
     std::ranges::sort(star_.dimensions, {}, [&](const Dimension& dimension) {
       const storage::Lookup& lookup = dimension.lookup;
       return std::tuple(star.narrowed_to(lookup.probes()).dimensions.size(), lookup.fact_column(), lookup.id);
@@ -94,7 +94,8 @@ class StarText {
     return (owners > 1 ? alias(dimension) + "." : "") + quote_name(name);
   }
 
-  /// to_sql knows no qualified names. So columns are written as a mark that no constant holds, and then replaced.
+  /// to_sql cannot write qualified names. So each column is written as a placeholder that no constant contains, which
+  /// is then replaced.
   template <typename Write>
   std::string written(const Write& write) const {
     const std::string plain = write([](const ExprPtr& expr) { return expr; });
@@ -118,7 +119,7 @@ class StarText {
   Star star_;
 };
 
-/// Recorded expressions may have an alias in a column's name, or a name that the column has since lost.
+/// Recorded expressions may name a column by an alias, or by a name from before it was renamed.
 ExprPtr with_present_names(const Star& star, const ExprPtr& expr) {
   return expression::replace(expr, [&](const ExprPtr& part) -> ExprPtr {
     if (part->kind != ExprKind::Column) return nullptr;
@@ -133,7 +134,7 @@ Proposal proposal_for(Statement statement, std::string_view kind, const Star& st
   statement.definition = {.name = name, .table = star.fact->id, .lookups = star.lookups(), .sql = sql};
   return {.name = name,
           .sql = sql,
-          .statement = std::make_shared<const BoundStatement>(std::move(statement)),
+          .statement = std::make_shared<const planner::BoundStatement>(std::move(statement)),
           .has_joins = !star.dimensions.empty()};
 }
 
@@ -145,10 +146,10 @@ Proposal propose_cube(const Star& star, const std::vector<Exprs>& dimensions,
   const auto renamed = [&](const ExprPtr& expr) { return with_present_names(star, expr); };
 
   // Both are sorted by their text, so that one design has one name.
-  std::map<std::string, CubeDimension> chains;
+  std::map<std::string, planner::CubeDimension> chains;
   for (const Exprs& levels : dimensions) {
     const std::string finest = expression::columns_of({renamed(levels.back())}).front()->name;
-    CubeDimension chain{"by_" + finest};
+    planner::CubeDimension chain{"by_" + finest};
     for (const ExprPtr& level : levels) chain.steps.push_back({renamed(level)});
     if (levels.size() > 1) {
       chains.emplace(fmt::format("{} AS ({})", quote_name(chain.name), listed(levels, text)), chain);
@@ -164,7 +165,7 @@ Proposal propose_cube(const Star& star, const std::vector<Exprs>& dimensions,
     calls.emplace(text(call), call);
   }
 
-  CreateCube cube;
+  planner::CreateCube cube;
   std::ranges::copy(std::views::values(chains), std::back_inserter(cube.dimensions));
   std::ranges::copy(std::views::values(calls), std::back_inserter(cube.measures));
   const auto key = [](const auto& entry) { return entry.first; };
@@ -175,7 +176,7 @@ Proposal propose_cube(const Star& star, const std::vector<Exprs>& dimensions,
 
 Proposal propose_index(const Star& star, const ExprPtr& key) {
   const StarText text(star);
-  return proposal_for(CreateIndex{.keys = {with_present_names(star, key)}}, "INDEX", text.star(),
+  return proposal_for(planner::CreateIndex{.keys = {with_present_names(star, key)}}, "INDEX", text.star(),
                       fmt::format("{} ({})", text.tables(), text(key)));
 }
 

@@ -9,8 +9,8 @@
 namespace coppice::tuning {
 namespace {
 
-constexpr size_t most_examples = 12;
-constexpr size_t most_size_of_a_shape = 400;
+constexpr size_t max_examples = 12;
+constexpr size_t max_shape_size = 400;
 constexpr double longest_pause_seconds = 1;
 constexpr double faded_weight = 0.05;
 
@@ -52,8 +52,8 @@ void Workload::age(Entry& entry) {
   entry.shape.dimension_changes *= kept;
 }
 
-/// Drops the lightest eighth at once, so that a stream of one-off queries seldom pays for it.
-void Workload::make_room() {
+/// Evicts the eighth of the shapes with the lowest weights, so that a stream of one-off queries seldom triggers this.
+void Workload::evict_lightest() {
   std::vector<std::pair<double, uint64_t>> weights;
   weights.reserve(entries_.size());
   for (auto& [key, entry] : entries_) {
@@ -72,19 +72,19 @@ void Workload::record(const Reads& reads, const storage::Snapshot& snapshot, con
                       double milliseconds, Clock::time_point now) {
   for (const ReadPtr& read : reads) {
     const size_t size = read->size();
-    if (size > most_size_of_a_shape) continue;
+    if (size > max_shape_size) continue;
     const uint64_t key = read->shape();
     uint64_t dimension_versions = 0;
     for (const storage::Lookup& lookup : read->lookups)
       dimension_versions += snapshot.find_table(lookup.table)->version;
 
     const std::lock_guard lock(mutex_);
-    if (entries_.size() >= most_shapes && !entries_.contains(key)) make_room();
+    if (entries_.size() >= most_shapes && !entries_.contains(key)) evict_lightest();
     TableRecord& table = advance_clock(*snapshot.find_table(read->table), now);
     table.conditions.add(read->conditions);
     Entry& entry = entries_.try_emplace(key, Entry{{}, table.seconds, dimension_versions}).first->second;
     Shape& shape = entry.shape;
-    const size_t room = std::min(most_examples, most_size_of_a_shape / std::max<size_t>(size, 1));
+    const size_t room = std::min(max_examples, max_shape_size / std::max<size_t>(size, 1));
     if (shape.examples.size() >= room) shape.examples.erase(shape.examples.begin(), shape.examples.end() - (room - 1));
     shape.examples.push_back(read);
     age(entry);
@@ -178,7 +178,7 @@ void Workload::restore(std::string_view bytes, uint32_t format, const storage::S
     for (uint64_t reads = in.count(); reads > 0; --reads)
       shape.examples.push_back(std::make_shared<Read>(Read::parse(in, format, snapshot)));
     if (shape.examples.empty()) throw Error(sqlstate::data_corrupted, "a recorded shape has no query");
-    // The file holds no more of the recent conditions than the shapes' examples have.
+    // The file does not store the recent conditions, so they are rebuilt from the shapes' examples.
     for (const ReadPtr& read : shape.examples) clocks[read->table].conditions.add(read->conditions);
     const uint64_t key = shape.latest().shape();
     entries[key] = std::move(entry);

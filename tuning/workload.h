@@ -14,34 +14,40 @@
 
 namespace coppice::tuning {
 
-// The advisor speaks of plans, stars and costs throughout.
-using namespace planner;
+using expression::ColumnKey;
+using expression::ExprPtr;
+using expression::Exprs;
+using planner::Read;
+using planner::ReadPtr;
+using planner::Reads;
+using star::Dimension;
+using star::Star;
 
-/// The reads that differ only in their constants.
+/// A query shape: a group of reads that differ only in their constants, with its statistics.
 struct Shape {
   Reads examples;  ///< the latest few, the newest last
   uint64_t runs = 0;
-  double weight = 0;             ///< the runs, each counting less as it ages
-  double dimension_changes = 0;  ///< seen between runs, and ageing as they do
-  double scan_ms = 0;            ///< a moving mean of the statement's time where nothing but the scan ran; 0 if never
-  double recent_ms = 0;          ///< the same for the path that ran last
+  double weight = 0;             ///< the number of runs, with exponential decay
+  double dimension_changes = 0;  ///< changes to its dimension tables between runs, with the same decay
+  double scan_ms = 0;            ///< a moving average of the statement's time when it only scanned; 0 if it never did
+  double recent_ms = 0;          ///< a moving average of the time by the latest path
   AccessPath path = AccessPath::Scan;
 
   const Read& latest() const { return *examples.back(); }
 };
 
-/// What has been asked of one fact table.
+/// The recorded workload of one fact table.
 struct TableDemand {
   storage::TableId table = 0;
-  std::vector<Shape> shapes;  ///< the heaviest first
-  double written_rows = 0;    ///< ageing as the weights do
+  std::vector<Shape> shapes;  ///< in descending order of weight
+  double written_rows = 0;    ///< decays as the weights do
   double busy_seconds = 0;
 };
 
-/// The one record of the queries that have run, bounded in size. Any thread may use it.
+/// A bounded record of the queries that have run. Thread-safe.
 ///
-/// Each table has its own clock, which runs only while it is queried. So a night or a weekend forgets nothing, and a
-/// busy table does not age the shapes of a quiet one.
+/// Weights decay by a clock for each table, which runs only while that table is being queried. So nothing is forgotten
+/// over a night or a weekend, and a busy table does not age the shapes of a quiet one.
 class Workload {
  public:
   using Clock = std::chrono::steady_clock;
@@ -52,18 +58,20 @@ class Workload {
   void record(const Reads& reads, const storage::Snapshot& snapshot, const QueryContext& context, double milliseconds,
               Clock::time_point now = Clock::now());
 
-  /// Forgets the tables that `snapshot` lacks and the shapes that have faded, and gives the rest.
+  /// Returns the workload of each table. It first discards tables that are not in `snapshot`, and shapes whose weight
+  /// has become negligible.
   std::vector<TableDemand> demand(const storage::Snapshot& snapshot);
 
   index::RecentConditions recent_conditions(storage::TableId table) const;
 
-  /// Statements recorded since the start, and how often since then a shape's runs have reached 3, 6, 12 and so on.
+  /// statements() counts the statements recorded since startup. milestones() counts how often a shape's number of runs
+  /// has reached 3, 6, 12 and so on, which tells the tuner to look again.
   uint64_t statements() const;
   uint64_t milestones() const;
 
   std::string serialize() const;
 
-  /// Throws XX001, and keeps what it had, where the bytes make no sense.
+  /// Throws `data_corrupted`, and leaves the record unchanged, if the bytes are malformed.
   void restore(std::string_view bytes, uint32_t format, const storage::Snapshot& snapshot);
 
  private:
@@ -82,7 +90,7 @@ class Workload {
 
   TableRecord& advance_clock(const storage::Table& table, Clock::time_point now);
   void age(Entry& entry);
-  void make_room();
+  void evict_lightest();
 
   mutable std::mutex mutex_;
   std::unordered_map<uint64_t, Entry> entries_;

@@ -71,9 +71,9 @@ size_t candidates_checked(const std::vector<const Binned*>& asked, size_t query)
   size_t checked = 0;
   for (const Binned* binned : asked) {
     const ValueSet& range = binned->column->ranges[query];
-    const BucketSet doubtful = binned->domain.match(range).doubtful;
+    const BucketSet candidates = binned->domain.match(range).candidates;
     std::erase_if(left, [&](uint32_t row) {
-      if (!has_bucket(doubtful, binned->buckets[row])) return false;
+      if (!has_bucket(candidates, binned->buckets[row])) return false;
       ++checked;
       return !range.contains(binned->column->values.value(row));
     });

@@ -8,8 +8,9 @@
 #ifdef COPPICE_JEMALLOC
 #include <jemalloc/jemalloc.h>
 
-// Large buffers are kept like any others, and may be split for small ones. A thread returns what stays unused, also
-// while the server is idle. Each connection has a thread, so what a thread caches is kept small.
+// Freed large buffers are retained like any others, and may be split for small ones. A background thread returns unused
+// pages to the system, even while the server is idle. Thread caches are kept small, because each connection has a
+// thread.
 const char* malloc_conf =
     "oversize_threshold:0,lg_extent_max_active_fit:32,background_thread:true,max_background_threads:1,"
     "tcache_nslots_small_max:128,tcache_nslots_large:8";

@@ -2,8 +2,8 @@
 
 namespace coppice::inline common {
 
-/// Makes the calling thread one for background work: it runs at a low priority, and its parallel_for takes no thread of
-/// the pool.
+/// Marks the calling thread as a background thread. It then runs at a low priority, and its calls to parallel_for do
+/// not use the thread pool.
 void yield_to_other_threads();
 
 }  // namespace coppice::inline common

@@ -12,13 +12,13 @@
 
 namespace coppice::inline common {
 
-/// A place in SQL text or in a file, counted from 1. Zero means unknown.
+/// A position in SQL text or in a file, counted from 1. Zero means unknown.
 struct Position {
   uint64_t line = 0;
   uint64_t column = 0;
 };
 
-/// A failure that the user can act on: bad input, a limit, damaged data. The server goes on after one.
+/// A failure that the user can act on, such as bad input, an exceeded limit or damaged data. The server keeps running.
 class Error : public std::runtime_error {
  public:
   template <typename... Args>
@@ -28,7 +28,7 @@ class Error : public std::runtime_error {
   SqlState state() const { return state_; }
   Position position() const { return position_; }
 
-  /// This error at `position`, unless it already has a more exact one.
+  /// Returns a copy of this error with `position` set. A position that is already set is more exact, and is kept.
   Error at(Position position) const {
     Error placed = *this;
     if (position_.line == 0) placed.position_ = position;
@@ -40,7 +40,7 @@ class Error : public std::runtime_error {
   Position position_;
 };
 
-/// A broken invariant of ours. No input may cause one; it is reported as XX000.
+/// A broken internal invariant. No input may cause one. It is reported as `internal_error`.
 class Bug : public std::logic_error {
  public:
   using std::logic_error::logic_error;

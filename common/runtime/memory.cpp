@@ -15,31 +15,31 @@
 namespace coppice::inline common {
 namespace {
 
-// A thread settles with the shared counter only this often. That keeps the counter off hot paths, and means that the
-// limit stops the query that is growing and not a small one beside it.
-constexpr int64_t settle_bytes = 1 << 20;
+// A thread updates the shared counter only after its usage has changed by this much. That keeps the counter off hot
+// paths, and means that the limit stops the query that is growing rather than a small one running beside it.
+constexpr int64_t flush_threshold = 1 << 20;
 
 std::atomic<int64_t> limit{std::numeric_limits<int64_t>::max()};
 std::atomic<int64_t> in_use{0};
 std::atomic<int64_t> reserved{0};  // by all reservations
-thread_local int64_t unsettled = 0;
+thread_local int64_t unflushed = 0;
 thread_local MemoryReservation* owner = nullptr;
 
 /// Adds this thread's recent allocations to the shared counters, and returns their sum.
-int64_t settle() {
-  const int64_t growth = std::exchange(unsettled, 0);
+int64_t flush_usage() {
+  const int64_t growth = std::exchange(unflushed, 0);
   if (growth == 0) return 0;
   in_use += growth;
   if (owner != nullptr) owner->add(growth);
   return growth;
 }
 
-struct SettleAtThreadExit {
-  ~SettleAtThreadExit() { settle(); }
+struct FlushAtThreadExit {
+  ~FlushAtThreadExit() { flush_usage(); }
 };
 
-void settle_at_thread_exit() {
-  thread_local const SettleAtThreadExit settler;
+void flush_at_thread_exit() {
+  thread_local const FlushAtThreadExit flusher;
 }
 
 struct Reclaimers {
@@ -58,14 +58,15 @@ bool reclaim_to_limit() {
   const std::lock_guard lock(reclaimers().mutex);
   for (const auto& reclaim : reclaimers().list) {
     if (in_use <= limit) break;
-    reclaim(static_cast<size_t>(std::max<int64_t>(in_use - limit, 0) + 4 * settle_bytes));
-    settle();
+    reclaim(static_cast<size_t>(std::max<int64_t>(in_use - limit, 0) + 4 * flush_threshold));
+    flush_usage();
   }
   return in_use <= limit;
 }
 
-/// What the allocator keeps of freed memory is not counted, so it goes once the process would pass the limit with it.
-/// Asking the system takes some microseconds, and is done each time a fortieth of the limit has been allocated.
+/// Freed pages that the allocator retains are not tracked, so release them if they would take the process over the
+/// limit. Reading the resident size takes microseconds, so it is done each time a fortieth of the limit has been
+/// allocated.
 void keep_process_within_limit(int64_t growth) {
   static std::atomic<int64_t> unchecked{0};
   if (unchecked.fetch_add(growth) + growth < limit / 40) return;
@@ -75,11 +76,11 @@ void keep_process_within_limit(int64_t growth) {
 
 /// Counts an allocation of `bytes` and returns true, or returns false if it does not fit.
 bool try_to_grow(int64_t bytes) {
-  if (unsettled + bytes < settle_bytes) {
-    unsettled += bytes;
+  if (unflushed + bytes < flush_threshold) {
+    unflushed += bytes;
     return true;
   }
-  const int64_t growth = settle() + bytes;
+  const int64_t growth = flush_usage() + bytes;
   in_use += bytes;
   if (in_use > limit && !reclaim_to_limit()) {
     in_use -= bytes;
@@ -99,8 +100,8 @@ bool try_to_grow(int64_t bytes) {
       bytes, limit >> 20, own >> 20, std::max<int64_t>(reserved - own, 0) >> 20);
 }
 
-/// Sorts, joins and large hash tables reach all over their arrays, and on small pages spend much of their time on page
-/// faults and on misses of the TLB. This is only advice, so its failure does not matter.
+/// Sorts, joins and large hash tables access their arrays at random, so with small pages they spend much of their time
+/// on page faults and TLB misses. This is only a hint to the kernel, so a failure is ignored.
 void prefer_huge_pages(void* memory, size_t bytes) {
   constexpr size_t huge_page = size_t{2} << 20;
   if (bytes < 2 * huge_page || std::align(huge_page, huge_page, memory, bytes) == nullptr) return;
@@ -118,11 +119,12 @@ size_t memory_limit() {
 }
 
 size_t memory_in_use() {
-  return static_cast<size_t>(std::max<int64_t>(in_use + unsettled, 0));
+  return static_cast<size_t>(std::max<int64_t>(in_use + unflushed, 0));
 }
 
 void MemoryReservation::add(int64_t bytes) {
-  // A statement can free what it never allocated, such as the last old version of a table. That earns it no credit.
+  // A statement can free memory that it never allocated, such as an old version of a table. Its reservation must not go
+  // below zero for that.
   int64_t before = bytes_;
   int64_t after = 0;
   do {
@@ -134,12 +136,12 @@ void MemoryReservation::add(int64_t bytes) {
 }
 
 MemoryScope::MemoryScope(MemoryReservation* reservation) : outer_(owner) {
-  settle();
+  flush_usage();
   owner = reservation;
 }
 
 MemoryScope::~MemoryScope() {
-  settle();
+  flush_usage();
   owner = outer_;
 }
 
@@ -163,12 +165,12 @@ std::shared_ptr<void> add_memory_reclaimer(std::function<void(size_t)> reclaim) 
 
 void* allocate_tracked(size_t bytes) {
   if (bytes > std::min<size_t>(memory_limit(), size_t{1} << 46)) refuse(bytes);
-  settle_at_thread_exit();
+  flush_at_thread_exit();
   if (!try_to_grow(static_cast<int64_t>(bytes))) refuse(bytes);
   void* memory = std::malloc(bytes + allocation_padding);
   if (memory == nullptr) {
-    unsettled -= static_cast<int64_t>(bytes);
-    settle();
+    unflushed -= static_cast<int64_t>(bytes);
+    flush_usage();
     refuse(bytes);
   }
   prefer_huge_pages(memory, bytes);
@@ -177,9 +179,9 @@ void* allocate_tracked(size_t bytes) {
 
 void free_tracked(void* memory, size_t bytes) noexcept {
   std::free(memory);
-  settle_at_thread_exit();
-  unsettled -= static_cast<int64_t>(bytes);
-  if (unsettled <= -settle_bytes) settle();
+  flush_at_thread_exit();
+  unflushed -= static_cast<int64_t>(bytes);
+  if (unflushed <= -flush_threshold) flush_usage();
 }
 
 std::shared_ptr<std::byte> allocate_shared_bytes(size_t bytes) {

@@ -17,11 +17,11 @@ inline constexpr size_t allocation_padding = 64;
 void set_memory_limit(size_t bytes);
 size_t memory_limit();
 
-/// Tracked bytes, exact to about a megabyte a thread.
+/// Returns the tracked bytes of the whole process, accurate to about a megabyte per thread.
 size_t memory_in_use();
 
-/// The tracked memory that one statement, load or build holds. It grows as that work allocates, and fails to grow when
-/// the process is at its limit and the cache has nothing left to give up. It is exact to about a megabyte a thread.
+/// The tracked memory that one statement, load or build holds. It grows as that work allocates. An allocation fails if
+/// the process is at its limit and the cache has nothing left to evict. It is accurate to about a megabyte per thread.
 class MemoryReservation {
  public:
   MemoryReservation() = default;
@@ -30,7 +30,7 @@ class MemoryReservation {
   size_t bytes() const { return static_cast<size_t>(bytes_); }
   size_t peak_bytes() const { return static_cast<size_t>(peak_); }
 
-  /// Negative when memory is freed, or handed to an owner that outlives the statement.
+  /// `bytes` is negative when memory is freed, or is handed to an owner that outlives the statement.
   void add(int64_t bytes);
 
  private:
@@ -38,8 +38,8 @@ class MemoryReservation {
   std::atomic<int64_t> peak_{0};
 };
 
-/// While it lives, what this thread allocates and frees counts towards `reservation`, or towards none if that is null.
-/// Scopes nest, and parallel_for passes the caller's on to its helpers.
+/// Charges this thread's allocations and frees to `reservation`, or to none if it is null, until the scope ends. Scopes
+/// nest, and parallel_for passes the caller's reservation on to its helper threads.
 class MemoryScope {
  public:
   explicit MemoryScope(MemoryReservation* reservation);
@@ -47,26 +47,27 @@ class MemoryScope {
   MemoryScope(const MemoryScope&) = delete;
   MemoryScope& operator=(const MemoryScope&) = delete;
 
-  /// The reservation of this thread's innermost scope, or null.
+  /// Returns the reservation of this thread's innermost scope, or null if there is none.
   static MemoryReservation* current();
 
  private:
   MemoryReservation* outer_;
 };
 
-/// What this thread's work may plan on: the limit less the other reservations, and at least an eighth of the limit.
-/// Whatever can trade memory for time sizes itself by this.
+/// Returns the memory that this thread's work may expect to get: the limit minus the other reservations, but at least
+/// an eighth of the limit. Work that can trade memory for time uses this to size its buffers.
 size_t memory_budget();
 
-/// `reclaim(bytes)` is asked to free memory before an allocation is refused. It runs on the allocating thread, so its
-/// owner must not allocate tracked memory while it holds a lock that `reclaim` takes. It serves until the handle dies.
+/// Registers `reclaim(bytes)`, which is called to free memory before an allocation is refused, until the returned
+/// handle is destroyed. It runs on the allocating thread, so its owner must not allocate tracked memory while holding a
+/// lock that `reclaim` takes.
 [[nodiscard]] std::shared_ptr<void> add_memory_reclaimer(std::function<void(size_t)> reclaim);
 
-/// Uninitialised memory, aligned to 16 bytes. Throws 53200 past the limit.
+/// Returns uninitialised memory, aligned to 16 bytes. Throws `out_of_memory` if it would exceed the limit.
 void* allocate_tracked(size_t bytes);
 void free_tracked(void* memory, size_t bytes) noexcept;
 
-/// As allocate_tracked, freed with its last owner.
+/// Like allocate_tracked, but the memory is freed when its last owner is destroyed.
 std::shared_ptr<std::byte> allocate_shared_bytes(size_t bytes);
 
 template <typename T>

@@ -44,7 +44,7 @@ struct Job {
   }
 };
 
-/// Waking a sleeping thread takes as long as a short task, so a thread looks for a moment before it sleeps.
+/// Waking a sleeping thread takes as long as a short task, so a thread spins briefly before it sleeps.
 template <typename Condition>
 void spin_briefly(Condition done) {
   const auto until = std::chrono::steady_clock::now() + std::chrono::microseconds(60);
@@ -98,7 +98,7 @@ class Pool {
       std::unique_lock lock(mutex_);
       work_arrived_.wait(lock, [&] { return stopping_ || !jobs_.empty(); });
       if (stopping_) return;
-      // Jobs take turns, so a long one does not keep the pool from a short one.
+      // Jobs are served round-robin, so that a long one cannot starve a short one.
       Job& job = *jobs_.front();
       jobs_.splice(jobs_.end(), jobs_, jobs_.begin());
       ++job.helpers;

@@ -7,7 +7,7 @@
 namespace coppice::inline common {
 
 void QueryContext::set_timeout(std::chrono::milliseconds timeout) {
-  // Longer than any query, and short enough that the clock's count cannot wrap.
+  // The cap is longer than any query, but short enough that the deadline cannot overflow.
   timeout_ = std::min<std::chrono::milliseconds>(timeout, std::chrono::years(100));
   deadline_ = std::chrono::steady_clock::now() + timeout_;
 }

@@ -10,7 +10,7 @@ namespace coppice::inline common {
 
 enum class AccessPath : uint8_t { Cube, Bitmap, Scan };
 
-/// One running statement, load or build: how to stop it, and what it has done so far. Any thread may use it.
+/// The cancellation state, memory and statistics of one running statement, load or build. Thread-safe.
 class QueryContext {
  public:
   /// Call before the work starts.
@@ -18,15 +18,15 @@ class QueryContext {
 
   void cancel() { cancelled_ = true; }
 
-  /// Throws 57014 once cancelled or past the timeout. Long loops call it about once a batch.
+  /// Throws `query_canceled` if the work was cancelled or has timed out. Long loops call this about once per batch.
   void check() const;
 
   void note_access(AccessPath path) { paths_ |= 1U << static_cast<unsigned>(path); }
   bool used(AccessPath path) const { return (paths_ >> static_cast<unsigned>(path) & 1) != 0; }
 
   MemoryReservation memory;
-  std::atomic<uint64_t> rows_scanned{0};  ///< table rows whose columns were looked at
-  std::atomic<uint64_t> bytes_read{0};    ///< from files, so zero when all was cached
+  std::atomic<uint64_t> rows_scanned{0};  ///< table rows whose columns were read
+  std::atomic<uint64_t> bytes_read{0};    ///< from files; zero if everything was cached
 
  private:
   std::atomic<bool> cancelled_{false};

@@ -8,14 +8,14 @@
 
 namespace coppice::inline common {
 
-/// The rows of one parallel task. Fewer are done sooner than another thread wakes.
+/// The number of rows in one parallel task. A smaller task would finish before another thread could wake up.
 inline constexpr size_t rows_per_task = size_t{1} << 16;
 
 inline size_t task_count(size_t rows) {
   return (rows + rows_per_task - 1) / rows_per_task;
 }
 
-/// Calls `task(first, end)` for stretches that cover the numbers below `rows`, in parallel where there are several.
+/// Splits [0, rows) into row ranges and calls `task(first, end)` for each, in parallel if there are several.
 template <typename Task>
 void for_each_row_range(size_t rows, const QueryContext& context, const Task& task) {
   if (rows <= rows_per_task) return task(size_t{0}, rows);

@@ -4,9 +4,9 @@
 
 namespace coppice::inline common {
 
-/// Whether an expression failed because of the values that it was given: a division by zero, a pattern that it does not
-/// support, a result that is too long. Code that evaluates ahead, on rows that a query may never reach, goes on after
-/// one.
+/// Returns whether an expression failed because of its input values, as with a division by zero, an unsupported pattern
+/// or a result that is too long. Code that evaluates speculatively, on rows that the query may never reach, catches
+/// these errors and continues.
 inline bool is_caused_by_a_value(const Error& error) {
   return error.state().code.starts_with("22") || error.state() == sqlstate::feature_not_supported ||
          error.state() == sqlstate::program_limit_exceeded;

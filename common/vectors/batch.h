@@ -8,10 +8,10 @@
 
 namespace coppice::inline common {
 
-/// The rows that operators aim to hand on at a time. A consumer must accept any number.
+/// The number of rows that operators aim to put in a batch. A consumer must accept any number.
 inline constexpr size_t batch_rows = 2048;
 
-/// Columns of equal length. There may be rows and no column, as under count(*).
+/// Columns of equal length. A batch may have rows but no columns, as the input of count(*) does.
 struct Batch {
   std::vector<Vector> columns;
   size_t rows = 0;
@@ -20,7 +20,7 @@ struct Batch {
   Batch gather(Rows selection) const;
 };
 
-/// The batches one after another, as one batch of `types`.
+/// Concatenates `parts` into one batch, whose columns have `types`.
 Batch concatenate(std::span<const Type> types, std::span<const Batch> parts);
 
 }  // namespace coppice::inline common

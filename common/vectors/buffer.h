@@ -18,18 +18,18 @@ struct UninitialisedAllocator : TrackedAllocator<T> {
   void construct(T* place) { ::new (static_cast<void*>(place)) T; }
 };
 
-/// A tracked vector whose constructor and `resize` leave plain values unset, unless they are given one.
+/// A tracked vector whose constructor and `resize` leave trivial elements uninitialised, unless a value is passed.
 template <typename T>
 using Buffer = std::vector<T, UninitialisedAllocator<T>>;
 
-/// `count` row numbers from `first` up.
+/// Returns `count` consecutive row numbers, starting at `first`.
 inline Buffer<uint32_t> consecutive_rows(size_t first, size_t count) {
   Buffer<uint32_t> rows(count);
   std::iota(rows.begin(), rows.end(), static_cast<uint32_t>(first));
   return rows;
 }
 
-/// The numbers below `count` for which `is_wanted` holds, ascending.
+/// Returns the numbers below `count` for which `is_wanted` is true, in ascending order.
 template <typename Predicate>
 Buffer<uint32_t> rows_where(size_t count, Predicate is_wanted) {
   Buffer<uint32_t> rows(count);

@@ -20,22 +20,23 @@ namespace {
 using Clock = std::chrono::steady_clock;
 using storage::TableId;
 
-/// Cubes go first, since compaction may drop only the deleted rows that they have absorbed, and indexes last, since
-/// compaction makes the segments that they describe.
+/// Cubes are refreshed first, since compaction may drop only the deleted rows that they have absorbed. Indexes are
+/// refreshed last, since compaction replaces the segments that they describe.
 enum class Step : uint8_t { Cubes, Segments, Indexes };
 constexpr std::array steps = {Step::Cubes, Step::Segments, Step::Indexes};
 constexpr std::array step_names = {"updating the cubes", "compacting the segments", "updating the indexes"};
 
 constexpr std::chrono::minutes longest_pause{5};
 
-/// A disk that damages whatever is written must not be fed for ever.
-constexpr int most_repairs = 8;
+/// Limits the rebuilds of damaged files, in case the disk corrupts everything that is written.
+constexpr int max_repairs = 8;
 
-/// A structure that joins a table is stale again after that table's next write, so it waits for this many still rounds.
+/// A structure that joins a table becomes stale with each write to that table, so its rebuild waits for this many
+/// rounds without one.
 constexpr int rounds_for_dimensions_to_settle = 4;
 
-/// What a concurrent DROP or ALTER causes.
-bool is_overtaken(const Error& error) {
+/// Returns whether the error is one that a concurrent DROP or ALTER causes.
+bool is_concurrent_ddl(const Error& error) {
   return error.state() == sqlstate::undefined_table || error.state() == sqlstate::serialization_failure;
 }
 
@@ -59,7 +60,7 @@ class Maintenance::Worker {
   }
 
   void checkpoint(QueryContext& context) {
-    // One table's trouble must not keep the others from their checkpoint.
+    // A failure in one table must not prevent the checkpoint of the others.
     std::exception_ptr failure;
     store_.invalidate_damaged(*store_.snapshot());
     for (const TableId table : table_ids()) {
@@ -87,7 +88,7 @@ class Maintenance::Worker {
     std::array<Retry, steps.size()> retries;
   };
 
-  /// Holding a snapshot instead would keep every file that the work replaces.
+  /// Returns ids because holding a snapshot would keep alive every file that the work replaces.
   std::vector<TableId> table_ids() const {
     const storage::SnapshotPtr snapshot = store_.snapshot();
     std::vector<TableId> ids(snapshot->tables.size());
@@ -96,7 +97,7 @@ class Maintenance::Worker {
   }
 
   void run_step(TableId table, Step step, bool is_complete, QueryContext& context) {
-    const storage::TableLocks::Guard turn(turns_, {table}, context);
+    const storage::TableLocks::Guard turn(table_locks_, {table}, context);
     for (int repairs = 0;; ++repairs) {
       try {
         if (step == Step::Cubes) {
@@ -108,8 +109,8 @@ class Maintenance::Worker {
         }
         return;
       } catch (const Error& error) {
-        if (is_overtaken(error)) return;
-        if (error.state() != sqlstate::data_corrupted || repairs == most_repairs) throw;
+        if (is_concurrent_ddl(error)) return;
+        if (error.state() != sqlstate::data_corrupted || repairs == max_repairs) throw;
         if (!store_.invalidate_damaged(*store_.snapshot())) throw;
       }
     }
@@ -169,7 +170,7 @@ class Maintenance::Worker {
     }
   }
 
-  /// After each failure the work rests twice as long.
+  /// Runs `work` with exponential backoff: each failure doubles the delay before the next attempt.
   void attempt(Retry& retry, const std::function<std::string()>& describe, const std::function<void()>& work) {
     if (is_stopping_ || Clock::now() < retry.not_before) return;
     try {
@@ -186,9 +187,9 @@ class Maintenance::Worker {
   storage::Store& store_;
   const tuning::Workload& workload_;
   const MaintenanceOptions options_;
-  storage::TableLocks turns_;  // one thread at a time tends a table
+  storage::TableLocks table_locks_;  // only one thread at a time maintains a table
 
-  // For the background thread alone.
+  // Used only by the background thread.
   QueryContext background_;
   std::map<TableId, Watch> watches_;
   Clock::time_point watched_at_;

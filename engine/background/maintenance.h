@@ -12,21 +12,21 @@
 namespace coppice::engine {
 
 struct MaintenanceOptions {
-  /// Without the thread, only checkpoint() does the work.
+  /// Whether to run a background thread. If not, maintenance happens only in checkpoint().
   bool background = true;
 
   /// How often the thread looks for work.
   std::chrono::milliseconds interval{250};
 
-  /// A table that has had no write for this long gets its recent rows into a file, however few they are.
+  /// Once a table has had no write for this long, its recent rows are flushed to a file, however few they are.
   std::chrono::milliseconds quiet_time{5000};
 
-  /// Told of background work that failed and will be tried again later.
+  /// Called when background work fails. The work is retried later.
   std::function<void(const std::string& message)> report_failure;
 };
 
-/// Keeps a store in shape: writes recent rows into segments, compacts, and brings indexes and cubes up to date. Answers
-/// never depend on it, only their speed.
+/// Does a store's background work: flushes recent rows to segment files, compacts segments, and refreshes indexes and
+/// cubes. This affects only the speed of queries, never their results.
 class Maintenance {
  public:
   Maintenance(storage::Store& store, const tuning::Workload& workload, MaintenanceOptions options = {});

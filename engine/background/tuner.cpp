@@ -20,10 +20,10 @@ using storage::Structure;
 using tuning::Advice;
 using tuning::TableDemand;
 
-// A build shows its true size and worth, which can change the advice.
-constexpr int most_rounds = 4;
+// A build reveals a structure's true size and benefit, which can change the advice, so tuning takes several rounds.
+constexpr int max_rounds = 4;
 constexpr size_t steps_remembered = 200;
-constexpr auto rest_of_a_refused_design = 30min;
+constexpr auto rejected_design_cooldown = 30min;
 constexpr auto review_interval = 30s;
 
 storage::StructurePtr automatic_structure(const storage::Snapshot& snapshot, const std::string& name) {
@@ -35,7 +35,8 @@ storage::StructurePtr automatic_structure(const storage::Snapshot& snapshot, con
   return nullptr;
 }
 
-/// Until it has taken in its changed dimension it looks useless, and its like would be built beside it.
+/// Returns whether a structure is waiting for a rebuild because a dimension table changed. Until then it looks useless,
+/// and the advisor would propose a duplicate.
 bool will_be_rebuilt(const Structure& structure, const storage::TablePtr& table, const storage::Snapshot& snapshot,
                      QueryContext& context) {
   return !snapshot.is_current(structure) && !star::Star{table}.add_dimensions(structure.lookups, snapshot, context);
@@ -82,14 +83,14 @@ std::vector<Advice> Tuner::advice_for(const TableDemand& demand, const Request& 
   const auto is_waiting = [&](const storage::StructurePtr& held) {
     return will_be_rebuilt(*held, table, *snapshot, context);
   };
-  if (!table || (!request.is_asked_for && std::ranges::any_of(table->structures, is_waiting))) return {};
+  if (!table || (!request.is_manual && std::ranges::any_of(table->structures, is_waiting))) return {};
 
-  tuning::Policy policy{request.budget.value_or(tuning::default_budget(*table)), request.is_asked_for, {}};
-  for (const auto& [name, since] : refused_) policy.refused.insert(name);
+  tuning::Policy policy{request.budget.value_or(tuning::default_budget(*table)), request.is_manual, {}};
+  for (const auto& [name, since] : rejected_) policy.rejected.insert(name);
   return tuning::advise(demand, snapshot, policy, context);
 }
 
-Tuner::Step Tuner::carry_out(Step step, QueryContext& context) {
+Tuner::Step Tuner::execute(Step step, QueryContext& context) {
   const auto started = Clock::now();
   storage::Store& store = *state_.store;
   Advice& advice = step.advice;
@@ -117,7 +118,7 @@ Tuner::Step Tuner::carry_out(Step step, QueryContext& context) {
     advice.reason = error.what();
     was_stopped = error.state() == sqlstate::query_canceled;
   }
-  if (step.action != "create" && !was_stopped) refused_[advice.name] = started;
+  if (step.action != "create" && !was_stopped) rejected_[advice.name] = started;
   step.seconds = std::chrono::duration<double>(Clock::now() - started).count();
   lock.lock();
   history_.back() = step;
@@ -125,27 +126,28 @@ Tuner::Step Tuner::carry_out(Step step, QueryContext& context) {
 }
 
 std::vector<Tuner::Step> Tuner::run(const Request& request, QueryContext& context) {
-  std::unique_lock turn(turn_, std::defer_lock);
-  while (!turn.try_lock()) {
+  std::unique_lock tuning_lock(tuning_mutex_, std::defer_lock);
+  while (!tuning_lock.try_lock()) {
     context.check();
     std::this_thread::sleep_for(10ms);
   }
-  const auto rested = Clock::now() - (request.is_asked_for && !request.only_explains ? 0s : rest_of_a_refused_design);
-  std::erase_if(refused_, [&](const auto& entry) { return entry.second < rested; });
+  const auto cooldown_cutoff =
+      Clock::now() - (request.is_manual && !request.explain_only ? 0s : rejected_design_cooldown);
+  std::erase_if(rejected_, [&](const auto& entry) { return entry.second < cooldown_cutoff; });
 
   std::vector<Step> steps;
   std::vector<TableDemand> demands = state_.workload.demand(*state_.store->snapshot());
   for (const TableDemand& demand : demands) {
     if (request.table && demand.table != *request.table) continue;
-    for (int round = 1; round <= (request.only_explains ? 1 : most_rounds); ++round) {
+    for (int round = 1; round <= (request.explain_only ? 1 : max_rounds); ++round) {
       const std::vector<Advice> advised = advice_for(demand, request, context);
       for (const Advice& advice : advised) {
         const bool creates = advice.action == Advice::Action::Create;
         const storage::TablePtr table = state_.store->snapshot()->find_table(demand.table);
         // The last round only drops, so that the budget holds at the end.
-        if (!table || (creates && round == most_rounds)) break;
+        if (!table || (creates && round == max_rounds)) break;
         const Step step{table->name, advice, creates ? "create" : "drop"};
-        steps.push_back(request.only_explains ? step : carry_out(step, context));
+        steps.push_back(request.explain_only ? step : execute(step, context));
         context.check();
       }
       if (advised.empty()) break;
@@ -170,13 +172,14 @@ void Tuner::run_in_background() {
   uint64_t milestones = 0;
   uint64_t statements = 0;
   auto reviewed_at = Clock::now();
-  for (bool goes_on = true; goes_on;) {
+  for (bool keeps_running = true; keeps_running;) {
     std::unique_lock lock(mutex_);
-    goes_on = !stopped_.wait_for(lock, state_.options.tune_interval, [&] { return is_stopping_; });
+    keeps_running = !stopped_.wait_for(lock, state_.options.tune_interval, [&] { return is_stopping_; });
     const bool is_review =
-        (!goes_on || Clock::now() > reviewed_at + review_interval) && state_.workload.statements() != statements;
-    const bool tunes = goes_on && state_.options.auto_tune && (is_review || state_.workload.milestones() != milestones);
-    // Listed under the lock, so that the destructor cancels it or is seen.
+        (!keeps_running || Clock::now() > reviewed_at + review_interval) && state_.workload.statements() != statements;
+    const bool tunes =
+        keeps_running && state_.options.auto_tune && (is_review || state_.workload.milestones() != milestones);
+    // Register the query under the lock, so that either the destructor cancels it or this thread sees is_stopping_.
     std::optional<RunningQuery> query;
     if (tunes) query.emplace(state_.queries, session_, "");
     lock.unlock();

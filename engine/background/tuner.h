@@ -15,10 +15,11 @@
 
 namespace coppice::engine {
 
-/// Saves and restores a database's workload, and carries out the advisor's advice: by itself, or on TUNE.
+/// Creates and drops the structures that the advisor recommends, in the background or for TUNE. It also saves and
+/// restores the database's recorded workload.
 class Tuner {
  public:
-  /// What was done, or would be.
+  /// One action that was taken or, for EXPLAIN TUNE, would be taken.
   struct Step {
     std::string table;
     tuning::Advice advice;
@@ -26,16 +27,16 @@ class Tuner {
     double seconds = 0;
   };
 
-  /// `database` has its state, and outlives this object.
+  /// The state of `database` must already exist, and must outlive this object.
   explicit Tuner(Database& database);
 
-  /// Cancels a build under way, and saves the workload.
+  /// Cancels any running build, and saves the workload.
   ~Tuner();
 
   /// TUNE and EXPLAIN TUNE.
   std::vector<Step> tune(const planner::Tune& statement, QueryContext& context);
 
-  /// The latest steps since the server started, the oldest first.
+  /// Returns the latest steps since the server started, oldest first.
   std::vector<Step> history() const;
 
  private:
@@ -44,22 +45,22 @@ class Tuner {
   struct Request {
     std::optional<storage::TableId> table;
     std::optional<uint64_t> budget;
-    bool is_asked_for = false;
-    bool only_explains = false;
+    bool is_manual = false;
+    bool explain_only = false;
   };
 
   std::vector<Step> run(const Request& request, QueryContext& context);
   std::vector<tuning::Advice> advice_for(const tuning::TableDemand& demand, const Request& request,
                                          QueryContext& context);
-  Step carry_out(Step step, QueryContext& context);
+  Step execute(Step step, QueryContext& context);
   void run_in_background();
   void attempt(std::string_view what, const std::function<void()>& work) const;
 
   Database::State& state_;
   Session session_;
 
-  std::mutex turn_;                                   // one tuning at a time; guards refused_
-  std::map<std::string, Clock::time_point> refused_;  // designs that failed or were dropped, and when
+  std::mutex tuning_mutex_;                            // allows one tuning run at a time; guards rejected_
+  std::map<std::string, Clock::time_point> rejected_;  // designs that failed or were dropped, and when
 
   mutable std::mutex mutex_;  // guards history_ and is_stopping_
   std::vector<Step> history_;

@@ -9,15 +9,16 @@ namespace {
 
 using planner::PhysicalPlan;
 
-constexpr double most_short_rows = 1e6;
+constexpr double max_short_rows = 1e6;
 
-/// Whether every row that is read reaches the top at once, so that a limit there ends the read.
+/// Returns whether every scanned row streams straight to the top of `plan`, so that a LIMIT above it ends the scan.
 bool streams_every_row(const PhysicalPlan& plan) {
   if (const auto* scan = plan.as<planner::ScanNode>()) return scan->star.conditions.empty();
   return plan.as<planner::ProjectNode>() != nullptr && streams_every_row(*plan.inputs.front());
 }
 
-/// The rows that pass through all the nodes. If a node can multiply rows and has no estimate, it assumes the worst.
+/// Estimates the rows that pass through all the nodes. If a node can multiply rows and has no estimate, assumes the
+/// worst.
 double rows_handled(const PhysicalPlan& plan) {
   if (const auto* scan = plan.as<planner::ScanNode>(); scan && !scan->selector) {
     return static_cast<double>(scan->star.rows ? star::count_rows(*scan->star.rows) : scan->star.fact->row_count());
@@ -25,7 +26,7 @@ double rows_handled(const PhysicalPlan& plan) {
   if (plan.as<planner::LimitNode>() && streams_every_row(*plan.inputs.front())) return plan.estimated_rows;
   const bool repeats = plan.as<planner::PhysicalApplyNode>() || plan.as<planner::RecursiveNode>();
   const bool multiplies = plan.as<planner::PhysicalJoinNode>() || plan.as<planner::SeriesNode>();
-  if (repeats || (multiplies && plan.estimated_rows == 0)) return most_short_rows;
+  if (repeats || (multiplies && plan.estimated_rows == 0)) return max_short_rows;
   double rows = plan.estimated_rows;
   for (const planner::PhysicalPlanPtr& input : plan.inputs) rows += rows_handled(*input);
   return rows;
@@ -34,8 +35,7 @@ double rows_handled(const PhysicalPlan& plan) {
 double rows_handled(const planner::Plan& plan, const storage::Snapshot& snapshot) {
   if (const auto* node = plan.as<planner::TableNode>())
     return static_cast<double>(snapshot.find_table(node->table)->row_count());
-  if (plan.as<planner::SeriesNode>() || (plan.inputs.size() > 1 && !plan.as<planner::SetNode>()))
-    return most_short_rows;
+  if (plan.as<planner::SeriesNode>() || (plan.inputs.size() > 1 && !plan.as<planner::SetNode>())) return max_short_rows;
   double rows = 0;
   for (const planner::PlanPtr& input : plan.inputs) rows += rows_handled(*input, snapshot);
   return rows;
@@ -45,8 +45,8 @@ double rows_handled(const planner::Plan& plan, const storage::Snapshot& snapshot
 
 void Admission::enter(const QueryContext& context) {
   std::unique_lock lock(mutex_);
-  if (free_places_ > 0) {
-    --free_places_;
+  if (free_slots_ > 0) {
+    --free_slots_;
     return;
   }
   if (waiting_.size() >= max_waiting_) {
@@ -54,13 +54,13 @@ void Admission::enter(const QueryContext& context) {
                 "the server is full, with {} statements waiting (--max-waiting); try again later", waiting_.size());
   }
   Waiter waiter;
-  const auto place = waiting_.insert(waiting_.end(), &waiter);
+  const auto position = waiting_.insert(waiting_.end(), &waiter);
   try {
-    while (!waiter.called.wait_for(lock, std::chrono::milliseconds(50), [&] { return waiter.admitted; })) {
+    while (!waiter.wakeup.wait_for(lock, std::chrono::milliseconds(50), [&] { return waiter.admitted; })) {
       context.check();
     }
   } catch (...) {
-    waiting_.erase(place);
+    waiting_.erase(position);
     throw;
   }
 }
@@ -68,20 +68,20 @@ void Admission::enter(const QueryContext& context) {
 void Admission::leave() {
   const std::lock_guard lock(mutex_);
   if (waiting_.empty()) {
-    ++free_places_;
+    ++free_slots_;
     return;
   }
   waiting_.front()->admitted = true;
-  waiting_.front()->called.notify_one();
+  waiting_.front()->wakeup.notify_one();
   waiting_.pop_front();
 }
 
 bool is_short(const PhysicalPlan& plan) {
-  return rows_handled(plan) < most_short_rows;
+  return rows_handled(plan) < max_short_rows;
 }
 
 bool is_short(const planner::Plan& plan, const storage::Snapshot& snapshot) {
-  return rows_handled(plan, snapshot) < most_short_rows;
+  return rows_handled(plan, snapshot) < max_short_rows;
 }
 
 }  // namespace coppice::engine

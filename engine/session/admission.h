@@ -12,30 +12,31 @@
 
 namespace coppice::engine {
 
-/// Bounds the long statements that run at once. The others wait their turn, first come first served.
+/// Limits how many long statements run at once. The others wait in a FIFO queue.
 class Admission {
  public:
-  Admission(size_t max_running, size_t max_waiting) : free_places_(max_running), max_waiting_(max_waiting) {}
+  Admission(size_t max_running, size_t max_waiting) : free_slots_(max_running), max_waiting_(max_waiting) {}
 
-  /// Waits for a place. Throws 53400 where too many are waiting, and 57014 once `context` is stopped.
+  /// Waits for an admission slot. Throws `configuration_limit_exceeded` if the queue is full, and `query_canceled` if
+  /// `context` is cancelled or times out while waiting.
   void enter(const QueryContext& context);
   void leave();
 
  private:
   struct Waiter {
-    std::condition_variable called;
+    std::condition_variable wakeup;
     bool admitted = false;
   };
 
-  std::mutex mutex_;  // guards everything, the waiters too
-  size_t free_places_;
+  std::mutex mutex_;  // guards all fields, including those of the waiters
+  size_t free_slots_;
   size_t max_waiting_;
   std::list<Waiter*> waiting_;
 };
 
-/// Whether a plan should take only milliseconds, so that it need not wait behind long ones.
+/// Returns whether a plan is expected to take only milliseconds, so that it can skip the admission queue.
 bool is_short(const planner::PhysicalPlan& plan);
-/// The same for a write's plan, which is not optimised until the write has its locks.
+/// As above for the logical plan of a write, which is not optimised until the write holds its locks.
 bool is_short(const planner::Plan& plan, const storage::Snapshot& snapshot);
 
 }  // namespace coppice::engine

@@ -6,7 +6,7 @@
 namespace coppice::engine {
 namespace {
 
-/// The start of `sql`, up to any byte that is not UTF-8.
+/// Returns a prefix of `sql` that is short and is valid UTF-8.
 std::string excerpt_of(std::string_view sql) {
   constexpr size_t longest = 2000;
   sql = sql.substr(0, longest);
@@ -21,9 +21,9 @@ std::vector<QueryStatus> RunningQueries::list(Privilege viewer) const {
   std::vector<QueryStatus> statistics;
   for (const RunningQuery* query : queries_) {
     if (!query->is_visible_to(viewer)) continue;
-    statistics.push_back({query->id_, excerpt_of(query->sql_), query->turn_ == RunningQuery::Turn::Waiting,
-                          query->elapsed_ms(), query->progress(), query->context_->bytes_read,
-                          query->context_->memory.bytes()});
+    statistics.push_back({query->id_, excerpt_of(query->sql_),
+                          query->admission_state_ == RunningQuery::AdmissionState::Waiting, query->elapsed_ms(),
+                          query->progress(), query->context_->bytes_read, query->context_->memory.bytes()});
   }
   return statistics;
 }
@@ -63,13 +63,13 @@ RunningQuery::RunningQuery(RunningQueries& queries, const Session& session, std:
       if (other->id_ == id_) throw Error(sqlstate::object_in_use, "a running query has the id \"{}\"", id_);
     }
   }
-  place_ = queries_.queries_.insert(queries_.queries_.end(), this);
+  position_ = queries_.queries_.insert(queries_.queries_.end(), this);
 }
 
 RunningQuery::~RunningQuery() {
-  give_up_turn();
+  release_slot();
   const std::lock_guard lock(queries_.mutex_);
-  queries_.queries_.erase(place_);
+  queries_.queries_.erase(position_);
 }
 
 QueryContext& RunningQuery::start(std::string_view sql) {
@@ -77,7 +77,7 @@ QueryContext& RunningQuery::start(std::string_view sql) {
 }
 
 QueryContext& RunningQuery::resume(std::string_view sql, std::shared_ptr<QueryContext> context) {
-  give_up_turn();
+  release_slot();
   const std::lock_guard lock(queries_.mutex_);
   if (cancelled_) context_->check();
   sql_ = sql;
@@ -91,14 +91,14 @@ QueryContext& RunningQuery::resume(std::string_view sql, std::shared_ptr<QueryCo
 }
 
 void RunningQuery::admit() {
-  if (turn_ == Turn::Admitted) return;
-  turn_ = Turn::Waiting;
+  if (admission_state_ == AdmissionState::Admitted) return;
+  admission_state_ = AdmissionState::Waiting;
   queries_.admission_.enter(*context_);
-  turn_ = Turn::Admitted;
+  admission_state_ = AdmissionState::Admitted;
 }
 
-void RunningQuery::give_up_turn() {
-  if (turn_.exchange(Turn::NotAsked) == Turn::Admitted) queries_.admission_.leave();
+void RunningQuery::release_slot() {
+  if (admission_state_.exchange(AdmissionState::None) == AdmissionState::Admitted) queries_.admission_.leave();
 }
 
 Outcome RunningQuery::outcome() const {

@@ -28,7 +28,8 @@ struct QueryStatus {
   uint64_t memory_bytes = 0;
 };
 
-/// The scripts, loads and backups under way in a database. A session that may only read sees only those of its kind.
+/// The registry of a database's running scripts, loads and backups. A read-only session can see and cancel only those
+/// of read-only sessions. Thread-safe.
 class RunningQueries {
  public:
   RunningQueries(size_t max_running, size_t max_waiting) : admission_(max_running, max_waiting) {}
@@ -47,44 +48,45 @@ class RunningQueries {
   uint64_t last_number_ = 0;
 };
 
-/// Lists one script, load or backup for as long as it lives, and charges its thread's memory to the statement under
-/// way.
+/// Registers one script, load or backup for the lifetime of this object, and charges the thread's memory to its current
+/// statement.
 class RunningQuery {
  public:
-  /// With an empty `id` it gets a number. Throws 55006 where the id is taken.
+  /// If `id` is empty, a number is assigned. Throws `object_in_use` if a running query already has the id.
   RunningQuery(RunningQueries& queries, const Session& session, std::string id);
   ~RunningQuery();
 
-  /// Starts the next statement, whose text must outlive this object. Throws 57014 where an earlier one was cancelled.
+  /// Starts the next statement, whose text must outlive this object. Throws `query_canceled` if an earlier statement
+  /// was cancelled.
   QueryContext& start(std::string_view sql);
-  /// The same for a statement that was paused, and that has kept its context.
+  /// Like `start`, for a paused statement that already has a context.
   QueryContext& resume(std::string_view sql, std::shared_ptr<QueryContext> context);
 
-  /// Waits until long work may run, unless this statement already may.
+  /// Waits for an admission slot, unless this statement already has one.
   void admit();
 
   QueryContext& context() { return *context_; }
   const std::shared_ptr<QueryContext>& shared_context() const { return context_; }
   LoadProgress& load_progress() { return load_progress_; }
 
-  /// The time, paths and counts of the statement so far.
+  /// Returns the statement's elapsed time, access paths and counters so far.
   Outcome outcome() const;
   double elapsed_ms() const;
 
  private:
   friend class RunningQueries;
 
-  enum class Turn : uint8_t { NotAsked, Waiting, Admitted };
+  enum class AdmissionState : uint8_t { None, Waiting, Admitted };
 
   bool is_visible_to(Privilege viewer) const;
   Progress progress() const { return {context_->rows_scanned, load_progress_.rows, load_progress_.bytes}; }
   void cancel();
-  void give_up_turn();
+  void release_slot();
 
   RunningQueries& queries_;
   const Session& session_;
-  std::list<RunningQuery*>::iterator place_;
-  std::atomic<Turn> turn_{Turn::NotAsked};
+  std::list<RunningQuery*>::iterator position_;
+  std::atomic<AdmissionState> admission_state_{AdmissionState::None};
   LoadProgress load_progress_;
 
   // Changed under the mutex of queries_.
@@ -94,7 +96,7 @@ class RunningQuery {
   std::shared_ptr<QueryContext> context_ = std::make_shared<QueryContext>();
   bool cancelled_ = false;
 
-  std::optional<MemoryScope> memory_scope_;  // Ends before the context that it refers to.
+  std::optional<MemoryScope> memory_scope_;  // Must be destroyed before context_.
 };
 
 }  // namespace coppice::engine

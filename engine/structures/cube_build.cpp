@@ -17,18 +17,19 @@ namespace {
 namespace cube = index::cube;
 using planner::RowSign;
 
-// A run is merged with the later ones once they are this share of its size, so a forest has few runs and a cell is
-// rewritten few times.
+// A run is merged with the later ones once it is less than this many times their total size. So a forest has few runs,
+// and a cell is rewritten only a few times.
 constexpr uint64_t run_size_ratio = 4;
 constexpr size_t max_runs = 6;
 
-// A merge holds some pages of each run, and a build in little memory makes hundreds of runs.
-constexpr size_t most_merged_runs = 12;
+// Limits the fan-in of a merge. It buffers some pages of each run, and a build with little memory makes hundreds of
+// runs.
+constexpr size_t max_merged_runs = 12;
 
-// A new run may fill one of so many parts of the cache.
+// Preloading a new run may use the cache's budget divided by this.
 constexpr size_t cache_parts = 32;
 
-constexpr uint32_t least_rows_at_once = storage::block_rows;
+constexpr uint32_t min_rows_at_once = storage::block_rows;
 
 /// Takes rows off the back of `rest`, which is in reverse order, until about `limit` are taken.
 std::vector<storage::SegmentRows> take_rows(std::vector<storage::SegmentRows>& rest, uint64_t limit) {
@@ -59,7 +60,7 @@ CubeBuild::CubeBuild(storage::Store& store, const storage::StructureBuild& build
 
 storage::Structure CubeBuild::from_all_rows() {
   star_ = star_to_build(build_, cube_.lookups, context_);
-  design_.obstacle.clear();
+  design_.suspension_reason.clear();
   design_.layout = {};
   RowList rows;
   for (const storage::TableSegment& segment : star_.fact->segments) {
@@ -69,7 +70,7 @@ storage::Structure CubeBuild::from_all_rows() {
   if (slices.empty()) {
     add_runs(rows, RowSign::Added, rows_at_once(star::count_rows(rows)));
   } else {
-    // The layout is planned from the first run, so that has rows of every slice.
+    // The layout is planned from the first run, so that run must have rows from every slice.
     std::ranges::reverse(rows);
     add_runs(take_rows(rows, cells_at_once()), RowSign::Added, UINT64_MAX);
     std::ranges::reverse(rows);
@@ -102,14 +103,14 @@ storage::Structure CubeBuild::with_changes(const storage::Changes& changes) {
 }
 
 storage::Structure CubeBuild::suspended(std::string reason) {
-  design_.obstacle = std::move(reason);
+  design_.suspension_reason = std::move(reason);
   return finish();
 }
 
-/// As many as fit in a part of the memory.
+/// Returns how many cells fit in the part of the memory budget that a build may use.
 uint64_t CubeBuild::cells_at_once() const {
   const size_t cell_bytes = 64 + 24 * design_.levels.size() + 48 * design_.states.size();
-  return std::max<uint64_t>(std::min(memory_budget() / 3, size_t{8} << 30) / cell_bytes, least_rows_at_once);
+  return std::max<uint64_t>(std::min(memory_budget() / 3, size_t{8} << 30) / cell_bytes, min_rows_at_once);
 }
 
 double CubeBuild::estimated_cells() const {
@@ -127,16 +128,16 @@ uint64_t CubeBuild::rows_at_once(uint64_t rows) const {
   return rows > cells && estimated_cells() <= static_cast<double>(cells) ? UINT64_MAX : cells;
 }
 
-/// Where the cells do not fit but are far fewer than the rows, steps of rows would write each cell many times. These
-/// conditions on one level share the cells out instead, and each takes a pass over the table. None where that is no
-/// gain.
+/// Returns conditions on one level that partition the cells into slices, each built by its own pass over the table.
+/// This helps if the cells do not fit in memory but are far fewer than the rows, since building by row ranges would
+/// then write each cell many times. Returns no conditions if slicing does not help.
 expression::Exprs CubeBuild::slices_by_value() const {
-  constexpr double most_slices = 100;
+  constexpr double max_slices = 100;
   const uint64_t rows = star_.fact->row_count();
   if (rows <= cells_at_once()) return {};
   const double cells = estimated_cells();
   const double needed = std::ceil(cells / static_cast<double>(cells_at_once()));
-  if (needed <= 1 || needed > most_slices || 2 * cells > static_cast<double>(rows)) return {};
+  if (needed <= 1 || needed > max_slices || 2 * cells > static_cast<double>(rows)) return {};
   const auto count = static_cast<size_t>(needed);
   for (const expression::ExprPtr& level : std::span(design_.levels).subspan(design_.join_count)) {
     if (can_fail(*level)) continue;
@@ -182,8 +183,8 @@ void CubeBuild::plan_layout(cube::FinestCells& cells, const RowList& rows) {
   cube::plan_layout(design_, cells, batch, size, context_);
 }
 
-/// Adds at least one run. The layout, where there is none yet, is planned from the cells of the first. A run
-/// takes `limit` rows at most.
+/// Adds at least one run, each from at most `limit` rows. If there is no layout yet, it is planned from the cells of
+/// the first run.
 void CubeBuild::add_runs(const RowList& rows, RowSign sign, uint64_t limit) {
   RowList rest(rows.rbegin(), rows.rend());
   while (true) {
@@ -196,9 +197,10 @@ void CubeBuild::add_runs(const RowList& rows, RowSign sign, uint64_t limit) {
       rest = std::move(after);
       if (rest.empty()) return;
     } catch (const Error& error) {
-      // A sample can miss most of the cells, and says nothing of the size of sketches.
+      // Retry with fewer rows if memory ran out. A sample can miss most of the cells, and does not show the size of
+      // sketches.
       limit = std::min(limit, star::count_rows(taken)) / 4;
-      if (error.state() != sqlstate::out_of_memory || limit < least_rows_at_once / 4) throw;
+      if (error.state() != sqlstate::out_of_memory || limit < min_rows_at_once / 4) throw;
     }
   }
 }
@@ -206,7 +208,7 @@ void CubeBuild::add_runs(const RowList& rows, RowSign sign, uint64_t limit) {
 void CubeBuild::merge_from(size_t first) {
   while (runs_.size() > first + 1) {
     for (size_t begin = first; begin + 1 < runs_.size(); ++begin) {
-      const auto merged = std::span(runs_).subspan(begin, std::min(most_merged_runs, runs_.size() - begin));
+      const auto merged = std::span(runs_).subspan(begin, std::min(max_merged_runs, runs_.size() - begin));
       const bool is_signed =
           begin > 0 && std::ranges::any_of(merged, [](const auto& run) { return run.summary().is_signed; });
       runs_[begin] = cube::merge_runs(store_, design_, merged, is_signed, context_);
@@ -233,7 +235,8 @@ storage::Structure CubeBuild::finish() {
   cube_.design = design_.serialize();
   cube_.coverage = build_.table().coverage();
   note_dimension_versions(cube_, *build_.snapshot());
-  // A page costs more to read than most queries cost to answer, and the run that a new one replaces was in use.
+  // Preload the new run. Reading a page costs more than answering most queries, and the run that it replaces was in
+  // use.
   if (!runs_.empty()) runs_.back().preload(store_.cache().budget() / cache_parts, context_);
   cube_.files.clear();
   for (const cube::Run& run : runs_) cube_.files.emplace(cube_.files.size(), run.file());

@@ -10,23 +10,24 @@
 
 namespace coppice::engine {
 
-/// Makes the next version of one cube from the snapshot of a build. Call one of its methods, once; each returns the
-/// structure to commit.
+/// Builds the next version of one cube from the snapshot of a StructureBuild. Call exactly one method, once. Each
+/// returns the structure to commit.
 ///
-/// They throw 42P17 where a join's key is not unique, a class 22 error where a level or a measure fails on some row,
-/// and 53400 where max_size cannot be kept.
+/// The methods throw `invalid_object_definition` if a join key is not unique, a data exception (SQLSTATE class 22) if a
+/// level or a measure fails on some row, and `configuration_limit_exceeded` if the cube cannot fit in max_size.
 class CubeBuild {
  public:
   CubeBuild(storage::Store& store, const storage::StructureBuild& build, storage::Structure cube,
             index::cube::Design design, QueryContext& context);
 
-  /// Plans the forest anew, and builds it from all the rows.
+  /// Plans a new layout, and builds the forest from all rows.
   storage::Structure from_all_rows();
 
-  /// Adds a run for the changes, and merges runs of like size. With removed rows, all the states must subtract.
+  /// Adds a run for the changes, and merges runs of similar size. If rows were removed, every state must be
+  /// subtractable.
   storage::Structure with_changes(const storage::Changes& changes);
 
-  /// A cube without cells, which says why it has none.
+  /// Returns a cube that has no cells, and records `reason` for that.
   storage::Structure suspended(std::string reason);
 
  private:

@@ -14,14 +14,14 @@ namespace {
 namespace cube = index::cube;
 using storage::Structure;
 
-// The layout is planned again once the table has grown this many times over, which keeps the cost of that in
-// proportion to the rows added.
+// The layout is planned again once the table has grown by this factor, which keeps the amortised cost proportional to
+// the rows added.
 constexpr uint64_t growth_before_replanning = 4;
 
-// While a table is being written, a run is added for no fewer rows than these, and a cube is built again for no less
-// than this share of the table.
-constexpr uint64_t least_worthwhile_rows = 2000;
-constexpr uint64_t worthwhile_rows_a_spine = 64;
+// While a table is being written, these set the fewest pending rows for which a run is added, and the smallest fraction
+// of the table for which a cube is rebuilt.
+constexpr uint64_t min_worthwhile_rows = 2000;
+constexpr uint64_t worthwhile_rows_per_spine = 64;
 constexpr uint64_t rows_for_each_waiting = 500;
 
 enum class Work : uint8_t { None, AddRun, Rebuild };
@@ -34,15 +34,16 @@ Work work_for(const storage::Snapshot& snapshot, const storage::Table& table, co
   const auto forest = cube::Forest::of(structure);
   if (!is_behind && !forest->runs.empty()) return Work::None;
   const cube::Design& design = *forest->design;
-  if (!design.obstacle.empty()) return is_behind && extent == CubeRefresh::Complete ? Work::Rebuild : Work::None;
+  if (!design.suspension_reason.empty())
+    return is_behind && extent == CubeRefresh::Complete ? Work::Rebuild : Work::None;
   if (forest->runs.empty()) return Work::Rebuild;
 
   const storage::Changes changes = storage::changes_since(table, structure.coverage);
   const bool rebuilds = table.row_count() > growth_before_replanning * design.layout.planned_rows ||
                         (!changes.removed.empty() && !design.subtracts());
   const uint64_t worthwhile =
-      std::max(least_worthwhile_rows, rebuilds ? table.row_count() / rows_for_each_waiting
-                                               : worthwhile_rows_a_spine * design.layout.spines.size());
+      std::max(min_worthwhile_rows, rebuilds ? table.row_count() / rows_for_each_waiting
+                                             : worthwhile_rows_per_spine * design.layout.spines.size());
   const uint64_t waiting = star::count_rows(changes.added) + star::count_rows(changes.removed);
   if (extent == CubeRefresh::Worthwhile && waiting < worthwhile) return Work::None;
   return rebuilds ? Work::Rebuild : Work::AddRun;
@@ -75,7 +76,7 @@ std::vector<Value> cube_row(const storage::Snapshot& snapshot, const storage::Ta
   }
   uint64_t nodes = 0;
   for (const cube::Spine& spine : design.layout.spines) nodes += spine.size();
-  const bool is_suspended = !design.obstacle.empty();
+  const bool is_suspended = !design.suspension_reason.empty();
   const bool is_ready = !forest->runs.empty() && snapshot.is_current(structure);
   uint64_t waiting = table.row_count();
   if (is_ready) {
@@ -90,7 +91,7 @@ std::vector<Value> cube_row(const storage::Snapshot& snapshot, const storage::Ta
           Value::text(structure.origin == Structure::Origin::User ? "user" : "auto"),
           number(*structure.uses),
           Value::text(is_suspended ? "suspended" : (is_ready ? "ready" : "rebuilding")),
-          is_suspended ? Value::text(design.obstacle) : Value::null(TypeId::Varchar),
+          is_suspended ? Value::text(design.suspension_reason) : Value::null(TypeId::Varchar),
           number(waiting),
           number(forest->runs.size()),
           number(design.layout.spines.size()),

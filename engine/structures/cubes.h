@@ -10,20 +10,21 @@
 
 namespace coppice::engine {
 
-/// CREATE CUBE: returns once the cube is built and committed. One that is refused or cancelled leaves nothing.
+/// CREATE CUBE: returns once the cube is built and committed. If it fails or is cancelled, nothing is left behind.
 void create_cube(storage::Store& store, const planner::CreateCube& statement, QueryContext& context,
                  storage::Structure::Origin origin = storage::Structure::Origin::User);
 
 enum class CubeRefresh : uint8_t {
-  Worthwhile,  ///< only where so many rows are waiting that queries feel them; for a table that is being written
-  Complete,    ///< every row; for CHECKPOINT, and for a table that has gone quiet
+  Worthwhile,  ///< only if enough rows are pending to slow queries; for a table that is being written
+  Complete,    ///< absorbs every row; for CHECKPOINT, and for a table with no recent writes
 };
 
-/// Brings the cubes of `table` up to date, and returns whether it changed any. It costs microseconds where there is
-/// nothing to do. Calls for one table must not overlap.
+/// Brings the cubes of `table` up to date, and returns whether any changed. It takes microseconds if there is nothing
+/// to do. Calls for the same table must not overlap.
 ///
-/// A cube that the data itself holds back (a duplicate join key, a measure that fails on some row, too small a
-/// max_size) is no error: system.cubes gives the reason, and it is tried again once the data has changed.
+/// If the data prevents a build (a duplicate join key, a measure that fails on some row, or too small a max_size), the
+/// cube is suspended and nothing is thrown. system.cubes shows the reason, and the build is retried once the data has
+/// changed.
 bool refresh_cubes(storage::Store& store, storage::TableId table, CubeRefresh extent, QueryContext& context);
 
 /// The columns of system.cubes, and its rows.

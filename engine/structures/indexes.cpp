@@ -17,9 +17,9 @@ namespace {
 
 using storage::Structure;
 
-// An index is designed again once outliers are this share of the rows, or the table is so many times as large.
-constexpr double most_outliers = 1.0 / 16;
-constexpr uint64_t most_growth = 8;
+// An index is redesigned once outliers exceed this fraction of the rows, or the table has grown by this factor.
+constexpr double max_outliers = 1.0 / 16;
+constexpr uint64_t max_growth = 8;
 
 bool is_index(const Structure& structure) {
   return structure.kind == Structure::Kind::Index;
@@ -51,13 +51,13 @@ bool lacks_files(const storage::Table& table, const Structure& structure) {
   });
 }
 
-double outlier_share(const index::Index& index) {
-  double share = 0;
+double outlier_fraction(const index::Index& index) {
+  double fraction = 0;
   for (const index::BitmapStatistics& statistics : index.statistics()) {
     const int64_t outliers = statistics.design().buckets().outlier_bucket();
-    share = std::max(share, statistics.share_of(std::array{ClosedRange{outliers, outliers}}));
+    fraction = std::max(fraction, statistics.selectivity_of(std::array{ClosedRange{outliers, outliers}}));
   }
-  return share;
+  return fraction;
 }
 
 bool refresh_index(storage::Store& store, storage::StructureBuild& build, const Structure& old,
@@ -65,19 +65,19 @@ bool refresh_index(storage::Store& store, storage::StructureBuild& build, const 
   const bool is_current = build.snapshot()->is_current(old);
   if (is_current && !lacks_files(build.table(), old)) return false;
   star::Star star{build.snapshot()->find_table(build.table().id)};
-  // While a key is not unique, the index stays suspended.
+  // If a join key is not unique, the index stays suspended.
   if (star.add_dimensions(old.lookups, *build.snapshot(), context)) return false;
   const index::IndexSource source{star};
   const index::IndexPtr index = index::Index::of(old);
   Structure next = old;
-  bool keeps_design = is_current && build.table().row_count() <= index->design().rows * most_growth;
+  bool keeps_design = is_current && build.table().row_count() <= index->design().rows * max_growth;
   if (keeps_design) {
     index::build_missing_files(store, source, index->design(), next, context);
     // Rows on which a key fails are outliers in any design.
     const bool can_fail = std::ranges::any_of(index->design().definition.keys,
                                               [](const auto& key) { return expression::can_fail(*key); });
-    keeps_design = outlier_share(index::Index(next)) <= most_outliers ||
-                   (can_fail && build.table().row_count() < index->design().rows * (1 + most_outliers));
+    keeps_design = outlier_fraction(index::Index(next)) <= max_outliers ||
+                   (can_fail && build.table().row_count() < index->design().rows * (1 + max_outliers));
   }
   if (!keeps_design) design_and_build(store, source, index->design().definition, workload, next, context);
   note_dimension_versions(next, *build.snapshot());

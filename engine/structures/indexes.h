@@ -10,17 +10,18 @@
 #include "storage/store.h"
 #include "tuning/workload.h"
 
-// The life of bitmap indexes: made, kept up to date and listed. The store drops them.
+// Creates, refreshes and lists bitmap indexes. They are dropped by storage::drop_structure.
 namespace coppice::engine {
 
-/// CREATE INDEX. Returns when every row committed before the call has its bitmaps. A bad option is refused by name with
-/// 22023, and a join to a column that is not unique with 42P17.
+/// CREATE INDEX: returns once every row committed before the call is indexed. Throws `invalid_parameter_value`, naming
+/// the option, for an invalid option, and `invalid_object_definition` if a join key is not unique.
 void create_index(storage::Store& store, const planner::CreateIndex& statement, const tuning::Workload& workload,
                   QueryContext& context, storage::Structure::Origin origin = storage::Structure::Origin::User);
 
-/// Builds the bitmaps that the table's stored segments lack, rebuilds an index whose dimension has changed or whose
-/// design the data has outgrown, and revises the pinned cuts where the workload has moved. It is cheap where there is
-/// nothing to do, and a dropped table is no error. One thread at a time may refresh a table. Returns whether it built.
+/// Builds the missing bitmaps of the table's stored segments, rebuilds any index whose dimension table has changed or
+/// whose design no longer fits the data, and revises the pinned cuts if the workload has changed. Returns whether it
+/// built anything. It is cheap if there is nothing to do, and does nothing if the table has been dropped. Calls for the
+/// same table must not overlap.
 bool refresh_indexes(storage::Store& store, storage::TableId table, const tuning::Workload& workload,
                      QueryContext& context);
 

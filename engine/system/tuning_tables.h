@@ -5,7 +5,7 @@
 
 #include "engine/background/tuner.h"
 
-// What the tuner shows as rows.
+// The tuner's steps and the recorded workload, as result rows.
 namespace coppice::engine {
 
 /// The reply to TUNE and EXPLAIN TUNE, and system.tuning.

@@ -28,14 +28,14 @@ Exprs exprs_of(Plan& plan) {
   return exprs;
 }
 
-/// Chooses for one read of a star, and the aggregate above it where there is one.
+/// Chooses the access path for one read of a star, and for the aggregate above it if there is one.
 class Choice {
  public:
   Choice(ScanNode& scan, const AggregateNode* aggregate, Exprs outputs, PlanningContext& planning)
       : scan_(scan), star_(scan.star), aggregate_(aggregate), outputs_(std::move(outputs)), planning_(planning) {}
 
-  /// Returns a plan to take the aggregate's place. Returns null if the star is to be read, and has then set up the
-  /// scan.
+  /// Returns a plan that replaces the aggregate. If the star's rows must be read instead, sets up the scan and returns
+  /// null.
   PhysicalPlanPtr make(Reads* reads) {
     if (reads) reads->push_back(std::make_shared<const Read>(Read::of(star_, aggregate_, outputs_)));
     if (star_.fact->structures.empty()) {
@@ -49,7 +49,7 @@ class Choice {
       cube = offer_cube({star_, costs, aggregate_, planning_, notes_});
       must_take_cube_ =
           cube && (settings.cubes == Preference::Prefer ||
-                   (settings.bitmaps != Preference::Prefer && cube->cost < cost::plainly_cheap(costs.rows())));
+                   (settings.bitmaps != Preference::Prefer && cube->cost < cost::cheap_cube_threshold(costs.rows())));
       if (must_take_cube_ && !planning_.explaining) return cube->make_plan();
     }
     drop_proven_joins();
@@ -60,7 +60,8 @@ class Choice {
   std::vector<std::string> take_notes() { return std::move(notes_); }
 
  private:
-  /// Not done for a cube, which knows which rows found theirs without reading the keys.
+  /// Drops the inner-join conditions that every row is known to meet. This is skipped for a cube, which stores whether
+  /// each join matched and so need not read the keys.
   void drop_proven_joins() {
     Exprs kept;
     for (const ExprPtr& condition : star_.conditions) {

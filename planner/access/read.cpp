@@ -23,7 +23,7 @@ uint64_t shape_of(const Expr& expr) {
   if (expr.kind == ExprKind::InList) return mixed(hash, shape_of(*expr.children[0]));
   if (expr.kind == ExprKind::Call) {
     hash = mixed(hash, hash_of(expression::function_name(expr)));
-    // The unit of date_trunc and its kin says what is asked, and not about what.
+    // The unit of date_trunc or extract is part of the query's shape, unlike other constants.
     const bool has_unit = expression::as_date_trunc(expr) || expression::as_date_part(expr);
     if (has_unit) hash = mixed(hash, hash_expr(*expr.children[0]));
   }
@@ -44,7 +44,7 @@ void write_exprs(ByteWriter& out, const Exprs& exprs) {
   for (const ExprPtr& expr : exprs) expression::write_expr(out, *expr);
 }
 
-/// If the probe has been dropped it gets no type, and the read is never used again.
+/// If the probe column has been dropped it gets no type, and the read is never used again.
 storage::Lookup parse_lookup_of_format_1(ByteReader& in, const storage::TablePtr& fact) {
   const auto [probe, table, key] = in.fixed<std::array<uint32_t, 3>>();
   const storage::Column* column = fact ? fact->find_column(probe) : nullptr;
@@ -109,7 +109,7 @@ Read Read::parse(ByteReader& in, uint32_t format, const storage::Snapshot& snaps
   read.outputs = parse_exprs();
   for (uint64_t left = in.count(); left > 0; --left) {
     const std::string_view function = parse_function(in, format);
-    in.type();  // The function gives it anew.
+    in.type();  // Skipped, since make_aggregate derives the type.
     AggregateCall& call = read.calls.emplace_back(expression::make_aggregate(function, parse_exprs()));
     call.distinct = in.count() != 0;
     if (in.count() != 0) call.filter = parse_expr();

@@ -11,7 +11,7 @@
 
 namespace coppice::planner {
 
-/// One query's read of one star, constants and all. It holds on to no table.
+/// A description of one query's read of one star, including its constants. It keeps no table alive.
 struct Read {
   storage::TableId table = 0;
   std::vector<storage::Lookup> lookups;
@@ -23,20 +23,23 @@ struct Read {
   /// `aggregate` may be null. Its expressions are over the star.
   static Read of(const Star& star, const AggregateNode* aggregate, const Exprs& outputs);
 
-  /// `format` is the version of the file that holds the bytes. Format 1 left the types of probes to `snapshot`.
+  /// `format` is the version of the file that holds the bytes. Format 1 did not store the types of probes, so they are
+  /// taken from `snapshot`.
   static Read parse(ByteReader& in, uint32_t format, const storage::Snapshot& snapshot);
   void write(ByteWriter& out) const;
 
-  /// The same for reads that differ only in their constants and in the order of their conditions and joins.
+  /// Returns a hash that is equal for reads that differ only in their constants and in the order of their conditions
+  /// and joins.
   uint64_t shape() const;
 
-  /// About the nodes and ranges that it holds.
+  /// Returns the approximate number of expression nodes and value ranges that it holds.
   size_t size() const;
 
-  /// Everything that is computed for a row that passes.
+  /// Returns the expressions that are computed for each row that meets the conditions.
   Exprs computed() const;
 
-  /// Nothing where a table or a column has been dropped, or a joined key is no longer unique.
+  /// Binds the read to the tables of `snapshot`. Returns nullopt if a table or a column has been dropped, or a join key
+  /// is no longer unique.
   std::optional<Star> star_in(const storage::Snapshot& snapshot, QueryContext& context) const;
 
   AggregateNode aggregate() const;
@@ -44,7 +47,7 @@ struct Read {
 
 using ReadPtr = std::shared_ptr<const Read>;
 
-/// The reads of one statement, as the optimiser meets them.
+/// The reads of one statement, in the order that they are planned.
 using Reads = std::vector<ReadPtr>;
 
 }  // namespace coppice::planner

@@ -25,7 +25,7 @@ Exprs inputs_of(const AggregateNode& aggregate) {
 /// Sets the node's axes. Returns false if a group has no axis, or the array would be too large.
 bool choose_axes(DenseAggregateNode& node, const Star& star, QueryContext& context) {
   constexpr size_t entries_always_allowed = 1 << 14;
-  constexpr size_t most_entries = 1 << 24;
+  constexpr size_t max_entries = 1 << 24;
   constexpr size_t bytes_of_a_state = 32;
   std::vector<ColumnKey> sources;
   for (size_t group = 0; group < node.groups.size(); ++group) {
@@ -38,12 +38,12 @@ bool choose_axes(DenseAggregateNode& node, const Star& star, QueryContext& conte
     node.axes[axis].groups.push_back(group);
   }
   if (sources.empty()) return true;
-  // Each entry is cleared and looked at whether or not a row falls in it.
+  // Every entry must be initialised and visited, even if no row falls into it.
   const StarCosts costs(star, {}, context);
   const size_t bytes_of_an_entry = worker_count() * (8 + bytes_of_a_state * node.aggregates.size());
   const size_t allowed =
       std::clamp(std::min(static_cast<size_t>(costs.rows()) / 2, memory_budget() / 8 / bytes_of_an_entry), size_t{256},
-                 most_entries);
+                 max_entries);
   for (size_t i = 0; i < sources.size(); ++i) {
     Exprs groups;
     for (const size_t group : node.axes[i].groups) groups.push_back(node.groups[group].expr);
@@ -60,7 +60,8 @@ bool has_only_small_states(const AggregateNode& aggregate) {
 }
 
 PhysicalPlanPtr plan_hash_aggregate(ScanNode scan, AggregateNode aggregate, PlanningContext& planning) {
-  // The scan can compute a group once for each entry of a dictionary. Arguments stay above, behind their FILTER.
+  // Push groups into the scan, which can compute them once per dictionary entry. Arguments stay in the aggregate, where
+  // their FILTER guards them.
   for (Output& group : aggregate.groups) {
     if (group.expr->kind == expression::ExprKind::Column) continue;
     // The star's columns keep their keys, and no look-up has this id.
@@ -77,18 +78,19 @@ PhysicalPlanPtr plan_hash_aggregate(ScanNode scan, AggregateNode aggregate, Plan
 }
 
 bool gains_from_finest_groups(const Star& star, const AggregateNode& aggregate, QueryContext& context) {
-  // With fewer, grouping twice costs more than it saves.
-  constexpr double least_rows_a_group = 16;
+  // With fewer rows per group, aggregating twice costs more than it saves.
+  constexpr double min_rows_per_group = 16;
   const auto has_states = [](const AggregateOutput& output) { return output.call.function->states != nullptr; };
   if (aggregate.groups.empty() || !has_only_small_states(aggregate) ||
       !std::ranges::all_of(aggregate.aggregates, has_states))
     return false;
   Exprs groups;
   for (const Output& group : aggregate.groups) groups.push_back(group.expr);
-  return distinct_count(star, groups, context) * least_rows_a_group <= static_cast<double>(star.fact->row_count());
+  return distinct_count(star, groups, context) * min_rows_per_group <= static_cast<double>(star.fact->row_count());
 }
 
-/// sets(rows) = sets(finest groups(rows)). The finest groups can be entries of an array, which grouping sets cannot.
+/// Aggregates into the finest groups first, and rolls the grouping sets up from those. The finest groups can use a
+/// dense array, which grouping sets cannot.
 PhysicalPlanPtr plan_from_finest_groups(ScanNode scan, AggregateNode aggregate, PlanningContext& planning) {
   AggregateNode finest;
   for (Output& group : aggregate.groups) {

@@ -9,8 +9,8 @@ namespace coppice::planner {
 
 PhysicalPlanPtr plan_scan(ScanNode scan, PlanningContext& planning);
 
-/// Aggregates the rows of `scan`, which has no columns yet: the aggregate's expressions are over the star. The groups
-/// are entries of an array if they are few, and are hashed otherwise.
+/// Plans an aggregate over the rows of `scan`. The scan must have no output columns yet, and the aggregate's
+/// expressions must be over the star. Groups go into a dense array if there are few, and into a hash table otherwise.
 PhysicalPlanPtr aggregate_over_star(ScanNode scan, AggregateNode aggregate, PlanningContext& planning);
 
 }  // namespace coppice::planner

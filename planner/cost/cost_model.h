@@ -7,8 +7,8 @@
 
 namespace coppice::planner::cost {
 
-// The one model by which the planner chooses a path and the tuner chooses what to build. Every cost is in nanoseconds
-// of one core's time. StarCosts puts those of a scan together. The costs of combining stored bitmaps are in
+// The cost model that the planner uses to choose an access path, and the tuner to choose what to build. Every cost is
+// in nanoseconds on one core. StarCosts adds up the costs of a scan. The costs of combining stored bitmaps are in
 // index/bitmap/codecs/costs.h, since an index also needs them to choose its codecs.
 
 // Reading a star.
@@ -29,17 +29,18 @@ inline constexpr double planned_group = 1000;  ///< to make the formula of one g
 inline constexpr double candidate_check = 3;   ///< only to rank the indexes on one key; StarCosts has the full cost
 inline constexpr double indexed_row = 25;      ///< to build an index
 
-/// For each row of the table: to pick the `share` that is in so many `bitmaps` of an index that has not been built yet.
-/// It would store them as lists of positions or as plain words, whichever is faster.
-inline double unbuilt_bitmaps(double share, double bitmaps) {
+/// Returns the cost, per table row, of selecting the fraction `selectivity` of the rows from `bitmaps` bitmaps of a
+/// hypothetical index. It assumes position lists or plain words, whichever is faster.
+inline double unbuilt_bitmaps(double selectivity, double bitmaps) {
   namespace operation = index::bitmap_cost;
   return operation::accumulator_pass_word / 64 +
-         std::min(share * operation::decode_position, bitmaps * operation::decode_word / 64);
+         std::min(selectivity * operation::decode_position, bitmaps * operation::decode_word / 64);
 }
 
 // Cubes.
 
-/// To read `values` levels and states from each of `cells`, by so many `descents` into so many `runs`.
+/// Returns the cost of searching `runs` runs with `descents` descents, and of reading `values` levels and states from
+/// each of `cells` cells.
 inline double cube_search(double cells, size_t values, size_t runs, double descents) {
   constexpr double run = 2000;
   constexpr double descent = 40;
@@ -48,26 +49,28 @@ inline double cube_search(double cells, size_t values, size_t runs, double desce
   return static_cast<double>(runs) * run + descents * descent + cells * (cell + value * static_cast<double>(values));
 }
 
-/// To group `rows` that have so many keys and aggregates together.
+/// Returns the cost of grouping `rows` rows. `values` is the number of keys plus the number of aggregates.
 inline double hash_aggregation(double rows, size_t values) {
   return rows * hashed_row * static_cast<double>(values);
 }
 
-/// To make cells of rows that a cube has not absorbed. They are few, so statistics would cost more than they tell.
+/// Returns the cost of aggregating rows that a cube has not absorbed yet. They are few, so it uses no statistics.
 inline double waiting_rows(double rows) {
   constexpr double row = 4;
   return 2 * start_of_read + row * rows;
 }
 
-/// To build a cube of `cells` in all its nodes from `rows`, each of which gives so many levels and measures.
+/// Returns the cost of building a cube with `cells` cells in total from `rows` rows. `values` is the number of levels
+/// plus the number of measures.
 inline double cube_build(double rows, size_t values, double cells) {
   constexpr double value = 4;
   constexpr double stored_cell = 150;
   return rows * value * static_cast<double>(1 + values) + cells * stored_cell;
 }
 
-/// A cube that costs less than this is taken without asking what else there is, since finding out would cost as much.
-inline double plainly_cheap(double table_rows) {
+/// A cube that costs less than this is chosen without costing the other paths, since that would take as long as the
+/// query.
+inline double cheap_cube_threshold(double table_rows) {
   return 50'000 + 0.01 * table_rows;
 }
 

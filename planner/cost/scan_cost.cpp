@@ -23,7 +23,7 @@ using star::Star;
 
 constexpr double cache_line_bytes = 64;
 
-/// The bytes of a code, judged by the first block.
+/// Estimates the width of the column's codes in bytes, from its first block.
 double code_width(const storage::Table& table, storage::ColumnId column) {
   if (table.segments.empty()) return 1;
   const storage::ZoneMap& zone = table.segments[0].data->column(column).zones()[0];
@@ -42,7 +42,7 @@ double computing_cost(const Expr& expr) {
 }
 
 /// If no sampled row matches, assume that a few rows outside the sample do.
-double share_of(const Bitset& passing) {
+double selectivity_of(const Bitset& passing) {
   return std::max(static_cast<double>(passing.count()), 0.5) / static_cast<double>(passing.size());
 }
 
@@ -50,8 +50,8 @@ bool reads_dimension(const ExprPtr& expr) {
   return storage::is_looked_up(expr->column) || std::ranges::any_of(expr->children, reads_dimension);
 }
 
-/// Judged by a few segments, as a large table has too many zone maps to read for an estimate.
-double unpruned_share(const Star& star, const Expr& condition) {
+/// Samples a few segments, since a large table has too many zone maps to read for an estimate.
+double unpruned_fraction(const Star& star, const Expr& condition) {
   if (condition.kind != ExprKind::InSet || condition.children[0]->kind != ExprKind::Column) return 1;
   const expression::ColumnKey key = condition.children[0]->column;
   if (storage::is_looked_up(key)) return 1;
@@ -82,18 +82,18 @@ const std::vector<StarCosts::Condition>& StarCosts::conditions() const {
   std::map<const Dimension*, std::pair<size_t, Bitset>> first_and_passing;
   for (const ExprPtr& expr : star_.conditions) {
     Condition& condition =
-        all.emplace_back(Condition{.unpruned = unpruned_share(star_, *expr), .cost = row_cost({expr})});
+        all.emplace_back(Condition{.unpruned = unpruned_fraction(star_, *expr), .cost = row_cost({expr})});
     const std::optional<Bitset> passing = passing_in_sample(star_, expr, context_);
-    condition.selectivity = condition.joint_selectivity = passing ? share_of(*passing) : unknown_selectivity;
+    condition.selectivity = condition.joint_selectivity = passing ? selectivity_of(*passing) : unknown_selectivity;
     const Dimension* dimension = deciding_dimension(star_, expr);
     if (!passing || !dimension) continue;
 
-    // A dimension's columns often decide each other, so their selectivities do not multiply.
+    // A dimension's columns are often correlated, so their selectivities cannot be multiplied.
     const auto [entry, is_first] = first_and_passing.try_emplace(dimension, all.size() - 1, *passing);
     if (is_first) continue;
     auto& [first, passing_all] = entry->second;
     index::combine_into(passing_all, index::Operation::And, *passing);
-    all[first].joint_selectivity = share_of(passing_all);
+    all[first].joint_selectivity = selectivity_of(passing_all);
     condition.joint_selectivity = 1;
     condition.is_merged = true;
   }
@@ -129,8 +129,8 @@ double StarCosts::matching_rows() const {
   return rows;
 }
 
-double StarCosts::remaining_work(double share, const std::vector<double>& to_check, bool from_bitmaps) const {
-  // Sparse rows each miss the cache, until they lie so close that the whole column is read.
+double StarCosts::remaining_work(double selected, const std::vector<double>& to_check, bool from_bitmaps) const {
+  // Each selected row costs a cache miss, until the rows are so dense that the whole column is read.
   const auto picking = [](const RowCost& cost, double picked, size_t columns) {
     const double streamed_bytes = 3;
     const double misses = std::min(picked, streamed_bytes / cache_line_bytes) * cost::missed_cache_line +
@@ -145,18 +145,18 @@ double StarCosts::remaining_work(double share, const std::vector<double>& to_che
 
   double unpruned = 1;
   for (const Condition& condition : all) unpruned = std::min(unpruned, condition.unpruned);
-  const double least_share = rows_ == 0 ? 0 : std::min(matching_rows() / rows_, share);
+  const double min_selectivity = rows_ == 0 ? 0 : std::min(matching_rows() / rows_, selected);
   double preparation = cost::start_of_read;
   double for_each_row = cost::block_visit / storage::block_rows;
   for (const size_t i : order) {
     if (to_check[i] == 0) continue;
     if (reads_dimension(star_.conditions[i])) preparation += cost::dimension_filter;
     if (all[i].is_merged && !from_bitmaps) continue;
-    for_each_row += std::min(all[i].cost.streamed * unpruned, picking(all[i].cost, share * to_check[i], 1));
+    for_each_row += std::min(all[i].cost.streamed * unpruned, picking(all[i].cost, selected * to_check[i], 1));
     const double kept = from_bitmaps ? all[i].selectivity : all[i].joint_selectivity;
-    if (!from_bitmaps || to_check[i] == 1) share = std::max(share * kept, least_share);
+    if (!from_bitmaps || to_check[i] == 1) selected = std::max(selected * kept, min_selectivity);
   }
-  for_each_row += picking(row_cost(outputs_), share, expression::columns_of(outputs_).size());
+  for_each_row += picking(row_cost(outputs_), selected, expression::columns_of(outputs_).size());
   return preparation + rows_ * for_each_row;
 }
 

@@ -14,7 +14,7 @@ using expression::ExprKind;
 
 constexpr double unknown_rows = 1000;
 
-/// Where no table is near enough to ask, every row is taken to be different.
+/// If the plan is not a direct read of a table, assumes that every row is distinct.
 double distinct_values(const Exprs& exprs, const Plan& plan, QueryContext& context) {
   const auto* node = plan.as<StarNode>();
   if (!node) return plan.estimated_rows;

@@ -21,8 +21,8 @@ using star::Dimension;
 using star::Star;
 using storage::ColumnId;
 
-// The sample is patches of random rows from evenly spaced blocks, so it reads few blocks. A segment remembers its
-// patches, so a table that changes all the time is not sampled anew.
+// The sample consists of patches of random rows from evenly spaced blocks, so it reads few blocks. Each segment caches
+// its patches, so a table that changes constantly is not sampled again from scratch.
 constexpr size_t patch_count = 64;
 constexpr size_t patch_rows = 64;
 
@@ -31,7 +31,7 @@ Vector read_patch(const storage::Segment& segment, ColumnId column, size_t block
   const uint64_t place = block * patch_count + repeat;
   const auto read = [&] {
     const storage::BlockPtr data = segment.column(column).block(block, context);
-    // Patches of one block lie side by side in each stride, so no row is drawn twice.
+    // Patches of the same block take adjacent rows within each stride, so no row is sampled twice.
     const size_t stride = std::max<size_t>(data->rows / patch_rows, 1);
     std::vector<uint32_t> rows(patch_rows);
     for (size_t i = 0; i < patch_rows; ++i) {
@@ -74,7 +74,7 @@ Vector draw_column(const storage::Table& table, ColumnId column, QueryContext& c
   return concatenate(table.find_column(column)->type, patches);
 }
 
-/// The sample as if it were a block of the fact table, which must not be empty.
+/// Returns a reader that presents the sample as a block of the fact table, which must not be empty.
 star::BlockReader sample_reader(const Star& star, QueryContext& context) {
   const auto block_of = [&table = *star.fact, &context](ColumnId column) {
     return table.memo.get<storage::Block>(column,
@@ -98,7 +98,7 @@ Bitset bits_where(size_t size, const Test& passes) {
   return bits;
 }
 
-/// A condition on one column of a dimension is evaluated once for each value, where those are fewer than the rows.
+/// Evaluates a condition on one column of a dimension once per distinct value, if there are fewer values than rows.
 std::optional<Bitset> passing_by_value(const Star& star, const ExprPtr& condition, QueryContext& context) {
   const Dimension* root = deciding_dimension(star, condition);
   const std::vector<expression::ColumnKey> columns = star::column_keys_of({condition});
@@ -115,7 +115,7 @@ std::optional<Bitset> passing_by_value(const Star& star, const ExprPtr& conditio
       [&](const auto* codes) { return bits_where(rows, [&](size_t row) { return flags[codes[slots[row]]]; }); });
 }
 
-/// An expression may fail on a row that the query would never give it. That must not fail the query.
+/// An expression may fail on a sampled row that the query would never evaluate it on. That must not fail the query.
 std::optional<Batch> try_sample(const Star& star, const Exprs& exprs, QueryContext& context) {
   if (std::ranges::any_of(exprs, [](const ExprPtr& expr) { return star::has_parameter(*expr); })) return {};
   try {
@@ -155,7 +155,7 @@ double distinct_count(const Batch& drawn, double table_rows) {
   const DistinctRows distinct = distinct_rows(drawn.columns, drawn.rows);
   std::vector<uint32_t> occurrences(distinct.firsts.size());
   for (const uint32_t code : distinct.codes) ++occurrences[code];
-  // The estimator of Haas and Stokes: values seen only once stand for those not seen.
+  // The estimator of Haas and Stokes, which infers the number of unseen values from those seen only once.
   const auto seen = static_cast<double>(occurrences.size());
   const auto seen_once = static_cast<double>(std::ranges::count(occurrences, 1));
   const auto size = static_cast<double>(drawn.rows);

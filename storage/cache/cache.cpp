@@ -12,7 +12,7 @@ Cache::Cache(size_t budget)
       statistics_{{{"blocks"}, {"bitmaps"}, {"cube pages"}, {"primary keys"}, {"derived"}}},
       reclaimer_(add_memory_reclaimer([this](size_t bytes) { reclaim(bytes); })) {}
 
-// In each of these, `evicted` is declared before the lock, so that objects are freed after it is given up.
+// In the functions below, `evicted` is declared before the lock, so that objects are freed after it is released.
 
 std::shared_ptr<const void> Cache::insert(CacheSlot& slot, CacheKind kind, std::shared_ptr<const void> object,
                                           size_t bytes) {
@@ -33,7 +33,7 @@ std::shared_ptr<const void> Cache::insert(CacheSlot& slot, CacheKind kind, std::
   if (maker != nullptr) maker->add(-static_cast<int64_t>(bytes));
   slot.kind_ = kind;
   slot.bytes_ = bytes;
-  // Just behind the hand, where it has a whole turn to be used again.
+  // Insert just behind the clock hand, so that the object has a full revolution in which to be used again.
   slot.next_ = hand_ != nullptr ? hand_ : &slot;
   slot.previous_ = hand_ != nullptr ? hand_->previous_ : &slot;
   slot.next_->previous_ = &slot;
@@ -88,15 +88,15 @@ void Cache::reclaim(size_t bytes) {
 }
 
 void Cache::evict_down_to(size_t bytes, size_t pinned_bytes, Evicted& evicted) {
-  // Readers can mark slots as fast as the hand clears them, so second chances end after one turn.
-  const size_t turn = bytes_;
+  // Readers can set reference bits as fast as the hand clears them, so second chances end after one revolution.
+  const size_t revolution = bytes_;
   size_t passed = 0;
   while (bytes_ > bytes && (bytes_ > pinned_bytes_ || pinned_bytes_ > pinned_bytes)) {
     CacheSlot& slot = *hand_;
     bool stays = slot.pinned_ && pinned_bytes_ <= pinned_bytes;
     if (!stays) {
       const std::lock_guard guard(slot.lock_);
-      stays = std::exchange(slot.referenced_, false) && passed < turn;
+      stays = std::exchange(slot.referenced_, false) && passed < revolution;
     }
     passed += slot.bytes_;
     if (stays) {

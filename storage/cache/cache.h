@@ -26,11 +26,11 @@ struct CacheStatistics {
   uint64_t evictions = 0;
 };
 
-/// The place of one cacheable object, kept by whatever can make that object again. A hit touches nothing but the slot.
-/// Its owner calls Cache::forget before it dies.
+/// The cache entry of one object. It is owned by whatever can recreate that object, so a hit touches only the slot. The
+/// owner must call Cache::forget before the slot is destroyed.
 class CacheSlot {
  public:
-  /// Null where it is not cached.
+  /// Returns the object, or null if it is not cached.
   std::shared_ptr<const void> find() {
     const std::lock_guard guard(lock_);
     if (object_) {
@@ -45,7 +45,7 @@ class CacheSlot {
  private:
   friend class Cache;
 
-  /// It is held for a few instructions, so a mutex would cost more than the wait.
+  /// The lock is held for only a few instructions, so spinning is cheaper than a mutex.
   class SpinLock {
    public:
     void lock() {
@@ -72,25 +72,25 @@ class CacheSlot {
   CacheSlot* next_ = nullptr;
 };
 
-/// One byte budget for blocks, bitmaps, cube pages and all that is derived from them, with CLOCK eviction. It also
-/// gives memory back when the process nears its limit. An evicted object lives on while a query holds it. Any thread
-/// may use it.
+/// Caches blocks, bitmaps, cube pages and data derived from them under one byte budget, with CLOCK eviction. It also
+/// evicts when the process nears its memory limit. An evicted object stays alive while a query holds it. Thread-safe.
 class Cache {
  public:
   explicit Cache(size_t budget);
 
   size_t budget() const { return budget_; }
 
-  /// Pinned objects stay while they take no more than this, and while queries do not need the memory.
+  /// Pinned objects are evicted only if together they exceed this size, or if queries need the memory.
   size_t pin_budget() const { return budget_ / 2; }
 
   /// Puts `object` in `slot` and returns it, or returns the object that another thread put there first. If the
   /// object is kept, its bytes pass from the caller's reservation to the cache.
   std::shared_ptr<const void> insert(CacheSlot& slot, CacheKind kind, std::shared_ptr<const void> object, size_t bytes);
 
-  /// The mark belongs to the slot, so it may be set before the object is read.
+  /// The pin belongs to the slot, so it may be set before the object is loaded.
   void set_pinned(CacheSlot& slot, bool pinned);
 
+  /// Removes the slot's object, if any, from the cache.
   void forget(CacheSlot& slot);
 
   /// Evicts everything, pinned or not.
@@ -106,7 +106,7 @@ class Cache {
   std::shared_ptr<const void> unlink(CacheSlot& slot);
 
   const size_t budget_;
-  mutable std::mutex mutex_;  // guards what follows, and is taken before a slot's lock
+  mutable std::mutex mutex_;  // guards the fields below, and is taken before a slot's lock
   CacheSlot* hand_ = nullptr;
   size_t bytes_ = 0;
   size_t pinned_bytes_ = 0;

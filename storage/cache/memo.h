@@ -11,22 +11,22 @@
 
 namespace coppice::storage {
 
-/// Finds the results that have been derived from one immutable object, such as a table's sample or its key index. They
-/// live in the cache, which may evict them at any time, and they leave it when the object dies. Any thread may use it.
+/// Memoizes results that are derived from one immutable object, such as a table's sample or its key index. The results
+/// are kept in the cache, which may evict them at any time, and are removed when the Memo is destroyed. Thread-safe.
 ///
-/// A copy starts empty, because an object is copied only to be changed.
+/// A copy starts empty, because the owning object is copied only in order to be changed.
 class Memo {
  public:
-  /// Without a cache, results stay for as long as this object does.
+  /// Without a cache, results are kept for the lifetime of this object.
   Memo() = default;
   explicit Memo(std::shared_ptr<Cache> cache) : cache_(std::move(cache)) {}
   Memo(const Memo& other) : cache_(other.cache_) {}
   Memo& operator=(const Memo& other);
   ~Memo() { clear(); }
 
-  /// Returns the `T` under `key`. If there is none, `make()` returns it, or a pointer to it, and `T::bytes()` gives the
-  /// memory that it holds. Threads that race may each make one; the first is kept. A result that has been evicted is
-  /// still found while anyone holds it.
+  /// Returns the `T` stored under `key`. If there is none, calls `make()`, which must return a `T` or a shared pointer
+  /// to one. `T::bytes()` must return the memory that it holds. Racing threads may each call `make`, and the first
+  /// result is kept. An evicted result is still found while anyone holds it.
   template <typename T, typename Make>
   std::shared_ptr<const T> get(std::string key, Make make) const {
     Key entry{typeid(T), std::move(key)};

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-// Each is unique in its database, above zero, never used again, and unchanged by a rename.
+// Each id is positive and unique in its database. It is never reused, and a rename does not change it.
 namespace coppice::storage {
 
 using TableId = uint32_t;
@@ -10,7 +10,7 @@ using ColumnId = uint32_t;  ///< unique across tables too
 using SegmentId = uint64_t;
 using StructureId = uint32_t;
 
-/// A BIGINT column that every table has and none lists. It gives each row's id, by which writes name rows.
+/// A hidden BIGINT column of every table. It holds the row id, by which writes identify rows.
 inline constexpr ColumnId row_id_column = UINT32_MAX;
 
 }  // namespace coppice::storage

@@ -13,11 +13,11 @@ namespace {
 using expression::ExprKind;
 using expression::ExprPtr;
 
-// Ids lie above the column ids that format 1 used in their place, and leave the highest number to the planner.
+// Ids start above the column ids that format 1 used in their place. The highest number is reserved for the planner.
 constexpr uint32_t first_lookup_id = uint32_t{1} << 31;
 constexpr uint32_t lookup_id_count = UINT32_MAX - first_lookup_id;
 
-/// A column may be renamed, and is the same column still.
+/// Strips column names, so that renaming a column does not change a look-up's identity.
 ExprPtr without_names(const ExprPtr& expr) {
   return replace(expr, [](const ExprPtr& node) {
     return node->kind == ExprKind::Column ? expression::make_column(node->column, node->type, "") : nullptr;
@@ -78,7 +78,7 @@ std::vector<ColumnId> Lookup::columns() const {
   return ids;
 }
 
-// A column's id is unique across tables, so the keys name the table too.
+// Column ids are unique across tables, so the keys also identify the table.
 std::string Lookup::signature() const {
   ByteWriter out;
   for (const Key& key : keys) {

@@ -17,11 +17,12 @@ namespace coppice::storage {
 // Every look-up is a left join: if it finds no row, the dimension's columns are NULL. An inner join is that look-up
 // with the condition that it found a row.
 
-/// Names a look-up within a star. It is a hash of the look-up's definition, so equal look-ups have the same id in every
-/// star. Different ones may collide, so whoever matches two stars also compares their look-ups.
+/// Identifies a look-up within a star. It is a hash of the look-up's definition, so equal look-ups have the same id in
+/// every star. Different look-ups may collide, so code that matches two stars must also compare the look-ups
+/// themselves.
 enum class LookupId : uint32_t { None = 0 };
 
-/// A column of a star. An expression holds it as its ColumnKey.
+/// A column of a star. Expressions refer to it by its ColumnKey.
 struct StarColumn {
   LookupId lookup = LookupId::None;  ///< None for a column of the fact table
   ColumnId column = 0;
@@ -32,7 +33,7 @@ struct StarColumn {
   expression::ColumnKey key() const { return expression::ColumnKey{static_cast<uint32_t>(lookup)} << 32 | column; }
 };
 
-/// The key of one of the fact table's own columns.
+/// Returns the key of one of the fact table's own columns.
 inline expression::ColumnKey star_key(ColumnId column) {
   return StarColumn{LookupId::None, column}.key();
 }
@@ -59,31 +60,32 @@ struct Lookup {
   static Lookup read(ByteReader& in);
   void write(ByteWriter& out) const;
 
-  /// The key by which expressions read a column of the dimension table.
+  /// Returns the key by which expressions read a column of the dimension table.
   expression::ColumnKey key_of(ColumnId column) const { return StarColumn{id, column}.key(); }
-  /// A column of the dimension table that is NULL exactly where the look-up found no row.
+  /// Returns a column of the dimension table that is NULL exactly if the look-up found no row.
   ColumnId marker() const;
-  /// The probe, if there is just one and it is a bare column of the fact table. Otherwise 0.
+  /// If the only probe is a bare column of the fact table, returns that column. Otherwise returns 0.
   ColumnId fact_column() const;
   expression::Exprs probes() const;
-  /// The columns that it reads, of any table.
+  /// Returns the columns that it reads, in all tables.
   std::vector<ColumnId> columns() const;
-  /// Bytes that are the same for equal look-ups, and differ for any others.
+  /// Returns a byte string that is equal for two look-ups exactly if they are equal.
   std::string signature() const;
 
   bool operator==(const Lookup&) const = default;
 
   LookupId id = LookupId::None;
   TableId table = 0;
-  std::vector<Key> keys;  ///< No two rows of the table that could be found agree in all these columns.
+  std::vector<Key> keys;  ///< Together these columns are unique among the rows that can match.
 };
 
-/// Whether a probe and a key column can have these types: equal values must have equal physical forms.
+/// Returns whether a probe and a key column may have these types. Equal values must have the same physical form.
 inline bool can_look_up(Type probe, Type key) {
   return probe == key || (probe.is_integer() && key.is_integer() && probe.physical() == key.physical());
 }
 
-/// Format 1 named a look-up by its fact column. This gives a stored expression today's keys, if it lacks them.
+/// Converts the column keys of an expression stored in format 1, which identified a look-up by its fact column. Keys
+/// that are already current are left unchanged.
 expression::ExprPtr upgrade_column_keys(const expression::ExprPtr& expr, std::span<const Lookup> lookups);
 
 }  // namespace coppice::storage

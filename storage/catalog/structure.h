@@ -15,18 +15,18 @@ namespace coppice::storage {
 
 class PartFile;
 
-/// The state of a table that a cube has absorbed: the rows with an id below `row_id_end`, less those deleted by
-/// `version`.
+/// The state of a table that a cube has absorbed: the rows with an id below `row_id_end`, minus those deleted at or
+/// before `version`.
 struct Coverage {
   uint64_t row_id_end = 0;
   uint64_t version = 0;
 };
 
-/// An index or a cube as the store keeps it. What its bytes and files mean is known only to index/. It is immutable,
-/// and replaced as a whole when it is brought up to date.
+/// An index or a cube, as the store keeps it. Only index/ interprets its design and files. It is immutable, so a
+/// refresh replaces it as a whole.
 ///
-/// The store itself takes files away, so `design` must not describe them. An index loses the file of a segment that is
-/// gone, and a file that is damaged. After damage or TRUNCATE a cube loses all its files and has an empty coverage.
+/// The store can remove files by itself, so `design` must not describe them. An index loses a file if its segment is
+/// removed or the file is damaged. After damage or TRUNCATE a cube loses all its files and has an empty coverage.
 struct Structure {
   enum class Kind : uint8_t { Index, Cube };
   enum class Origin : uint8_t { User, Auto };
@@ -36,10 +36,10 @@ struct Structure {
   Kind kind = Kind::Index;
   Origin origin = Origin::User;
 
-  std::vector<Lookup> lookups;  ///< each after those that it reads
+  std::vector<Lookup> lookups;  ///< each comes after the look-ups that it reads
 
-  /// The Table::version of each look-up's table that the files were built from. With any other, the structure
-  /// is not used until it has been built again.
+  /// The Table::version of each look-up's table when the files were built. If any has changed, the structure is not
+  /// used until it has been rebuilt.
   std::vector<uint64_t> dimension_versions;
 
   /// Every column that it reads. Dropping one drops the structure.
@@ -47,18 +47,18 @@ struct Structure {
 
   std::string design;
 
-  /// An index's files by SegmentId, or a cube's runs by a number of its own.
+  /// An index's files by SegmentId, or a cube's runs by a number that the cube assigns.
   std::map<uint64_t, std::shared_ptr<const PartFile>> files;
 
-  /// Cubes only. The table keeps what changes_since needs to bring every cube up from here.
+  /// Cubes only. The table keeps enough history for changes_since to start from the coverage of any of its cubes.
   Coverage coverage;
 
   /// Queries answered since the server started. All versions of the structure share it.
   std::shared_ptr<std::atomic<uint64_t>> uses = std::make_shared<std::atomic<uint64_t>>(0);
 
-  /// For the parsed design and summaries.
+  /// Caches the parsed design and summaries.
   Memo memo;
-  /// For the note of which bitmaps are pinned. It is not in the cache, since it cannot be derived again.
+  /// Records which bitmaps are pinned. This Memo does not use the cache, since its contents cannot be recomputed.
   Memo pins;
 };
 

@@ -12,7 +12,7 @@
 
 namespace coppice::storage {
 
-/// What a store shares with its files, which may outlive it.
+/// The state that a store shares with its file objects, which may outlive the store.
 struct Folder {
   Folder(std::shared_ptr<FileSystem> file_system, size_t cache_bytes)
       : files(std::move(file_system)), cache(cache_bytes) {}
@@ -29,7 +29,7 @@ struct Folder {
   std::string read_whole(const std::string& name) const;
 };
 
-/// The folder's cache, for a Memo. It keeps the folder alive.
+/// Returns the folder's cache, for use by a Memo. The pointer keeps the folder alive.
 inline std::shared_ptr<Cache> cache_of(const std::shared_ptr<Folder>& folder) {
   return {folder, &folder->cache};
 }
@@ -37,16 +37,16 @@ inline std::shared_ptr<Cache> cache_of(const std::shared_ptr<Folder>& folder) {
 inline constexpr const char* manifest_name = "manifest";
 inline constexpr const char* next_manifest_name = "manifest.new";
 
-/// The manifest of a backup that has not all arrived.
+/// The name of a backup's manifest until all of the backup's files have been received.
 inline constexpr const char* received_manifest_name = "manifest.received";
 
 std::string log_name(uint64_t number);
 std::string part_file_name(uint64_t number, CacheKind kind);
 
-/// The number in a name that one of those two made. Other files are not ours.
+/// Returns the number in a name made by log_name or part_file_name. Returns nullopt for any other name.
 std::optional<uint64_t> number_in_name(std::string_view name);
 
-/// Every file starts with eight letters that say what it is, and this.
+/// Every file starts with an eight-letter magic string that identifies its type, followed by this version.
 inline constexpr uint32_t format_version = 2;
 inline constexpr size_t file_header_size = 16;
 

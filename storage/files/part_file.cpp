@@ -100,7 +100,7 @@ void PartFile::read_exactly(uint64_t offset, size_t size, void* out) const {
     count = folder_->files->read(name(), offset, size, out);
   } catch (const Error& error) {
     if (error.state() == sqlstate::undefined_file) report_damage("the file is missing");
-    // What can be built again is not worth failing every query for.
+    // An index or a cube can be rebuilt, so treat an I/O error in it as damage rather than fail every query.
     if (error.state() == sqlstate::io_error && kind_ != CacheKind::Block) report_damage(error.what());
     throw;
   }

@@ -29,11 +29,11 @@ struct PartBytes {
   size_t bytes() const { return size; }
 };
 
-/// An immutable file of numbered, checksummed parts: a segment's blocks, an index's bitmaps or a cube's pages. Unless
-/// the latest commit names it, the file is removed when this object dies. Any thread may read it.
+/// An immutable file of numbered, checksummed parts: a segment's blocks, an index's bitmaps or a cube's pages. The file
+/// is deleted when this object is destroyed, unless the latest commit refers to it. Thread-safe.
 class PartFile {
  public:
-  /// Reads nothing yet. For the store: others get their files from a PartFileWriter or a Structure.
+  /// Does no I/O. Only the store should call this; other code gets its files from a PartFileWriter or a Structure.
   PartFile(std::shared_ptr<Folder> folder, uint64_t number, CacheKind kind, uint64_t bytes);
   ~PartFile();
 
@@ -41,13 +41,13 @@ class PartFile {
   std::string name() const;
   uint64_t bytes() const { return bytes_; }
 
-  // These three read nothing from a structure's file: its directory is always in memory.
+  // These three do no I/O for a structure's file, whose directory is always in memory.
   size_t part_count() const { return directory().parts.size(); }
   bool is_cached(size_t part) const { return directory().slots[part].is_filled(); }
   std::string_view summary() const { return directory().summary; }
 
-  /// The part as a `T`, from the cache or else made by `T decode(const PartBytes&)`. `T::bytes()` gives the memory that
-  /// it holds. A part is always read as the same `T`, which must not own this file.
+  /// Returns the part as a `T`. On a cache miss it reads the part and calls `T decode(const PartBytes&)`. `T::bytes()`
+  /// must return the memory that it holds. A part must always be read as the same `T`, which must not own this file.
   template <typename T, typename Decode>
   std::shared_ptr<const T> get(size_t part, QueryContext& context, Decode decode) const {
     CacheSlot& slot = directory().slots[part];
@@ -57,19 +57,20 @@ class PartFile {
     return std::static_pointer_cast<const T>(insert(slot, std::move(made), made_bytes));
   }
 
-  /// Past the cache. Where the checksum is wrong it marks the file as damaged and throws XX001, naming file and part.
+  /// Reads a part, bypassing the cache. If the checksum is wrong, marks the file as damaged and throws
+  /// `data_corrupted`, naming the file and the part.
   PartBytes read(size_t part, QueryContext& context) const;
 
-  /// A pinned part, once read, is the last that the cache evicts. See Cache::pin_budget.
+  /// Once read, a pinned part is evicted only after the unpinned ones. See Cache::pin_budget.
   void set_pinned(size_t part, bool pinned) const;
   void unpin_all() const;
 
   bool is_damaged() const { return damaged_; }
 
-  /// For the store: whether the file must outlive this object.
+  /// Sets whether the file stays on disk when this object is destroyed. Only the store should call this.
   void set_kept(bool kept) const { kept_ = kept; }
 
-  /// For what is derived from the summary.
+  /// Caches data derived from the summary.
   Memo memo;
 
  private:
@@ -109,20 +110,22 @@ class PartFile {
 
 using PartFilePtr = std::shared_ptr<const PartFile>;
 
-/// Streams parts into a new file. One that dies unfinished leaves nothing. One thread at a time may use it, and any
-/// number may be open at once. Throws 53100 where the disk is full, and 58030 on other failures.
+/// Writes parts to a new file. If the writer is destroyed before `finish`, the file is removed. A writer is not
+/// thread-safe, but any number may be open at once. Throws `disk_full` if the disk is full, and `io_error` on other
+/// failures.
 class PartFileWriter {
  public:
   PartFileWriter(Store& store, CacheKind kind);
   ~PartFileWriter();
 
-  /// Returns the part's number. They count from 0.
+  /// Appends a part and returns its number. Parts are numbered from 0.
   size_t add(std::string_view part);
 
   size_t part_count() const { return parts_.size(); }
   uint64_t bytes() const { return bytes_; }
 
-  /// Syncs the file, which can be read at once. `summary` is what planning needs without a read, so keep it small.
+  /// Syncs the file and returns it, ready to be read. `summary` stays in memory so that planning needs no I/O, so keep
+  /// it small.
   PartFilePtr finish(std::string_view summary = {});
 
  private:

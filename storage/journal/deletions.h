@@ -8,12 +8,12 @@
 
 namespace coppice::storage {
 
-/// How many of the segment's rows were deleted up to the version `horizon`, and which.
+/// These return the number and the set of the segment's rows that were deleted at or before version `horizon`.
 uint32_t count_deleted_by(const TableSegment& segment, uint64_t horizon);
 Bitset rows_deleted_by(const TableSegment& segment, uint64_t horizon);
 
-/// `merged` holds the rows of `sources` in order, less those deleted up to `horizon` where there is one. This gives it
-/// the other deletions.
+/// Carries deletions over to a merged segment. `merged` must hold the rows of `sources` in order, minus those deleted
+/// at or before `horizon` if that is set. All other deletions of `sources` are applied to it.
 void carry_deletions(std::span<const TableSegment> sources, std::optional<uint64_t> horizon, TableSegment& merged);
 
 }  // namespace coppice::storage

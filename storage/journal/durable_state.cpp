@@ -10,7 +10,7 @@ namespace {
 /// Bounds the time that recovery takes.
 constexpr uint64_t long_log_bytes = 16 << 20;
 
-constexpr uint64_t room_step = 128 << 10;
+constexpr uint64_t reserve_step = 128 << 10;
 
 bool is_readable(const PartFile& file) {
   try {
@@ -35,7 +35,7 @@ DurableState::DurableState(std::shared_ptr<Folder> folder)
 
 DurableState::~DurableState() {
   folder_->files->release_space();
-  // With an empty log, damage to its last frame cannot be mistaken for a torn write.
+  // Leave an empty log, so that later damage to its last frame cannot be mistaken for a torn write.
   if (folder_->files->is_durable() && !(log_ && log_->is_empty())) try_start_log();
   folder_->is_owned = false;
 }
@@ -48,7 +48,7 @@ void DurableState::open() {
     if (std::ranges::any_of(names, is_ours)) {
       throw Error(sqlstate::data_corrupted, "{} holds data but no manifest; is it an unfinished copy?", files.path());
     }
-    // Without a log, so that a crash here cannot leave one that no manifest names.
+    // The first manifest has no log, so that a crash here cannot leave a log that no manifest refers to.
     stage_manifest(no_log);
     return install_manifest();
   }
@@ -56,15 +56,16 @@ void DurableState::open() {
   Recovered state = recover(folder_);
   invalidate_unreadable(state.snapshot);
   snapshot_ = std::make_shared<const Snapshot>(std::move(state.snapshot));
-  // After a kill the log's end may be in the page cache alone, so the files that it gives up are not free yet.
-  doubtful_files_ = std::move(state.files);
+  // If the process was killed, the end of the log may be only in the OS page cache, so the files that it drops cannot
+  // be deleted yet.
+  retained_files_ = std::move(state.files);
   if (state.log_number != no_log) logs_.push_back(state.log_number);
   files.sync_names();
   for (const std::string& name : names) {
     const std::optional<uint64_t> number = number_in_name(name);
     if (!number) continue;
     folder_->next_number = std::max(folder_->next_number.load(), *number + 1);
-    if (*number != state.log_number && !doubtful_files_.contains(*number)) files.remove(name);
+    if (*number != state.log_number && !retained_files_.contains(*number)) files.remove(name);
   }
 }
 
@@ -88,10 +89,10 @@ void DurableState::advance(SnapshotPtr next, std::string_view edits, bool change
   FileSet dropped = changes_files ? files_of(*snapshot_) : FileSet();
   FileSet added = changes_files ? files_of(*next) : FileSet();
   std::erase_if(added, [&](const auto& file) { return dropped.erase(file.first) != 0; });
-  const bool frees_room = added.empty() && !dropped.empty();
-  if (frees_room) folder_->files->release_space();
+  const bool frees_space = added.empty() && !dropped.empty();
+  if (frees_space) folder_->files->release_space();
   if (!log_ || log_->bytes() > std::max(long_log_bytes, 2 * manifest_size_)) start_log();
-  if (!frees_room) reserve_space(edits.size());
+  if (!frees_space) reserve_space(edits.size());
 
   if (!added.empty()) folder_->files->sync_names();
   for (const auto& [number, file] : added) file->set_kept(true);
@@ -99,19 +100,20 @@ void DurableState::advance(SnapshotPtr next, std::string_view edits, bool change
     log_->append(frame_payload(*folder_, edits));
   } catch (...) {
     log_.reset();
-    doubtful_files_.merge(added);
+    retained_files_.merge(added);
     try_start_log();
     throw;
   }
   for (const auto& [number, file] : dropped) file->set_kept(false);
   snapshot_ = std::move(next);
-  if (frees_room) try_reserve_space();
+  if (frees_space) try_reserve_space();
 }
 
-/// Dropping a table is the way out of a full disk, and may need a new manifest, which takes in all of the log.
+/// Reserves disk space for the next manifest, which may absorb the whole log. Dropping a table is how a user recovers
+/// from a full disk, and that may need a new manifest.
 void DurableState::reserve_space(uint64_t coming_bytes) {
   const uint64_t next_manifest = manifest_size_ + log_->bytes() + coming_bytes;
-  folder_->files->reserve_space((next_manifest / room_step + 2) * room_step);
+  folder_->files->reserve_space((next_manifest / reserve_step + 2) * reserve_step);
 }
 
 void DurableState::try_reserve_space() noexcept {
@@ -136,7 +138,7 @@ void DurableState::stage_manifest(uint64_t log_number) {
 }
 
 void DurableState::install_manifest() {
-  // From here until the sync, either manifest may be the one that lasts. They agree while neither log grows.
+  // Until the sync, either manifest may survive a crash. They describe the same state as long as neither log grows.
   log_.reset();
   folder_->files->rename(next_manifest_name, manifest_name);
   folder_->files->sync_names();
@@ -156,7 +158,7 @@ void DurableState::start_log() {
   logs_.push_back(number);
   install_manifest();
   log_ = std::move(log);
-  release_doubtful();
+  remove_obsolete_files();
 }
 
 void DurableState::try_start_log() noexcept {
@@ -167,13 +169,13 @@ void DurableState::try_start_log() noexcept {
   }
 }
 
-void DurableState::release_doubtful() {
+void DurableState::remove_obsolete_files() {
   for (const uint64_t number : std::exchange(logs_, {log_->number()})) {
     if (number != log_->number()) folder_->files->remove(log_name(number));
   }
-  if (doubtful_files_.empty()) return;
+  if (retained_files_.empty()) return;
   const FileSet needed = files_of(*snapshot_);
-  for (const auto& [number, file] : std::exchange(doubtful_files_, {})) file->set_kept(needed.contains(number));
+  for (const auto& [number, file] : std::exchange(retained_files_, {})) file->set_kept(needed.contains(number));
 }
 
 }  // namespace coppice::storage

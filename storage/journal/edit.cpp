@@ -29,7 +29,7 @@ Table& change_table(Snapshot& snapshot, TableId id) {
   return unshare(*found);
 }
 
-/// Puts what `revise` returns in each structure's place; null drops it. Tables where nothing changes stay shared.
+/// Replaces each structure with what `revise` returns, or drops it if that is null. Unchanged tables are not copied.
 void revise_structures(Snapshot& snapshot, const std::function<StructurePtr(const StructurePtr&)>& revise) {
   for (TablePtr& table : snapshot.tables) {
     std::vector<StructurePtr> revised;
@@ -47,7 +47,7 @@ StructurePtr emptied(const Structure& structure) {
   return copy;
 }
 
-/// `structure` without the files that describe rows which `table` no longer has.
+/// Returns `structure` without the files that describe rows which `table` no longer has.
 StructurePtr fitted(const StructurePtr& structure, const Table& table) {
   if (structure->kind == Structure::Kind::Cube) {
     return structure->coverage.version < table.truncated_version ? emptied(*structure) : structure;
@@ -74,7 +74,7 @@ void check_name_is_free(const Snapshot& snapshot, std::string_view name, TableId
   }
 }
 
-/// Checks the table's changed columns, and gives them to its segments.
+/// Validates the table's changed columns, and rebinds its segments to them.
 void adopt_columns(Table& table) {
   if (table.columns.empty()) throw Error(sqlstate::invalid_table_definition, "a table needs at least one column");
   if (table.columns.size() > max_table_columns) {

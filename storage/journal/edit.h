@@ -57,7 +57,7 @@ struct DropView {
 struct Append {
   TableId table = 0;
   SegmentBodyPtr rows;
-  uint32_t merged = 0;  ///< so many recent segments at the table's end become one with these rows
+  uint32_t merged = 0;  ///< how many recent segments at the table's end are merged with these rows
 };
 
 struct SegmentDeletion {
@@ -76,9 +76,9 @@ struct Truncate {
 
 struct Compact {
   TableId table = 0;
-  std::vector<SegmentId> sources;      ///< neighbours, in order
-  std::vector<SegmentBodyPtr> result;  ///< one, or none where no row is left
-  uint64_t horizon = 0;                ///< it lacks the rows that were deleted up to this version
+  std::vector<SegmentId> sources;      ///< adjacent segments, in order
+  std::vector<SegmentBodyPtr> result;  ///< one segment, or none if no row is left
+  uint64_t horizon = 0;                ///< rows deleted at or before this version are dropped
 };
 
 struct ForgetDeletions {
@@ -102,13 +102,13 @@ struct InvalidateFiles {
 
 }  // namespace edit
 
-/// The positions are stored in the log: add to the end only.
+/// The index of each alternative is stored in the log, so add new ones only at the end.
 using Edit =
     std::variant<edit::CreateTable, edit::DropTable, edit::RenameTable, edit::AddColumn, edit::DropColumn,
                  edit::RenameColumn, edit::PutView, edit::DropView, edit::Append, edit::Delete, edit::Truncate,
                  edit::Compact, edit::ForgetDeletions, edit::PutStructure, edit::DropStructure, edit::InvalidateFiles>;
 
-/// Throws where the edit does not fit, and leaves `snapshot` in no state to be used.
+/// Throws if the edit is not valid for `snapshot`. The snapshot may then be partly changed, and must be discarded.
 void apply_edit(Snapshot& snapshot, const Edit& edit);
 
 }  // namespace coppice::storage

@@ -24,7 +24,7 @@ uint64_t oldest_needed_version(const Snapshot& snapshot, TableId id) {
   return version;
 }
 
-/// Each writer of a failed group throws an error of its own, so that threads share no exception.
+/// Each writer in a failed group throws its own Error, so that no exception object is shared between threads.
 struct Failure {
   SqlState state;
   std::string message;
@@ -119,7 +119,7 @@ void Journal::write_open_group(std::unique_lock<std::mutex>& lock) {
   if (failure) head_ = {disk_.snapshot(), head_.failures + 1};
   syncing_ = nullptr;
   is_writing_ = false;
-  // The snapshot that was replaced dies after this, as removing its files takes time.
+  // Unlock before the replaced snapshot is destroyed, since deleting its files takes time.
   lock.unlock();
   written_.notify_all();
 }

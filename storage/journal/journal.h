@@ -11,16 +11,16 @@
 
 namespace coppice::storage {
 
-/// Puts commits in order, and makes them durable in groups that share a sync.
+/// Orders commits, and makes them durable by group commit, so that several share one sync.
 ///
-/// A commit first becomes the *head*, on which the next writer builds, and then, once synced, the snapshot that readers
-/// get. Where a sync fails, every commit that is not durable fails with it and the head falls back. Any thread may
-/// call.
+/// A commit first becomes the *head*, on which the next writer builds. Once it is synced, it becomes the snapshot that
+/// readers get. If a sync fails, every commit that is not yet durable fails, and the head reverts to the durable state.
+/// Thread-safe.
 class Journal {
  public:
   struct Head {
     SnapshotPtr snapshot;
-    uint64_t failures = 0;  ///< of syncs so far; after another, the snapshot may hold commits that never happened
+    uint64_t failures = 0;  ///< failed syncs so far; if this has changed, `snapshot` may hold undone commits
   };
 
   struct Group;
@@ -31,21 +31,24 @@ class Journal {
   SnapshotPtr snapshot() const;
   Head head() const;
 
-  /// Applies `edits`, which lead from `base` to `result`, to the head. Without any, the ticket stands for `base`.
+  /// Applies `edits`, which turn `base` into `result`, to the head. If the head has moved on from `base`, they are
+  /// applied to it again. If there are no edits, the ticket waits for `base` to become durable.
   Ticket submit(const Head& base, SnapshotPtr result, std::span<const Edit> edits);
 
-  /// Returns when the ticket's commit is durable and visible.
+  /// Waits until the ticket's commit is durable and visible. Throws if it could not be written.
   void await(const Ticket& ticket);
 
-  /// Both steps, for an edit that checks all that it depends on.
+  /// Submits one edit and waits for it. The edit must check its own preconditions, since it is applied to the current
+  /// head.
   void commit(const Edit& edit);
 
   void write_manifest();
 
-  /// The latest snapshot. While `pin` lives, horizon() stays at or below the table's version in it, and its cubes'.
+  /// Returns the latest snapshot. While `pin` is alive, horizon() does not pass the table's version in that snapshot,
+  /// or the version that any of its cubes covers.
   SnapshotPtr pin_history(TableId table, std::shared_ptr<const void>& pin);
 
-  /// The version of the table up to which no cube, built or being built, needs to hear of deletions.
+  /// Returns the table version at or before which no cube, built or being built, needs the record of deletions.
   uint64_t horizon(TableId table) const;
 
  private:

@@ -12,7 +12,8 @@ namespace {
 
 constexpr std::string_view log_magic = "COPPWLOG";
 
-/// It names its own place, so that stale bytes of another log, or a copy inside a row, never pass for a frame.
+/// A header records its own log and position, so that stale bytes of another log, or a copy inside a row, are never
+/// mistaken for a frame.
 struct FrameHeader {
   uint64_t log_number = 0;
   uint64_t offset = 0;

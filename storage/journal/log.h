@@ -9,8 +9,9 @@
 
 namespace coppice::storage {
 
-/// A new write-ahead log. A frame is written only after the one before is synced, so only the last can be torn. After
-/// a failure the writer must be dropped: a second sync could report success for pages that the kernel has given up.
+/// Writes a new write-ahead log. A frame is written only after the previous one is synced, so only the last can be
+/// torn. After a failure the writer must be discarded, because a second sync could report success for pages that the
+/// kernel has dropped.
 class LogWriter {
  public:
   LogWriter(FileSystem& files, uint64_t number);
@@ -28,8 +29,8 @@ class LogWriter {
   uint64_t bytes_ = file_header_size;
 };
 
-/// The payloads in the bytes of log `number`. A torn last frame is left out. Throws XX001 where a sound frame follows
-/// a bad one, as that was acknowledged.
+/// Returns the payloads of the frames in `bytes`, the contents of log `number`. A torn last frame is ignored. Throws
+/// `data_corrupted` if a valid frame follows an invalid one, since the invalid one must then have been acknowledged.
 std::vector<std::string_view> read_log(std::string_view bytes, uint64_t number, std::string_view path);
 
 }  // namespace coppice::storage

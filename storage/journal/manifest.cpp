@@ -19,7 +19,8 @@ void read_counters(ByteReader& in, Folder& folder) {
   folder.next_id = in.count();
 }
 
-/// Runs `read`, and blames what goes wrong in it on the file.
+/// Runs `read`, and rethrows its errors as `data_corrupted` in the file at `path`, except I/O errors and lack of
+/// resources.
 template <typename Read>
 void reading(std::string_view path, Read read) {
   try {

@@ -10,18 +10,18 @@
 
 namespace coppice::storage {
 
-/// As the number of a manifest's log: the manifest says everything.
+/// The log number of a manifest that has no log, and so holds the complete state.
 inline constexpr uint64_t no_log = 0;
 
 std::string manifest_bytes(const Folder& folder, const Snapshot& snapshot, uint64_t log_number);
 
-/// A log frame's payload: the folder's counters, so that no id is used twice, and then `edits`.
+/// Returns a log frame's payload: the folder's counters, so that no id is reused after recovery, followed by `edits`.
 std::string frame_payload(const Folder& folder, std::string_view edits);
 
 struct Recovered {
   Snapshot snapshot;
   uint64_t log_number = no_log;
-  FileSet files;  ///< all that the manifest or the log names, needed still or not
+  FileSet files;  ///< every file that the manifest or the log refers to, even if it is no longer needed
 };
 
 /// Reads the manifest, replays its log and sets the folder's counters. It changes no file.

@@ -133,7 +133,7 @@ class Decoder {
     return item;
   }
 
-  /// The alternative at `position`, looked for from `Candidate` on.
+  /// Reads the Edit alternative whose index is `position`, searching from `Candidate` upwards.
   template <size_t Candidate = 0>
   Edit take_edit(uint64_t position) {
     if constexpr (Candidate == std::variant_size_v<Edit>) {

@@ -7,7 +7,7 @@
 #include "common/types/bytes.h"
 #include "storage/journal/edit.h"
 
-// Edits and snapshots as bytes. docs/formats.md describes them.
+// The serialisation of edits and snapshots. docs/formats.md describes the format.
 namespace coppice::storage {
 
 /// Part files by their numbers.
@@ -25,7 +25,7 @@ struct RecordSource {
   uint32_t format;  ///< the version of the file that holds the records
 };
 
-// These throw `data_corrupted` if the bytes make no sense. `before` is the snapshot to which the edit applies.
+// These throw `data_corrupted` if the bytes are malformed. `before` is the snapshot to which the edit applies.
 Edit read_edit(ByteReader& in, const RecordSource& source, const Snapshot& before);
 Snapshot read_snapshot(ByteReader& in, const RecordSource& source);
 

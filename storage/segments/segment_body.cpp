@@ -15,7 +15,8 @@
 namespace coppice::storage {
 namespace {
 
-/// Made on first use, as most columns of most segments are never read. A failure is tried again.
+/// A value that is created on first use, since most columns of most segments are never read. If creating it throws, the
+/// next use tries again.
 template <typename T>
 class Lazy {
  public:
@@ -183,7 +184,7 @@ class RowIdColumn final : public SegmentColumn {
   Lazy<std::vector<ZoneMap>> zones_;
 };
 
-/// The size of `ids` where it is not among them.
+/// Returns `ids.size()` if `id` is not in `ids`.
 size_t position_of(const std::vector<ColumnId>& ids, ColumnId id) {
   const auto found = std::ranges::lower_bound(ids, id);
   return found != ids.end() && *found == id ? found - ids.begin() : ids.size();

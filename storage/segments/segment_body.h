@@ -11,15 +11,15 @@
 
 namespace coppice::storage {
 
-/// Rows that belong to no table yet: a file of blocks, or up to block_rows recent rows in memory.
+/// Rows that do not belong to a table yet: either a file of blocks, or up to block_rows recent rows in memory.
 struct NewSegment {
   uint32_t rows = 0;
-  uint64_t plain_bytes = 0;  ///< what the rows take as vectors
+  uint64_t plain_bytes = 0;  ///< the size of the rows as uncompressed vectors
   PartFilePtr file;
-  std::vector<Vector> recent;  ///< where there is no file; they own all their memory
+  std::vector<Vector> recent;  ///< set if there is no file; the vectors own all their memory
 };
 
-/// The rows of a segment, and the columns that its table had when they were written. It outlasts ALTER TABLE.
+/// The rows of a segment, and the columns that its table had when they were written. ALTER TABLE does not change it.
 struct SegmentBody {
   SegmentBody(std::shared_ptr<Folder> home, SegmentId segment, NewSegment rows, std::vector<ColumnId> column_ids);
   ~SegmentBody();
@@ -36,12 +36,12 @@ struct SegmentBody {
 
 using SegmentBodyPtr = std::shared_ptr<const SegmentBody>;
 
-/// `body` as a segment with `columns`, none of its rows deleted. Columns that it lacks hold their defaults.
+/// Returns `body` as a segment with `columns` and no deleted rows. Columns that the body lacks read as their defaults.
 TableSegment bind_segment(SegmentBodyPtr body, std::span<const Column> columns, uint64_t first_row_id);
 
 const SegmentBodyPtr& body_of(const TableSegment& segment);
 
-/// The values of a segment that has no file.
+/// Returns one column of a segment that has no file.
 Vector recent_values(const SegmentBody& body, const Column& column);
 
 /// A file holds the first block of each column, then the second of each, and so on.

@@ -9,17 +9,18 @@
 
 namespace coppice::storage {
 
-/// The most bytes of vectors that one block of each column may take together. Wider rows make shorter segments.
+/// Returns the limit on the uncompressed size of one block of all columns together. Wide rows therefore make shorter
+/// segments.
 size_t block_bytes_limit();
 
-/// Writes one segment's file. One that dies unfinished leaves nothing.
+/// Writes one segment's file. If the writer is destroyed before `finish`, the file is removed.
 class SegmentWriter {
  public:
   SegmentWriter(Store& store, size_t column_count);
 
   uint32_t rows() const { return rows_; }
 
-  /// Adds `count` blocks to each column, encoded by parallel_for. Only a segment's last block may be short.
+  /// Adds `count` blocks to each column, encoding them in parallel. Only a segment's last block may be partly filled.
   void add_blocks(size_t count, const std::function<Vector(size_t block, size_t column)>& values_of,
                   QueryContext& context);
 

@@ -8,7 +8,7 @@
 namespace coppice::storage {
 namespace {
 
-/// Returns false where what the edit names is gone.
+/// Returns false if what the edit refers to has been dropped.
 bool commit_unless_stale(Store& store, const Edit& edit) {
   try {
     store.journal().commit(edit);

@@ -14,7 +14,7 @@ class BucketReader {
   }
 
   TrackedVector<uint32_t> read(const storage::TableSegment& segment) const {
-    TrackedVector<uint32_t> buckets(segment.data->rows(), void_bucket);
+    TrackedVector<uint32_t> buckets(segment.data->rows(), deleted_bucket);
     for (size_t number = 0; number < segment.data->block_count(); ++number) {
       const KeyBlock block = keys_.read(segment, number);
       uint32_t* out = &buckets[number * storage::block_rows];
@@ -40,7 +40,7 @@ class BucketReader {
 std::vector<uint32_t> histogram_of(std::span<const uint32_t> buckets, const HistogramBars& bars) {
   std::vector<uint32_t> histogram(bars.count());
   for (const uint32_t bucket : buckets) {
-    if (bucket != void_bucket) ++histogram[bars.of(bucket)];
+    if (bucket != deleted_bucket) ++histogram[bars.of(bucket)];
   }
   return histogram;
 }

@@ -6,8 +6,8 @@
 
 namespace coppice::index {
 
-/// Gives `structure` a file of bitmaps for each stored segment of the source that has none. They are left in the cache
-/// where it has room to spare, so that the first queries do not wait for them.
+/// Builds a file of bitmaps for each stored segment of the source that has none, and adds it to `structure`. The
+/// bitmaps are also put in the cache if it has spare room, so that the first queries need not read them.
 void build_missing_files(storage::Store& store, const IndexSource& source, const IndexDesign& index,
                          storage::Structure& structure, QueryContext& context);
 

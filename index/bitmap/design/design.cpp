@@ -16,7 +16,7 @@ namespace {
 
 void add_outliers_as_candidates(const Domain& domain, BucketMatch& match) {
   add_buckets(match.possible, domain.outlier_bucket(), domain.outlier_bucket());
-  add_buckets(match.doubtful, domain.outlier_bucket(), domain.outlier_bucket());
+  add_buckets(match.candidates, domain.outlier_bucket(), domain.outlier_bucket());
 }
 
 BucketSet paths_through(const Design& design, size_t level, const BucketSet& buckets) {
@@ -35,7 +35,7 @@ BucketSet paths_through(const Design& design, size_t level, const BucketSet& buc
 // row on which the key's expression failed, it may have any value and needs a candidate check.
 BucketMatch lift(const Design& design, size_t level, BucketMatch match) {
   if (design.paths)
-    match = {paths_through(design, level, match.possible), paths_through(design, level, match.doubtful)};
+    match = {paths_through(design, level, match.possible), paths_through(design, level, match.candidates)};
   if (design.paths || expression::can_fail(*design.keys[level])) add_outliers_as_candidates(design.buckets(), match);
   return match;
 }
@@ -100,7 +100,7 @@ BucketMatch Design::match(size_t level, const ValueSet& set) const {
   return lift(*this, level, domains[level].match(set));
 }
 
-std::optional<BucketMatch> Design::match_by_trial(size_t level, const expression::ExprPtr& condition) const {
+std::optional<BucketMatch> Design::match_by_evaluation(size_t level, const expression::ExprPtr& condition) const {
   const expression::Expr& key = *keys[level];
   const Domain& domain = domains[level];
   // Doubles and intervals that compare equal can still differ, for example as text, and the domain lists only one of

@@ -38,7 +38,7 @@ struct Design {
 
   /// Returns the buckets for any condition that reads only that key, by evaluating it on each listed value. Returns
   /// nullopt if that is not possible, for example if the key is binned or the condition can fail.
-  std::optional<BucketMatch> match_by_trial(size_t level, const expression::ExprPtr& condition) const;
+  std::optional<BucketMatch> match_by_evaluation(size_t level, const expression::ExprPtr& condition) const;
 
   /// Returns text such as "binned (amount): 100 bins, a bitmap each".
   std::string describe() const;

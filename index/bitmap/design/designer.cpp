@@ -17,9 +17,9 @@ namespace {
 
 constexpr uint32_t default_bins = 100;
 constexpr uint32_t default_fanout = 8;
-constexpr uint32_t default_max_bitmaps = 64;  // plain, they take as much room as a BIGINT column
+constexpr uint32_t default_max_bitmaps = 64;  // uncompressed, they are as large as a BIGINT column
 
-/// One key, with its values and what has been asked of it.
+/// One key, with its values and the recent conditions on it.
 struct Key {
   expression::ExprPtr expr;
   Profile profile;
@@ -36,7 +36,7 @@ struct Key {
     return members / std::max<size_t>(1, demand.sets.size() * profile.sample.size());
   }
 
-  // With no workload, a fact's numbers and times are taken to be asked by range, and all else by value.
+  // With no workload, assume range conditions on the fact table's numbers and times, and equality on all other keys.
   SelectionMix mix() const {
     const Type type = expr->type;
     const bool is_measure = type != TypeId::Varchar && type != TypeId::Boolean && !reads_dimension();
@@ -68,7 +68,7 @@ struct Key {
   }
 };
 
-// A bucket for each value where at most `buckets` do that, and otherwise so many bins.
+// Returns one bucket per value if there are at most `buckets` values, and otherwise that many bins.
 Domain domain_within(const Key& key, uint32_t buckets, std::span<const ValueSet> queries = {}) {
   if (key.distinct() <= buckets) return *key.profile.values;
   return Domain::of_bins(choose_edges(key.profile.sample, queries, buckets), key.profile.max());
@@ -84,7 +84,7 @@ IndexKind choose_kind(const Key& key) {
   if (key.distinct() <= 3) return IndexKind::Equality;
   if (key.distinct() <= default_max_bitmaps) return IndexKind::BitSliced;
   if (key.demand.sets.empty()) return IndexKind::Hierarchy;
-  // Slices cost the same for any range, and the other kinds in proportion to the rows in it.
+  // A bit-sliced index costs the same for any range, while the other kinds cost in proportion to the rows selected.
   if (key.mean_selectivity() > 0.1) return IndexKind::BitSliced;
   const size_t end_points = key.end_point_count();
   const bool repeats_itself = end_points < default_bins && end_points * 2 <= key.demand.sets.size();
@@ -112,7 +112,8 @@ class Designer {
   }
 
  private:
-  // Where values are too many to list, these leave few candidates and keep the bitmaps worth their directory.
+  // The number of bins for a key with too many values to list. It is high enough to leave few candidates, and low
+  // enough that the bitmaps outweigh their directory entries.
   uint32_t fine_bins() const { return std::clamp<uint64_t>(source_.star.fact->row_count() / 64, 64, 4096); }
 
   // The most selective columns are checked first.
@@ -126,9 +127,9 @@ class Designer {
     std::ranges::sort(order);
     std::vector<ColumnDemand> columns;
     columns.reserve(keys.size());
-    constexpr double least_probability = 0.001;
+    constexpr double min_probability = 0.001;
     for (const auto& [selectivity, i] : order)
-      columns.push_back({std::max(keys[i].demand.probability, least_probability), selectivity});
+      columns.push_back({std::max(keys[i].demand.probability, min_probability), selectivity});
     const std::vector<uint32_t> shares = allocate_bins(columns, *options_.total_bins);
     for (size_t i = 0; i < keys.size(); ++i) bins[order[i].second] = shares[i];
     return bins;
@@ -161,13 +162,14 @@ class Designer {
     return design;
   }
 
-  // How many values lie from the least to the greatest, where the type has whole steps.
+  // Returns the number of possible values from the minimum to the maximum, or nullopt if the type is not stored as a
+  // 64-bit integer.
   static std::optional<Int128> span_of(const Key& key) {
     if (key.expr->type.physical() != Physical::Int64) return std::nullopt;
     return key.is_empty() ? 1 : key.profile.max().as<Int128>() - key.profile.min().as<Int128>() + 1;
   }
 
-  // Digits are those of the value itself where the base reaches from zero.
+  // If the base can represent every value counting from zero, the digits are those of the value itself.
   static Domain offsets_within(const Key& key, uint32_t capacity) {
     const auto min = key.is_empty() ? 0 : key.profile.min().as<int64_t>();
     const bool from_zero = min >= 0 && min + *span_of(key) <= capacity;
@@ -193,7 +195,7 @@ class Designer {
   }
 
   Base base_for(const Key& key, uint32_t buckets) const {
-    const uint32_t most = most_components(buckets);
+    const uint32_t most = max_components(buckets);
     const std::optional<uint32_t> components =
         options_.components ? std::optional(std::min(*options_.components, most)) : std::nullopt;
     const bool is_left_to_us = !components && options_.base_goal == BaseGoal::BreakEven;
@@ -227,7 +229,7 @@ class Designer {
     design.layout = std::make_shared<SlicedLayout>(design.buckets().size(), base, options_.encoding);
   }
 
-  // Where there are too many paths, the levels with the most values are put into ever fewer bins.
+  // While there are too many paths, the levels with the most values are put into fewer and fewer bins.
   Design design_levels(const expression::Exprs& exprs) const {
     const KeyReader reader(source_, exprs, context_);
     const std::vector<Profile> profiles = profile_keys(reader, exprs);

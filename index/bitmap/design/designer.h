@@ -9,11 +9,11 @@
 
 namespace coppice::index {
 
-/// Chooses what `definition` leaves open, from the data and the table's recent conditions. There is one design for a
-/// hierarchy, and otherwise one for each key.
+/// Chooses whatever `definition` leaves unspecified, based on the data and the table's recent conditions. Returns one
+/// design for a hierarchy, and otherwise one for each key.
 ///
-/// Where the source reports failures, options that are too small for the data are refused with 22023. Otherwise the
-/// data has grown since they were accepted, and the values go into bins that fit them.
+/// If `source.reports_failures` is set, throws `invalid_parameter_value` for options that are too small for the data.
+/// If it is not set, the data has grown since the options were accepted, so the values are binned to fit them.
 std::vector<Design> design_index(const IndexSource& source, const Definition& definition,
                                  const RecentConditions& recent, QueryContext& context);
 

@@ -120,8 +120,8 @@ bool Domain::match_bins(const ValueSet& set, BucketMatch& match) const {
     const int64_t first = edges_below - splits_first;
     const int64_t last = (high ? count_below(listed_, *high) : size_) - 1;
     add_buckets(match.possible, first, last);
-    if (splits_first) add_buckets(match.doubtful, first, first);
-    if (ends_inside && !is_edge(last + 1, *high)) add_buckets(match.doubtful, last, last);
+    if (splits_first) add_buckets(match.candidates, first, first);
+    if (ends_inside && !is_edge(last + 1, *high)) add_buckets(match.candidates, last, last);
   }
   return reaches_outside;
 }
@@ -140,7 +140,7 @@ BucketMatch Domain::match(const ValueSet& set) const {
                                                   : match_offsets(set, match);
   if (set.has_null()) add_buckets(match.possible, null_bucket(), null_bucket());
   if (has_outliers) add_buckets(match.possible, outlier_bucket(), outlier_bucket());
-  if (has_outliers && !set.has_every_value()) add_buckets(match.doubtful, outlier_bucket(), outlier_bucket());
+  if (has_outliers && !set.has_every_value()) add_buckets(match.candidates, outlier_bucket(), outlier_bucket());
   return match;
 }
 

@@ -15,31 +15,32 @@ namespace coppice::index {
 struct IndexSource {
   const star::Star& star;
 
-  /// Whether an error in a key's expression stops the work, or else makes outliers of that block's rows. Rows that
-  /// arrive after CREATE INDEX were accepted whatever the index makes of them.
+  /// If true, an error in a key's expression is thrown. If false, the rows of that block become outliers. That is for
+  /// rows added after CREATE INDEX, which are already committed whether or not the index can compute their keys.
   bool reports_failures = false;
 };
 
-/// The keys of one block's live rows. Rows may share an entry, so that what follows is done once for each entry.
+/// The keys of one block's live rows. Several rows may share an entry, so that later work is done once per entry.
 struct KeyBlock {
-  TrackedVector<uint32_t> rows;     ///< within the block
-  TrackedVector<uint32_t> entries;  ///< one for each of `rows`
-  std::vector<Vector> keys;         ///< for each key, a value for each entry; none where a key has failed
+  TrackedVector<uint32_t> rows;     ///< row numbers within the block
+  TrackedVector<uint32_t> entries;  ///< the entry of each of `rows`
+  std::vector<Vector> keys;         ///< for each key, its value in each entry; empty if evaluating a key failed
 };
 
-/// Computes keys, which are expressions over a star. Any thread may use it.
+/// Evaluates index keys, which are expressions over a star. Thread-safe.
 class KeyReader {
  public:
   KeyReader(const IndexSource& source, const expression::Exprs& keys, QueryContext& context);
 
-  /// Where the keys read one dimension alone, every block has these same entries. Otherwise there are none.
+  /// If the keys read only one dimension, returns the entries that all blocks share. Otherwise the result is empty.
   std::span<const Vector> shared_keys() const { return shared_keys_; }
 
   KeyBlock read(const storage::TableSegment& segment, size_t block) const;
 
-  /// Calls `visit` with keys until it has seen those of every live row. A dimension's keys come as they are listed,
-  /// whichever rows refer to them. `weight` is about how many entries there are in all.
-  void for_all_keys(const std::function<void(const KeyBlock&, double weight)>& visit) const;
+  /// Calls `visit` repeatedly until it has seen the keys of every live row. Keys that read only one dimension come from
+  /// that dimension's rows, whether or not a fact row refers to them. `total_entries` is the approximate total number
+  /// of entries.
+  void for_all_keys(const std::function<void(const KeyBlock&, double total_entries)>& visit) const;
 
  private:
   std::vector<Vector> evaluate(const Batch& batch) const;

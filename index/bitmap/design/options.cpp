@@ -15,7 +15,7 @@ using Names = std::vector<std::string>;
 using Option = std::pair<std::string, std::string>;
 
 constexpr std::array<std::string_view, 6> kind_names{"auto", "equality", "binned", "bitsliced", "encoded", "hierarchy"};
-constexpr uint32_t max_components = 64;
+constexpr uint32_t max_base_length = 64;
 
 std::string listed(const Names& names) {
   std::string list;
@@ -72,9 +72,9 @@ void read_base(const Option& option, IndexOptions& options) {
   for (size_t start = 0; start <= option.second.size();) {
     const size_t end = std::min(option.second.find(',', start), option.second.size());
     const std::optional<Int128> component = parse_integer(std::string_view(option.second).substr(start, end - start));
-    if (!component || *component < 2 || *component > max_listed_buckets || base.size() == max_components) {
+    if (!component || *component < 2 || *component > max_listed_buckets || base.size() == max_base_length) {
       refuse(option, fmt::format("auto, space, time, or up to {} numbers from 2 to {} such as '10,10,10'",
-                                 max_components, max_listed_buckets));
+                                 max_base_length, max_listed_buckets));
     }
     base.insert(base.begin(), static_cast<uint32_t>(*component));
     start = end + 1;
@@ -90,7 +90,7 @@ void read_option(const Option& option, size_t keys, IndexOptions& options) {
   if (name == "cut") options.cut = static_cast<CutKind>(choice(option, {"hybrid", "inclusive", "exclusive", "leaves"}));
   if (name == "base") read_base(option, options);
   if (name == "encoding") options.encoding = static_cast<Encoding>(choice(option, {"range", "equality"}));
-  if (name == "components") options.components = number(option, 1, most_components(max_sliced_buckets));
+  if (name == "components") options.components = number(option, 1, max_components(max_sliced_buckets));
   if (name == "max_bitmaps") options.max_bitmaps = number(option, 1, max_listed_buckets);
 }
 

@@ -8,8 +8,8 @@ namespace {
 
 using expression::ExprKind;
 
-// Bounds what one query can make the record hold.
-constexpr size_t most_ranges_a_query = 256;
+// Limits the memory that one query can take up in the record.
+constexpr size_t max_ranges_per_query = 256;
 
 void collect_sets(const expression::Exprs& conditions, expression::Exprs& leaves, size_t& room) {
   for (const expression::ExprPtr& condition : conditions) {
@@ -27,7 +27,7 @@ void collect_sets(const expression::Exprs& conditions, expression::Exprs& leaves
 
 void RecentConditions::add(const expression::Exprs& conditions) {
   expression::Exprs leaves;
-  size_t room = most_ranges_a_query;
+  size_t room = max_ranges_per_query;
   collect_sets(conditions, leaves, room);
   if (leaves.empty()) return;
   queries_.push_back(std::move(leaves));

@@ -16,7 +16,7 @@ namespace coppice::index {
 inline constexpr uint32_t max_listed_buckets = 1U << 14;
 
 /// The bucket of a row that was deleted before its bitmaps were built. A formula may give either result for such a row.
-inline constexpr uint32_t void_bucket = UINT32_MAX;
+inline constexpr uint32_t deleted_bucket = UINT32_MAX;
 
 /// A set of buckets, as ascending ranges that neither overlap nor touch.
 using BucketSet = std::vector<ClosedRange>;
@@ -47,10 +47,10 @@ inline Overlap overlap_of(std::span<const ClosedRange> set, int64_t first, int64
 }
 
 /// The result of matching a condition against buckets. `possible` has the buckets that may contain matching rows.
-/// `doubtful` has those among them that may also contain other rows, and so need a candidate check.
+/// `candidates` has those among them that may also contain other rows, and so need a candidate check.
 struct BucketMatch {
   BucketSet possible;
-  BucketSet doubtful;
+  BucketSet candidates;
 };
 
 }  // namespace coppice::index

@@ -18,7 +18,7 @@ namespace coppice::index {
 /// One way to read a set of buckets.
 struct Retrieval {
   Formula formula;
-  double share = 0;         ///< the fraction of rows that the formula selects
+  double selectivity = 0;   ///< the fraction of rows that the formula selects
   std::string_view method;  ///< for EXPLAIN
 };
 

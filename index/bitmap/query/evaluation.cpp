@@ -120,10 +120,10 @@ void SegmentEvaluator::intersect(const std::vector<Formula>& terms, Bitset& out)
     }
   }
   // The CPU cannot prefetch more streams than this at once.
-  constexpr size_t most_streams = 8;
-  for (size_t first = 0; first < plain.size() || !has_started; first += most_streams) {
-    std::array<PlainOperand, most_streams + 1> pass;
-    size_t count = std::min(most_streams, plain.size() - first);
+  constexpr size_t max_streams = 8;
+  for (size_t first = 0; first < plain.size() || !has_started; first += max_streams) {
+    std::array<PlainOperand, max_streams + 1> pass;
+    size_t count = std::min(max_streams, plain.size() - first);
     std::copy_n(plain.begin() + first, count, pass.begin());
     if (std::exchange(has_started, true)) pass[count++] = {out.words().data()};
     intersect_into(out, std::span(pass).first(count));

@@ -32,9 +32,9 @@ size_t Formula::bitmap_count() const {
   return std::unique(read.begin(), read.end()) - read.begin();
 }
 
-bool Formula::holds_for_zeros() const {
-  if (kind == Kind::And) return std::ranges::all_of(terms, &Formula::holds_for_zeros);
-  if (kind == Kind::Or) return std::ranges::any_of(terms, &Formula::holds_for_zeros);
+bool Formula::value_for_zeros() const {
+  if (kind == Kind::And) return std::ranges::all_of(terms, &Formula::value_for_zeros);
+  if (kind == Kind::Or) return std::ranges::any_of(terms, &Formula::value_for_zeros);
   return kind == Kind::Bitmap ? negated : is(true);
 }
 

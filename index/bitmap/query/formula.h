@@ -34,7 +34,7 @@ struct Formula {
   size_t bitmap_count() const;
 
   /// Returns its value for a row that is in no bitmap.
-  bool holds_for_zeros() const;
+  bool value_for_zeros() const;
 
   Formula& operator&=(Formula other);
   Formula& operator|=(Formula other);

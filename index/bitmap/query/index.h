@@ -14,11 +14,11 @@
 
 namespace coppice::index {
 
-/// What a Structure's `design` holds for an index.
+/// The parsed form of an index's Structure::design.
 struct IndexDesign {
   Definition definition;
   std::vector<Design> designs;
-  uint64_t rows = 0;  ///< that the table had when they were chosen
+  uint64_t rows = 0;  ///< the table's row count when the designs were chosen
 
   static IndexDesign read(std::string_view bytes);
   std::string write() const;
@@ -27,7 +27,7 @@ struct IndexDesign {
 /// One version of a stored index, ready for planning.
 class Index {
  public:
-  /// Made on first use, and cached with the structure.
+  /// Returns the Index for `structure`. It is created on first use, and cached with the structure.
   static std::shared_ptr<const Index> of(const storage::Structure& structure);
 
   explicit Index(const storage::Structure& structure);
@@ -43,7 +43,7 @@ class Index {
 
   bool covers(storage::SegmentId segment) const { return files_.contains(segment); }
   void note_use() const { ++*uses_; }
-  /// About the memory held.
+  /// Returns the approximate memory held.
   size_t bytes() const;
 
  private:
@@ -56,7 +56,7 @@ class Index {
 
 using IndexPtr = std::shared_ptr<const Index>;
 
-/// Whether each of the indexes has bitmaps for the segment.
+/// Returns whether all the indexes have bitmaps for the segment.
 inline bool all_cover(const std::vector<IndexPtr>& indexes, const storage::Segment& segment) {
   return std::ranges::all_of(indexes, [id = segment.id()](const IndexPtr& index) { return index->covers(id); });
 }

@@ -10,25 +10,25 @@
 
 namespace coppice::index {
 
-/// What bitmaps say about the rows of one segment. A worker reuses one from segment to segment.
+/// The rows that bitmaps select in one segment. A worker reuses one of these from segment to segment.
 struct SegmentSelection {
-  /// A condition of the query that the bitmaps did not settle.
+  /// A condition that needs a candidate check, because the bitmaps do not answer it exactly.
   struct Check {
     size_t condition = 0;  ///< a position in the star's conditions
-    Bitset candidates;     ///< rows outside it surely meet the condition; of size 0 where every row must be checked
+    Bitset candidates;     ///< the rows to check; other selected rows meet the condition. Size 0 means all rows.
   };
 
   Bitset rows;                  ///< every row that may match, deleted ones included
   std::vector<Check> checks;    ///< the cheapest first, and those that can fail last
-  std::vector<Bitset> scratch;  ///< for the selector alone
+  std::vector<Bitset> scratch;  ///< private working memory of the selector
 };
 
-/// The bitmap work planned for one query's conditions. It is immutable, and used by many threads at once.
+/// The bitmap operations planned for one query's conditions. It is immutable, so many threads can use it at once.
 class RowSelector {
  public:
   virtual ~RowSelector() = default;
 
-  /// Returns false, and the segment is scanned, where it has no bitmaps yet.
+  /// Fills `out`. Returns false if the segment has no bitmaps yet, in which case the caller must scan it.
   virtual bool select(const storage::Segment& segment, SegmentSelection& out, QueryContext& context) const = 0;
 
   /// Called once when the query runs, to count a use of each index.

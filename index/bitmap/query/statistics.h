@@ -70,7 +70,7 @@ class BitmapStatistics {
   /// NULL and the outliers.
   double rows() const { return rows_before_.back(); }
   double rows_in(std::span<const ClosedRange> buckets) const;
-  double share_of(std::span<const ClosedRange> buckets) const { return rows_in(buckets) / std::max(rows(), 1.0); }
+  double selectivity_of(std::span<const ClosedRange> buckets) const { return rows_in(buckets) / std::max(rows(), 1.0); }
 
   /// Returns a formula that reads the bitmap, or a constant if the bitmap is empty or has `all` bits set.
   Formula read(uint32_t bitmap, double all) const;

@@ -13,7 +13,7 @@ Cells without_cancelled(Cells cells, const Design& design) {
   if (std::find(rows, rows + cells.size(), 0) == rows + cells.size()) return cells;
   Codes kept;
   for (uint32_t cell = 0; cell < cells.size(); ++cell) {
-    if (!is_cancelled(design.states, cells.states, cell)) kept.push_back(cell);
+    if (!cancels_out(design.states, cells.states, cell)) kept.push_back(cell);
   }
   for (Codes& column : cells.keys) column = gather(column, kept);
   cells.states = cells.states.gather(kept);

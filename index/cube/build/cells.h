@@ -22,10 +22,11 @@ struct Cells {
   Cells slice(size_t first, size_t count) const;
 };
 
-/// `parts` is not empty.
+/// `parts` must not be empty.
 Cells concatenate(std::span<const Cells> parts);
 
-/// The first cell from `first` on whose key is not below `key`, in sorted `keys`. It is fastest where that is near.
+/// Returns the first cell in [first, end) whose key is not less than `key`, or `end` if there is none. `keys` must be
+/// sorted. This is a galloping search, so it is fastest if the result is near `first`.
 template <typename Column>
 size_t seek(const std::vector<Column>& keys, size_t first, size_t end, Rows key) {
   const auto is_below = [&](size_t cell) {
@@ -52,32 +53,33 @@ size_t seek(const std::vector<Column>& keys, size_t first, size_t end, Rows key)
   return first;
 }
 
-/// The cells of a node in any order, perhaps with repeated keys, and what their keys stand for.
+/// The cells of a node, in any order and possibly with duplicate keys.
 struct NodeCells {
   LevelSet node = 0;
-  std::vector<LevelSet> grains;  ///< of the key's columns
+  std::vector<LevelSet> grains;  ///< the grain of each key column
   Cells cells;
 };
 
-/// The cells of `node`, sorted and distinct, from those of the same or a finer node. Cells that cancel out are dropped.
-/// Throws 22003 where a sum overflows.
+/// Aggregates the cells of the same or a finer node into the cells of `node`, sorted and distinct. Cells that cancel
+/// out are dropped. Throws `numeric_out_of_range` if a sum overflows.
 NodeCells roll_up(const NodeCells& finer, LevelSet node, const Design& design, Vocabulary& vocabulary,
                   const QueryContext& context);
 
-/// The cells of the node that has every level, from which a run is made.
+/// The cells of the node that has every level. A run is built from these.
 struct FinestCells {
   Vocabulary vocabulary;
   NodeCells finest;
 };
 
-/// Encodes aggregated rows. A batch has a column for each level of the design, and then one for each state.
+/// Dictionary-encodes aggregated rows as cells. A batch must have a column for each level of the design, followed by
+/// one for each state.
 class CellCollector {
  public:
   explicit CellCollector(const Design& design);
 
   void add(const Batch& batch);
 
-  /// Call it once.
+  /// May be called only once.
   FinestCells finish();
 
  private:

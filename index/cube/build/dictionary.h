@@ -23,18 +23,18 @@ class DictionaryBuilder {
 
   /// Copies what it needs of `values`.
   void add(const Vector& values);
-  /// Call it once.
+  /// May be called only once.
   EncodedValues finish();
 
  private:
-  KeyTable values_;  // numbered as they come, so that only the distinct ones are sorted
+  KeyTable values_;  // numbered in arrival order, so that only distinct values need sorting
   Codes codes_;
 };
 
-/// The dictionary of `values`.
+/// Returns the dictionary of `values`.
 Vector dictionary_of(const Vector& values);
 
-/// The codes of the dictionary's values that are in `set`, ascending.
+/// Returns the codes of the dictionary's values that are in `set`, in ascending order.
 std::vector<ClosedRange> codes_in(const Vector& dictionary, const ValueSet& set);
 
 }  // namespace coppice::index::cube

@@ -53,7 +53,7 @@ Ranking rank_rows(std::span<const KeyColumn> columns, size_t rows) {
   uint64_t domain = 1;
   for (const KeyColumn column : columns) {
     if (domain > UINT64_MAX / column.code_count) {
-      // The ranks of the columns so far sort as they do, and need 32 bits at most.
+      // Replace the columns so far by their ranks, which sort the same way and need at most 32 bits.
       const Ranking so_far = rank_keys(keys, domain);
       std::ranges::copy(so_far.ranks, keys.begin());
       domain = so_far.examples.size();

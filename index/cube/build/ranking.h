@@ -11,12 +11,12 @@ namespace coppice::index::cube {
 
 using Codes = TrackedVector<uint32_t>;
 
-/// `codes[rows[i]]` for each `i`.
+/// Returns `codes[rows[i]]` for each `i`.
 Codes gather(const Codes& codes, Rows rows);
 
 struct KeyColumn {
   const uint32_t* codes = nullptr;
-  size_t code_count = 0;  ///< every code is below it
+  size_t code_count = 0;  ///< an exclusive upper bound on the codes
 };
 
 /// The distinct keys of some rows, numbered in ascending order.
@@ -25,7 +25,7 @@ struct Ranking {
   Codes examples;  ///< for each rank, a row that has it
 };
 
-/// Any number of columns may make the key. With none, all rows are alike.
+/// The key may have any number of columns. If it has none, all rows get the same rank.
 Ranking rank_rows(std::span<const KeyColumn> columns, size_t rows);
 
 }  // namespace coppice::index::cube

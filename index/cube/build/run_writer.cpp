@@ -11,7 +11,7 @@
 namespace coppice::index::cube {
 namespace {
 
-/// Takes the next cells of a node, in order.
+/// Receives the next cells of a node, in order.
 using Append = std::function<void(const Cells&)>;
 
 std::set<LevelSet> stored_grains(const Design& design) {
@@ -70,7 +70,7 @@ Run write_forest(storage::Store& store, const Design& design, Vocabulary& vocabu
   return {file.finish(summary.serialize()), design};
 }
 
-/// The nodes computed so far, as many as memory allows, from which coarser ones are computed.
+/// Keeps as many computed nodes as memory allows, so that coarser nodes can be computed from them.
 class ComputedNodes {
  public:
   explicit ComputedNodes(NodeCells finest) : finest_(std::move(finest)) {}
@@ -101,7 +101,7 @@ class ComputedNodes {
   size_t bytes_ = 0;
 };
 
-/// For each grain, the new number of each of a run's members. The order stays.
+/// For each grain, the new number of each of a run's members. The mapping preserves their order.
 using Renumbering = std::map<LevelSet, Codes>;
 
 /// Makes the union of the runs' vocabularies, and fills in a renumbering for each run.
@@ -144,7 +144,7 @@ Vocabulary merge_vocabularies(const Design& design, std::span<const Run> runs, s
   return vocabulary;
 }
 
-/// Reads one node of one run in order, past the cache, with its keys renumbered.
+/// Reads one node of one run in order, bypassing the cache, and renumbers its keys.
 class NodeReader {
  public:
   NodeReader(const Run& run, LevelSet node, const Renumbering& renumbering)
@@ -154,7 +154,7 @@ class NodeReader {
 
   bool has_unread_pages() const { return next_page_ < node_.page_count; }
 
-  /// Afterwards some cells are at hand, unless there are no more.
+  /// Ensures that some cells are buffered, unless the node is exhausted.
   void fill(QueryContext& context) {
     constexpr size_t pages_at_once = 32;
     if (taken_ < cells_.size() || !has_unread_pages()) return;
@@ -169,7 +169,7 @@ class NodeReader {
     for (size_t i = 0; i < grains.size(); ++i) cells_.keys[i] = gather(renumbering_.at(grains[i]), cells_.keys[i]);
   }
 
-  /// The least key above those at hand.
+  /// Returns the smallest key that is greater than all buffered cells.
   std::vector<uint32_t> end_key() const {
     std::vector<uint32_t> key;
     key.reserve(cells_.keys.size());
@@ -178,7 +178,7 @@ class NodeReader {
     return key;
   }
 
-  /// Hands over the cells at hand whose key is below `end`. An empty `end` is no bound.
+  /// Moves the buffered cells whose key is less than `end` to `out`. An empty `end` means no bound.
   void take_below(const std::vector<uint32_t>& end, std::vector<Cells>& out) {
     const size_t until = end.empty() ? cells_.size() : seek(cells_.keys, taken_, cells_.size(), end);
     if (until > taken_) out.push_back(cells_.slice(taken_, until - taken_));
@@ -216,7 +216,7 @@ Run merge_runs(storage::Store& store, const Design& design, std::span<const Run>
     for (size_t i = 0; i < runs.size(); ++i) readers.emplace_back(runs[i], node, renumberings[i]);
     while (true) {
       context.check();
-      // Below the least of these bounds, no unread page has a cell.
+      // No unread page has a cell below the smallest of these bounds, so the cells up to it can be merged.
       std::vector<uint32_t> end;
       for (NodeReader& reader : readers) {
         reader.fill(context);

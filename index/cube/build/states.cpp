@@ -18,7 +18,7 @@ Vector merge_groups(const expression::AggregateCall& merge, const Vector& values
   return accumulator->finish(0, group_count);
 }
 
-/// For states that are large in memory, as a sketch of 16 kB is: only a few groups are open at a time.
+/// Merges only a few groups at a time, for states that are large in memory, such as a 16 kB sketch.
 Vector merge_in_steps(const expression::AggregateCall& merge, const Vector& values, const Ranking& groups,
                       const QueryContext& context) {
   constexpr uint32_t groups_a_step = 256;
@@ -40,7 +40,7 @@ Vector merge_in_steps(const expression::AggregateCall& merge, const Vector& valu
   return concatenate(values.type(), parts);
 }
 
-/// Makes a state NULL in the cells where no value is left in it.
+/// Sets a state to NULL in the cells where its count is zero.
 void clear_empty(Vector& state, const Vector& counts) {
   with_physical_type(state.type(), [&]<typename T>() {
     for (size_t cell = 0; cell < state.size(); ++cell) {
@@ -66,7 +66,7 @@ Batch combine_states(const std::vector<State>& states, const Batch& cells, const
   return combined;
 }
 
-bool is_cancelled(const std::vector<State>& states, const Batch& cells, size_t cell) {
+bool cancels_out(const std::vector<State>& states, const Batch& cells, size_t cell) {
   for (size_t i = 0; i < states.size(); ++i) {
     const Vector& column = cells.columns[i];
     if (states[i].is_count() ? column.data<int64_t>()[cell] != 0 : !column.is_null(cell)) return false;

@@ -31,7 +31,7 @@ const Codes& Vocabulary::ancestors(LevelSet finer, LevelSet grain) {
   const Members& descendants = members(finer);
   std::vector<Codes> paths;
   for (const size_t level : levels_in(grain)) paths.push_back(descendants.paths[position_in(finer, level)]);
-  // Every member has a descendant, so the same members come out of any finer grain.
+  // Every member has a descendant, so any finer grain yields the same members.
   return ancestors_[{finer, grain}] = add_grain(grain, paths);
 }
 

@@ -11,17 +11,18 @@
 
 namespace coppice::index::cube {
 
-/// The paths of one grain in ascending order. A member's number is its position.
+/// The members of one grain, as paths of level codes in ascending order. A member's number is its position.
 struct Members {
   std::vector<Codes> paths;  ///< for each level of the grain, every member's code in that level's dictionary
 
   size_t size() const { return paths.front().size(); }
 };
 
-/// What the numbers in the keys of one run stand for, while that run is being made. One thread at a time may use it.
+/// The dictionaries and members that give meaning to the keys of one run, while that run is being built. It is not
+/// thread-safe.
 class Vocabulary {
  public:
-  /// `dictionaries` has one for each level of the design.
+  /// `dictionaries` must have one dictionary for each level of the design.
   explicit Vocabulary(std::vector<Vector> dictionaries) : dictionaries_(std::move(dictionaries)) {}
 
   const Vector& dictionary(size_t level) const { return dictionaries_[level]; }
@@ -29,10 +30,10 @@ class Vocabulary {
   /// Makes the distinct rows of `paths` the members of `grain`, and returns each row's member.
   Codes add_grain(LevelSet grain, const std::vector<Codes>& paths);
 
-  /// A grain that was not added is derived from a finer one that was.
+  /// Returns the members of `grain`. If it was never added, they are derived from a finer grain that was.
   const Members& members(LevelSet grain);
 
-  /// For each member of `finer`, the member of `grain` that it belongs to.
+  /// Returns, for each member of `finer`, the member of `grain` that it belongs to.
   const Codes& ancestors(LevelSet finer, LevelSet grain);
 
  private:

@@ -32,7 +32,7 @@ void add_state_of_format_1(Design& design, uint8_t kind, expression::ExprPtr arg
       "", "count", "sum", "min", "max", "variance", "approx_count_distinct"};
   if (kind == 0 || kind >= functions.size()) refuse_state();
 
-  // The argument of a variance was cast to DOUBLE.
+  // Format 1 stored the argument of a variance with a cast to DOUBLE.
   const bool was_cast = functions[kind] == "variance" && argument->kind == expression::ExprKind::Cast;
   if (was_cast && argument->children[0]->type.is_numeric()) argument = argument->children[0];
   const expression::AggregateCall call = expression::make_aggregate(functions[kind], {argument});
@@ -77,7 +77,7 @@ std::string Design::serialize() const {
   ByteWriter out;
   out.fixed(design_version);
   out.text(sql);
-  out.text(obstacle);
+  out.text(suspension_reason);
   for (const uint64_t number :
        {uint64_t{join_count}, max_search_cost, max_size, layout.planned_rows, layout.search_cost, layout.update_cost}) {
     out.count(number);
@@ -109,7 +109,7 @@ Design Design::parse(std::string_view bytes, std::span<const storage::Lookup> lo
   }
   Design design;
   design.sql = in.text();
-  design.obstacle = in.text();
+  design.suspension_reason = in.text();
   design.join_count = in.count();
   for (uint64_t* number : {&design.max_search_cost, &design.max_size, &design.layout.planned_rows,
                            &design.layout.search_cost, &design.layout.update_cost}) {

@@ -18,7 +18,7 @@
 // dimension, and has a cell for each combination of their members that occurs.
 namespace coppice::index::cube {
 
-/// A bit for each position in Design::levels. It names a grain or a node.
+/// A set of levels, with one bit for each position in Design::levels. It identifies a grain or a node.
 using LevelSet = uint64_t;
 inline constexpr size_t max_levels = 64;
 
@@ -30,12 +30,12 @@ constexpr bool includes(LevelSet set, LevelSet subset) {
   return (set & subset) == subset;
 }
 
-/// How many of the set's levels come before `level`.
+/// Returns how many of the set's levels come before `level`.
 constexpr size_t position_in(LevelSet set, size_t level) {
   return static_cast<size_t>(std::popcount(set & (only_level(level) - 1)));
 }
 
-/// In ascending order.
+/// Returns the set's levels in ascending order.
 std::vector<size_t> levels_in(LevelSet set);
 
 struct Dimension {
@@ -47,28 +47,28 @@ struct Dimension {
   LevelSet levels() const { return grains.back(); }
 };
 
-/// One value that each cell holds, and from which aggregates are finished. See
+/// A partial aggregate that each cell stores, and from which final aggregates are computed. See
 /// expression/aggregates/aggregate_function.h.
 struct State {
   expression::AggregateCall call;  ///< without a FILTER
-  /// For a state that subtracts and is not itself a count: the position of the count of its argument. The state is NULL
-  /// where that count is zero. Otherwise 0.
+  /// For a subtractable state other than a count, the position of the state that counts its argument. This state is
+  /// NULL in cells where that count is zero. For any other state this field is 0.
   size_t count = 0;
 
   const expression::StateTraits& traits() const { return *call.function->as_state; }
-  /// Null for count(*).
+  /// Returns null for count(*).
   expression::ExprPtr argument() const { return call.arguments.empty() ? nullptr : call.arguments[0]; }
   bool is_count() const { return call.function->name == "count"; }
 };
 
-/// A path in the template, from its leaf upwards. Each node's key is a prefix of the key of the one before.
+/// A path in the template, from its leaf upwards. Each node's key is a prefix of the previous node's key.
 using Spine = std::vector<LevelSet>;
 
-/// The choices that were made from the data.
+/// The stored nodes of a cube, which are chosen from the data.
 struct Layout {
   std::vector<Spine> spines;  ///< those with the finest leaves first
   uint64_t planned_rows = 0;
-  uint64_t search_cost = 1;  ///< the bound that the pruning keeps
+  uint64_t search_cost = 1;  ///< the max_search_cost that the forest was pruned for
   uint64_t update_cost = 0;  ///< the leaf cells that a batch of model_batch_rows changes
 };
 
@@ -77,7 +77,7 @@ inline constexpr double model_batch_rows = 10'000;
 struct Design {
   std::string sql;
 
-  /// The first `join_count` are ours: for each join, whether it found no row.
+  /// The first `join_count` levels are internal. Each is a flag that says whether one join found no row.
   expression::Exprs levels;
   size_t join_count = 0;
 
@@ -87,30 +87,31 @@ struct Design {
   /// The first is count(*).
   std::vector<State> states{{expression::make_aggregate("count", {})}};
 
-  // Zero where the statement gave none.
+  // These are zero if the statement did not set them.
   uint64_t max_search_cost = 0;
   uint64_t max_size = 0;
 
   Layout layout;
 
-  /// Why the data does not let the cube be built. Empty where it does.
-  std::string obstacle;
-  /// Set for a design of format 1 that summed doubles with rounding. Its runs are of no use, so it is built again.
+  /// Why the data prevents the cube from being built. It is empty if the cube is not suspended.
+  std::string suspension_reason;
+  /// Set for a design of format 1 that summed doubles with rounding. Its runs cannot be used, so the cube is rebuilt.
   bool has_outdated_runs = false;
 
   LevelSet join_levels() const { return only_level(join_count) - 1; }
   LevelSet all_levels() const { return ~LevelSet{0} >> (max_levels - levels.size()); }
+  /// Returns whether every state is subtractable, so that deletes can be absorbed without a rebuild.
   bool subtracts() const;
 
-  /// The columns of a node's key, in their sort order.
+  /// Returns the columns of a node's key, in their sort order.
   std::vector<LevelSet> grains_of(LevelSet node) const;
 
-  /// Returns the position of a state. If the design lacks it, it is added, after the count that it needs.
+  /// Returns the position of a state. If the design lacks it, it is added, preceded by any count that it depends on.
   size_t add_state(const expression::AggregateCall& call);
 
   std::string serialize() const;
 
-  /// Throws 0A000 for what a newer release wrote, and XX001 for other bytes.
+  /// Throws `feature_not_supported` if a newer release wrote the bytes, and `data_corrupted` if they are malformed.
   static Design parse(std::string_view bytes, std::span<const storage::Lookup> lookups);
 };
 

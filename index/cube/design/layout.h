@@ -16,15 +16,16 @@ struct TableSize {
   uint64_t bytes = 0;
 };
 
-/// Orders the design's dimensions and sets its layout, from the finest cells of all or the first of the table's rows.
-/// `batch` is that of its latest rows, which tell how the batches to come will cluster.
+/// Orders the design's dimensions and sets its layout. `cells` are the finest cells of the whole table, or of a first
+/// part of its rows. `batch` is the vocabulary of the latest rows, which predicts how future batches will cluster.
 ///
-/// The template is pruned under max_search_cost. Where the statement gave none, it is pruned only as far as its
-/// estimated size demands. If it is still too large, its largest nodes are left out, and so is any node that has nearly
-/// a cell for each row. The nodes of a single dimension stay, whatever the size.
+/// The template is pruned under max_search_cost. If the statement set none, it is pruned only as far as its estimated
+/// size requires. If it is still too large, its largest nodes are left out. So is any node that has nearly as many
+/// cells as the table has rows. Nodes of a single dimension are always kept.
 void plan_layout(Design& design, FinestCells& cells, Vocabulary& batch, TableSize table, QueryContext& context);
 
-/// Takes the largest nodes out of the layout until they would save `bytes` of `run`. Returns false where none can go.
+/// Removes the largest nodes from the layout until `run` would shrink by `bytes`. Returns false if no node can be
+/// removed.
 bool leave_out_largest(Design& design, const Run& run, uint64_t bytes);
 
 }  // namespace coppice::index::cube

@@ -42,7 +42,7 @@ double Pruning::tree_cost(size_t dimension, uint64_t budget) {
     if (const LevelSet parent = shape.parent_of(grain)) ends_branch[shape.position_of(parent)] = false;
   }
 
-  // The finest grain cannot be pruned, and at the bottom there is nothing to lose.
+  // The finest grain cannot be pruned, and the bottom dimension has no subtrees to prune.
   Choice best{std::numeric_limits<double>::infinity()};
   for (uint32_t pruned = 0; pruned < (is_bottom ? 1 : 1U << (count - 1)); ++pruned) {
     Choice choice{0, std::vector<size_t>(count), std::vector<uint64_t>(count, 1)};

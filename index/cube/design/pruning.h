@@ -9,15 +9,15 @@
 
 namespace coppice::index::cube {
 
-/// The most grains of one dimension. Every way to prune them is tried.
+/// The maximum number of grains in one dimension. It is small because every way to prune them is tried.
 inline constexpr size_t max_grains = 12;
 
 /// The pruned template with the least update cost for large batches, in which no point query adds up more than
 /// `max_search_cost` cells.
 ///
-/// A pruned node keeps its own cells and loses the later dimensions below it; its queries go to a finer grain. Each
-/// tree is pruned on its own, and what is best for it depends only on the search cost that the path to it has left. So
-/// this is a dynamic programme over dimensions and remaining costs.
+/// A pruned node keeps its own cells, but loses the subtrees of later dimensions below it. Queries on those use a finer
+/// grain instead. Each tree is pruned independently, and its best pruning depends only on how much of the search cost
+/// remains after the path to it. So this is a dynamic programme over dimensions and remaining costs.
 class Pruning {
  public:
   /// `shape` must outlive this object.
@@ -25,7 +25,7 @@ class Pruning {
 
   double update_cost() const { return update_cost_; }
 
-  /// The node that answers for a node of the full template: itself, where the pruning keeps it.
+  /// Returns the node that answers queries on `node` of the full template. That is `node` itself if it is kept.
   LevelSet stand_in(LevelSet node) const;
 
  private:

@@ -6,7 +6,7 @@
 namespace coppice::index::cube {
 namespace {
 
-/// One past the position of the last dimension that `node` has a grain of.
+/// Returns one past the position of the last dimension in which `node` has a grain.
 size_t dimensions_end(const Shape& shape, LevelSet node) {
   size_t end = shape.size();
   while (end > 0 && (node & shape[end - 1].grains.back()) == 0) --end;

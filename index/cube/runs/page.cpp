@@ -49,7 +49,7 @@ PackedNumbers<Unsigned> read_integers(ByteReader& in, size_t count) {
   return {std::to_address(bytes.begin()), width, least, mask};
 }
 
-/// Returns the rows too.
+/// Returns the columns and their number of rows.
 std::pair<std::vector<PackedNumbers<uint32_t>>, size_t> read_packed_codes(ByteReader& in) {
   const uint64_t width = in.count();
   const uint64_t count = in.count();
@@ -68,7 +68,7 @@ void append_codes(const PackedNumbers<uint32_t>& packed, size_t count, Codes& co
   for (size_t i = 0; i < count; ++i) codes[first + i] = packed[i];
 }
 
-/// A double goes as its bits.
+/// A double is converted to its bit pattern.
 template <typename T>
 std::vector<T> integers_of(const Vector& values) {
   std::vector<T> integers(values.size());
@@ -123,7 +123,7 @@ std::string encode_page(const Cells& cells, size_t first, size_t count, const st
       write_nullable(out, integers_of<Int128>(column), column.nulls());
     } else {
       std::vector<int64_t> integers = integers_of<int64_t>(column);
-      // A count is stored as the rows that it leaves out, which are mostly none.
+      // A count is stored as its difference from count(*), which is usually zero.
       for (size_t cell = 0; i > 0 && states[i].is_count() && cell < count; ++cell) {
         integers[cell] = page.columns[0].data<int64_t>()[cell] - integers[cell];
       }

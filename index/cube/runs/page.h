@@ -11,10 +11,11 @@
 #include "index/cube/build/cells.h"
 #include "storage/files/part_file.h"
 
-// The stored form of cells. Numbers are kept as their distance from the column's least, in as few bytes as will do.
+// The stored form of cells. Numbers use frame-of-reference encoding: each is stored as its distance from the column's
+// minimum, in the fewest whole bytes that fit them all.
 namespace coppice::index::cube {
 
-/// A column of stored numbers. The bytes that it points into must be padded, as those of a part are.
+/// A column of stored numbers. Reads may run past its end, so the bytes must be padded, as PartBytes are.
 template <typename Unsigned>
 struct PackedNumbers {
   const char* bytes = nullptr;
@@ -29,10 +30,10 @@ struct PackedNumbers {
   }
 };
 
-/// Cells as they are stored. A query reads few of a page's cells, so the cache holds it packed.
+/// One page of cells in stored form. A query reads few of a page's cells, so the cache keeps the page packed.
 class Page {
  public:
-  /// Throws XX001 where the bytes are not a page of these states.
+  /// Throws `data_corrupted` if the bytes are not a page with these states.
   Page(storage::PartBytes bytes, const std::vector<State>& states);
 
   size_t size() const { return size_; }
@@ -45,7 +46,7 @@ class Page {
     std::vector<uint32_t> cells;
   };
 
-  /// The state at `position` of the selected cells, of which there are `count` in all.
+  /// Reads the state at `position` from the selected cells. `count` is the total number of selected cells.
   static Vector read_state(const State& state, size_t position, std::span<const Selection> selections, size_t count);
 
  private:
@@ -62,15 +63,15 @@ class Page {
   std::vector<StateColumn> states_;
 };
 
-/// All the cells of the pages, of which there is at least one.
+/// Unpacks all the cells of `pages`, which must not be empty.
 Cells unpack(std::span<const std::shared_ptr<const Page>> pages, const std::vector<State>& states);
 
-/// How many of the cells from `first` on make the next page.
+/// Returns how many cells, starting at `first`, should go into the next page.
 size_t page_size(const Cells& cells, size_t first);
 
 std::string encode_page(const Cells& cells, size_t first, size_t count, const std::vector<State>& states);
 
-/// Columns of equal length, whose rows are distinct. The reader's bytes must be padded.
+/// The columns must have equal lengths, and their rows must be distinct. The bytes of `in` must be padded.
 void write_code_columns(ByteWriter& out, const std::vector<Codes>& columns, size_t first, size_t count);
 std::vector<Codes> read_code_columns(ByteReader& in);
 

@@ -16,18 +16,19 @@ constexpr uint64_t StoredNode::* node_fields[] = {
     &StoredNode::first_page,       &StoredNode::page_count, &StoredNode::spine_part,
     &StoredNode::position_in_spine};
 
-MemberIndex::Holders holders_of(const Codes& codes, size_t code_count) {
-  // Each start is one place to the right while it serves as a cursor, and ends up as the next code's start.
-  MemberIndex::Holders holders{Codes(code_count + 2), Codes(codes.size())};
+MemberIndex::Postings postings_of(const Codes& codes, size_t code_count) {
+  // A counting sort. Each start is shifted one position to the right and used as a write cursor, so that it ends up as
+  // the next code's start.
+  MemberIndex::Postings postings{Codes(code_count + 2), Codes(codes.size())};
   for (const uint32_t code : codes) {
     if (code >= code_count) throw Error(sqlstate::data_corrupted, "a cube has a member that its dictionary lacks");
-    ++holders.starts[code + 2];
+    ++postings.starts[code + 2];
   }
-  std::partial_sum(holders.starts.begin(), holders.starts.end(), holders.starts.begin());
+  std::partial_sum(postings.starts.begin(), postings.starts.end(), postings.starts.begin());
   for (uint32_t member = 0; member < codes.size(); ++member)
-    holders.members[holders.starts[codes[member] + 1]++] = member;
-  holders.starts.pop_back();
-  return holders;
+    postings.members[postings.starts[codes[member] + 1]++] = member;
+  postings.starts.pop_back();
+  return postings;
 }
 
 }  // namespace
@@ -73,7 +74,7 @@ RunSummary RunSummary::parse(std::string_view bytes) {
 
 size_t MemberIndex::bytes() const {
   size_t codes = 0;
-  for (const Holders& level : holders) codes += level.starts.size() + 2 * level.members.size();
+  for (const Postings& level : postings) codes += level.starts.size() + 2 * level.members.size();
   return codes * sizeof(uint32_t);
 }
 
@@ -107,8 +108,8 @@ std::shared_ptr<const MemberIndex> Run::members(LevelSet grain, QueryContext& co
     ByteReader in(part.view());
     MemberIndex index{{read_code_columns(in)}, {}};
     for (const size_t level : levels_in(grain)) {
-      index.holders.push_back(
-          holders_of(index.members.paths.at(position_in(grain, level)), dictionary(level, context).size()));
+      index.postings.push_back(
+          postings_of(index.members.paths.at(position_in(grain, level)), dictionary(level, context).size()));
     }
     return index;
   });

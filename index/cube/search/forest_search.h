@@ -11,8 +11,8 @@ namespace coppice::index::cube {
 /// asked for, so the same cell may come from several runs.
 class ForestSearch {
  public:
-  /// `needed` has the levels of the filters and those that will be read. Returns null if a run has no node with them
-  /// all.
+  /// `needed` must include the levels of the filters and the levels that will be read. Returns null if some run has no
+  /// node with all of them.
   static std::shared_ptr<const ForestSearch> make(std::shared_ptr<const Forest> forest,
                                                   const std::vector<LevelFilter>& filters, LevelSet needed,
                                                   QueryContext& context);
@@ -21,7 +21,7 @@ class ForestSearch {
   const std::vector<Search>& searches() const { return searches_; }
   double estimated_cells() const;
   double estimated_descents() const;
-  /// Whether no two of the cells have the same values in `levels`. It may return false when unsure.
+  /// Returns true if no two of the cells have the same values in `levels`. It may return false when unsure.
   bool is_distinct_on(LevelSet levels) const { return searches_.size() == 1 && searches_[0].is_distinct_on(levels); }
 
   /// As Search::read, for each run in turn.

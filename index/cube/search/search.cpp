@@ -47,30 +47,30 @@ Ranges passing_codes(const LevelFilter& filter, const Vector& dictionary) {
 struct PathFilter {
   size_t position = 0;
   Ranges codes;
-  uint64_t holders = 0;
+  uint64_t postings = 0;
 };
 
-/// Starts from the holders of the narrowest filter's values, so a point costs the same however large the grain is.
+/// Starts from the postings of the most selective filter, so a point query costs the same however large the grain is.
 Ranges passing_members(const MemberIndex& index, std::vector<PathFilter>& filters) {
   for (PathFilter& filter : filters) {
-    const Codes& starts = index.holders[filter.position].starts;
-    for (const ClosedRange range : filter.codes) filter.holders += starts[range.last + 1] - starts[range.first];
+    const Codes& starts = index.postings[filter.position].starts;
+    for (const ClosedRange range : filter.codes) filter.postings += starts[range.last + 1] - starts[range.first];
   }
-  std::swap(filters.front(), *std::ranges::min_element(filters, {}, &PathFilter::holders));
-  const MemberIndex::Holders& holders = index.holders[filters.front().position];
+  std::swap(filters.front(), *std::ranges::min_element(filters, {}, &PathFilter::postings));
+  const MemberIndex::Postings& postings = index.postings[filters.front().position];
   if (filters.size() == 1 && filters.front().position == 0) {
     // The members are sorted by their first level.
     Ranges ranges;
     for (const ClosedRange range : filters.front().codes) {
-      ranges.push_back({holders.starts[range.first], int64_t{holders.starts[range.last + 1]} - 1});
+      ranges.push_back({postings.starts[range.first], int64_t{postings.starts[range.last + 1]} - 1});
     }
     return ranges;
   }
   Codes members;
-  members.reserve(filters.front().holders);
+  members.reserve(filters.front().postings);
   for (const ClosedRange range : filters.front().codes) {
-    members.insert(members.end(), holders.members.begin() + holders.starts[range.first],
-                   holders.members.begin() + holders.starts[range.last + 1]);
+    members.insert(members.end(), postings.members.begin() + postings.starts[range.first],
+                   postings.members.begin() + postings.starts[range.last + 1]);
   }
   for (const PathFilter& filter : std::span(filters).subspan(1)) {
     const Codes& codes = index.members.paths[filter.position];
@@ -103,7 +103,7 @@ class Search::Output {
 
   bool empty() const { return size_ == 0; }
 
-  /// The pages are held until then, so there must not be too many.
+  /// The selected pages stay in memory until the batch is produced, so their number is limited too.
   bool is_full() const { return size_ >= batch_rows || selections_.size() >= 128; }
 
   void add(Page::Selection selection) {
@@ -187,14 +187,14 @@ double Search::estimated_descents() const {
 bool Search::is_distinct_on(LevelSet levels) const {
   return std::ranges::all_of(columns_, [&](const KeyRanges& column) {
     if (column.count <= 1 || includes(levels, column.grain)) return true;
-    // In a true hierarchy, a level tells the members apart without the levels above it.
+    // In a true hierarchy, a level identifies a member without the levels above it.
     return std::ranges::any_of(levels_in(levels & column.grain), [&](size_t level) {
-      return column.index->holders[position_in(column.grain, level)].code_count() == column.index->members.size();
+      return column.index->postings[position_in(column.grain, level)].code_count() == column.index->members.size();
     });
   });
 }
 
-/// Raises `key` to the least key that is asked for and not below it. Returns false where there is none.
+/// Advances `key` to the smallest selected key that is not less than it. Returns false if there is none.
 bool Search::advance(Key& key) const {
   size_t column = 0;
   while (column < narrowed_end_ && contains(columns_[column].ranges, key[column])) ++column;
@@ -211,7 +211,7 @@ bool Search::advance(Key& key) const {
   return false;
 }
 
-/// Lists the cells that are asked for from `key` on. Returns whether a later page may have more.
+/// Lists the selected cells from `key` on. Returns whether a later page may have more.
 bool Search::select_in_page(const Page& page, Key& key, std::vector<uint32_t>& selected) const {
   for (size_t cell = seek(page.keys(), 0, page.size(), key); cell < page.size();) {
     load_key(page.keys(), cell, key);
@@ -244,7 +244,7 @@ Generator<Batch> Search::read(LevelSet levels, const std::vector<size_t>& states
     load_key(first_keys, page, key);
     if (!advance(key)) break;
     if (!key.empty()) {
-      // On to the last page that does not begin above the key.
+      // Skip to the last page whose first key is not greater than `key`.
       ++key.back();
       page = seek(first_keys, page + 1, node_.page_count, key) - 1;
       --key.back();

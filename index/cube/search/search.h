@@ -16,24 +16,25 @@ namespace coppice::index::cube {
 struct LevelFilter {
   size_t level = 0;
 
-  /// It reads the level as `column`. An InSet of that column is looked up; any other is tried on each distinct value.
+  /// The condition refers to the level as `column`. An InSet on that column is looked up in the dictionary. Any other
+  /// condition is evaluated on each distinct value.
   expression::ExprPtr condition;
   expression::ColumnKey column = 0;
 };
 
-/// The cells of one node that pass some filters. It reads only pages that can hold such a cell.
+/// Finds the cells of one node that pass some filters. It reads only the pages that can contain such a cell.
 class Search {
  public:
-  /// The run must outlive it, and the node has the level of every filter.
+  /// `run` must outlive this object, and `node` must have the level of every filter.
   Search(const Run& run, const StoredNode& node, const std::vector<LevelFilter>& filters, QueryContext& context);
 
   const StoredNode& node() const { return node_; }
 
-  // The paper's query cost: each grain multiplies the paths to follow by the members that the query asks for.
+  // The paper's query cost: each grain multiplies the number of paths to follow by the number of members selected.
   double estimated_cells() const;
   double estimated_descents() const;
 
-  /// Whether no two cells that pass have the same values in `levels`. It may say false when unsure.
+  /// Returns true if no two cells that pass have the same values in `levels`. It may return false when unsure.
   bool is_distinct_on(LevelSet levels) const;
 
   /// Yields a column for each of `levels`, ascending, and then one for each of `states`. Adds the pages that it reads
@@ -42,7 +43,7 @@ class Search {
                         QueryContext& context) const;
 
  private:
-  /// The members asked for in one column of the key.
+  /// The members selected in one column of the key.
   struct KeyRanges {
     LevelSet grain = 0;
     std::shared_ptr<const MemberIndex> index;
@@ -58,7 +59,7 @@ class Search {
   const Run& run_;
   const StoredNode& node_;
   std::vector<KeyRanges> columns_;
-  size_t narrowed_end_ = 0;  // one past the last column that does not ask for every member
+  size_t narrowed_end_ = 0;  // one past the last column that has a restriction
   bool is_empty_ = false;
 };
 

@@ -27,7 +27,7 @@ Formula formula_of_group(const Key& key, uint32_t group) {
   return design.layout->retrieve(design.match(key.level, set).possible, *key.statistics).formula;
 }
 
-/// What an offer has settled so far.
+/// The parts of an offer that have been planned so far.
 struct BitmapCounts {
   Formula filter = Formula::constant(true);
   std::optional<Key> key;
@@ -42,7 +42,7 @@ bool counts_rows_alone(const AggregateNode& aggregate) {
          });
 }
 
-// Each row must be in the bucket of its very value.
+// Returns whether the key's buckets can serve as groups, which needs each row to be in the bucket of its exact value.
 bool lists_groups(const Key& key) {
   const index::Domain& domain = key.design().domains[key.level];
   const int64_t outliers = key.design().buckets().outlier_bucket();
@@ -50,7 +50,7 @@ bool lists_groups(const Key& key) {
          key.statistics->rows_in(std::array{ClosedRange{outliers, outliers}}) == 0;
 }
 
-// One group in the middle stands for all, so that an offer which loses costs little to make.
+// Extrapolates from the middle group, so that an offer is cheap to make even if it is not taken.
 double time_of_groups(const Key& key, double rows) {
   const Formula sample = formula_of_group(key, (group_count(key) - 1) / 2);
   const double paths = key.design().paths ? key.design().paths->size() : 0;
@@ -58,7 +58,7 @@ double time_of_groups(const Key& key, double rows) {
   return group_count(key) * (cost::planned_group + paths + index::evaluation_time(sample) + counting);
 }
 
-// Returns the time that the filter takes, or nothing where bitmaps do not settle every condition.
+// Returns the time that the filter takes, or nullopt if bitmaps cannot answer every condition exactly.
 std::optional<double> add_conditions(const PathRequest& request, const UsableIndexes& usable, BitmapCounts& counts) {
   double time = cost::counted_bit * request.costs.rows();
   for (const ExprPtr& condition : request.star.conditions) {
@@ -82,7 +82,7 @@ Exprs new_columns(const AggregateNode& aggregate, PlanningContext& planning) {
   return columns;
 }
 
-/// Adds the counts of the segments that have no bitmaps, by a scan. `columns` become those of the result.
+/// Scans the segments that have no bitmaps and adds their counts. Updates `columns` to those of the result.
 PhysicalPlanPtr add_uncovered(PhysicalPlanPtr counted, const BitmapCounts& counts, const PathRequest& request,
                               Exprs& columns) {
   PlanningContext& planning = request.planning;
@@ -163,7 +163,7 @@ std::optional<AggregateOffer> offer_bitmap_counts(const PathRequest& request) {
     counts->indexes = {counts->key->index};
   }
   const std::optional<double> filter_time = add_conditions(request, usable, *counts);
-  const double covered = filter_time ? covered_share(counts->indexes, *request.star.fact) : 0;
+  const double covered = filter_time ? covered_fraction(counts->indexes, *request.star.fact) : 0;
   if (covered == 0) return std::nullopt;
   time += *filter_time + (covered == 1 ? 0 : (1 - covered) * request.costs.scan());
   return AggregateOffer{time, [=] { return plan_counts(*counts, covered == 1, request); }};

@@ -39,7 +39,7 @@ std::string text_of(const Formula& formula) {
   return text;
 }
 
-/// Whether the star has the key's columns, and means the same by them as the index does.
+/// Returns whether the star has the key's columns, and reaches them through the same look-ups as the index does.
 bool joins_alike(const Star& star, const storage::Structure& structure, const ExprPtr& key) {
   const auto agrees = [&](const storage::Lookup& lookup) { return !star.find(lookup.id) || star.has(lookup); };
   return structure.lookups.empty() || (star.has_columns_of(key) && std::ranges::all_of(structure.lookups, agrees));
@@ -75,19 +75,20 @@ UsableIndexes::UsableIndexes(const Star& star, const PlanningContext& planning, 
   }
 }
 
-// `doubtful` is null for a coarser filter, where every row is.
+// `candidates` is null for a coarser filter, in which every selected row is a candidate.
 BitmapFilter UsableIndexes::filter_of(const Key& key, const ExprPtr& condition, index::Retrieval retrieval,
-                                      const index::BucketSet* doubtful) const {
-  BitmapFilter filter{std::move(retrieval.formula), Formula::constant(true), retrieval.share, retrieval.share};
-  if (doubtful && key.statistics->rows_in(*doubtful) == 0) {
-    filter.doubtful = Formula::constant(false);
-    filter.doubtful_share = 0;
-  } else if (doubtful && key.statistics->share_of(*doubtful) < retrieval.share / 2) {
-    index::Retrieval candidates = key.design().layout->retrieve(*doubtful, *key.statistics);
-    filter.doubtful = std::move(candidates.formula);
-    filter.doubtful_share = candidates.share;
+                                      const index::BucketSet* candidates) const {
+  BitmapFilter filter{std::move(retrieval.formula), Formula::constant(true), retrieval.selectivity,
+                      retrieval.selectivity};
+  if (candidates && key.statistics->rows_in(*candidates) == 0) {
+    filter.candidates = Formula::constant(false);
+    filter.candidate_fraction = 0;
+  } else if (candidates && key.statistics->selectivity_of(*candidates) < retrieval.selectivity / 2) {
+    index::Retrieval to_check = key.design().layout->retrieve(*candidates, *key.statistics);
+    filter.candidates = std::move(to_check.formula);
+    filter.candidate_fraction = to_check.selectivity;
   }
-  filter.time = index::evaluation_time(filter.possible) + index::evaluation_time(filter.doubtful);
+  filter.time = index::evaluation_time(filter.possible) + index::evaluation_time(filter.candidates);
   filter.indexes = {key.index};
   if (!explaining_) return filter;
   const size_t bitmaps = filter.possible.bitmap_count();
@@ -96,8 +97,8 @@ BitmapFilter UsableIndexes::filter_of(const Key& key, const ExprPtr& condition, 
       fmt::format("  {}, {} bitmap{}: {}", retrieval.method, bitmaps, bitmaps == 1 ? "" : "s",
                   text_of(filter.possible))};
   if (!filter.is_exact()) {
-    filter.lines.push_back(fmt::format("  candidate check on about {:.0f} rows: {}", filter.doubtful_share * rows_,
-                                       filter.doubtful.is(true) ? "all that it picks" : text_of(filter.doubtful)));
+    filter.lines.push_back(fmt::format("  candidate check on about {:.0f} rows: {}", filter.candidate_fraction * rows_,
+                                       filter.candidates.is(true) ? "all that it picks" : text_of(filter.candidates)));
   }
   return filter;
 }
@@ -105,23 +106,23 @@ BitmapFilter UsableIndexes::filter_of(const Key& key, const ExprPtr& condition, 
 BitmapFilter UsableIndexes::filter_for_tree(const expression::Expr& tree) const {
   const bool is_and = tree.kind == ExprKind::And;
   BitmapFilter whole{Formula::constant(is_and), Formula::constant(false), is_and ? 1.0 : 0.0, 0};
-  double sure_share = whole.possible_share;
+  double certain_fraction = whole.selectivity;
   for (const ExprPtr& term : tree.children) {
     std::vector<BitmapFilter> filters = filters_for(term, Coarser::Excluded);
     if (filters.empty() && !is_and) return {};
     BitmapFilter part = filters.empty() ? BitmapFilter{} : std::move(filters.front());
     const auto combined = [&](double a, double b) { return is_and ? a * b : a + b - a * b; };
-    whole.possible_share = combined(whole.possible_share, part.possible_share);
-    sure_share = combined(sure_share, part.possible_share - part.doubtful_share);
-    // Under an OR, a term casts doubt only on the rows that it picks.
-    if (!is_and && part.doubtful.is(true)) part.doubtful = part.possible;
-    whole.doubtful |= std::move(part.doubtful);
+    whole.selectivity = combined(whole.selectivity, part.selectivity);
+    certain_fraction = combined(certain_fraction, part.selectivity - part.candidate_fraction);
+    // Under an OR, only the rows that a term itself selects can be its candidates.
+    if (!is_and && part.candidates.is(true)) part.candidates = part.possible;
+    whole.candidates |= std::move(part.candidates);
     is_and ? whole.possible &= std::move(part.possible) : whole.possible |= std::move(part.possible);
     add_indexes(whole.indexes, part.indexes);
     whole.lines.insert(whole.lines.end(), part.lines.begin(), part.lines.end());
   }
-  whole.doubtful_share = std::max(0.0, whole.possible_share - sure_share);
-  whole.time = index::evaluation_time(whole.possible) + index::evaluation_time(whole.doubtful);
+  whole.candidate_fraction = std::max(0.0, whole.selectivity - certain_fraction);
+  whole.time = index::evaluation_time(whole.possible) + index::evaluation_time(whole.candidates);
   return whole;
 }
 
@@ -137,19 +138,19 @@ std::vector<BitmapFilter> UsableIndexes::filters_for(const ExprPtr& condition, C
   for (const Key& key : keys_) {
     const bool is_on_key =
         condition->kind == ExprKind::InSet && expression::same_expr(*condition->children[0], key.expr());
-    const std::optional<index::BucketMatch> match =
-        is_on_key ? key.design().match(key.level, *condition->set) : key.design().match_by_trial(key.level, condition);
-    // A formula grows with the ranges, and with so many it cannot beat a scan.
+    const std::optional<index::BucketMatch> match = is_on_key ? key.design().match(key.level, *condition->set)
+                                                              : key.design().match_by_evaluation(key.level, condition);
+    // A formula grows with the number of ranges, and with this many it cannot beat a scan.
     if (!match || match->possible.size() > index::max_listed_buckets) continue;
     const index::Layout& layout = *key.design().layout;
-    filters.push_back(filter_of(key, condition, layout.retrieve(match->possible, *key.statistics), &match->doubtful));
+    filters.push_back(filter_of(key, condition, layout.retrieve(match->possible, *key.statistics), &match->candidates));
     if (coarser == Coarser::Excluded) continue;
     for (index::Retrieval& retrieval : layout.coarser_filters(match->possible, *key.statistics)) {
       if (!retrieval.formula.is(true)) coarse.push_back(filter_of(key, condition, std::move(retrieval), nullptr));
     }
   }
   const auto cost = [&](const BitmapFilter& filter) {
-    return filter.time + cost::candidate_check * filter.doubtful_share * rows_;
+    return filter.time + cost::candidate_check * filter.candidate_fraction * rows_;
   };
   if (filters.size() > 1) std::swap(filters.front(), *std::ranges::min_element(filters, {}, cost));
   std::ranges::move(coarse, std::back_inserter(filters));
@@ -162,7 +163,7 @@ void add_indexes(std::vector<index::IndexPtr>& indexes, const std::vector<index:
   }
 }
 
-double covered_share(const std::vector<index::IndexPtr>& indexes, const storage::Table& table) {
+double covered_fraction(const std::vector<index::IndexPtr>& indexes, const storage::Table& table) {
   double covered = 0;
   double all = 0;
   for (const storage::TableSegment& segment : table.segments) {

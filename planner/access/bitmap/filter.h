@@ -9,19 +9,19 @@
 
 namespace coppice::planner {
 
-/// What bitmaps can say of one condition. By default, nothing.
+/// How bitmaps evaluate one condition. The default filter selects every row, and leaves them all to be checked.
 struct BitmapFilter {
-  index::Formula possible = index::Formula::constant(true);  ///< every row that can meet it
-  index::Formula doubtful = index::Formula::constant(true);  ///< a possible row outside these surely does
-  double possible_share = 1;
-  double doubtful_share = 1;  ///< of all rows; at most possible_share
-  double time = 0;            ///< to evaluate both, in nanoseconds
+  index::Formula possible = index::Formula::constant(true);    ///< every row that may meet the condition
+  index::Formula candidates = index::Formula::constant(true);  ///< the possible rows that need a check
+  double selectivity = 1;
+  double candidate_fraction = 1;  ///< as a fraction of all rows; at most `selectivity`
+  double time = 0;                ///< to evaluate both, in nanoseconds
 
-  /// The formulas hold only for segments that all of these cover, even where they read no bitmap.
+  /// The formulas are valid only for segments that all these indexes cover, even if they read no bitmap.
   std::vector<index::IndexPtr> indexes;
-  std::vector<std::string> lines;  ///< where the context is explaining
+  std::vector<std::string> lines;  ///< filled only for EXPLAIN
 
-  bool is_exact() const { return doubtful.is(false); }
+  bool is_exact() const { return candidates.is(false); }
 };
 
 /// The indexes that can serve one read of a star.
@@ -37,20 +37,21 @@ class UsableIndexes {
     const expression::Expr& expr() const { return *design().keys[level]; }
   };
 
-  /// Tells `notes`, where it is not null, why the others cannot.
+  /// If `notes` is not null, adds a line to it for each index that cannot be used, with the reason.
   UsableIndexes(const Star& star, const PlanningContext& planning, std::vector<std::string>* notes);
 
   const std::vector<Key>& keys() const { return keys_; }
 
-  /// The ways to filter by `condition`, the likeliest best first. None where no index helps. Coarser filters pick more
-  /// rows than they need to.
+  /// Whether to include coarser filters, which read fewer bitmaps but select a superset of the rows.
   enum class Coarser : uint8_t { Excluded, Included };
+
+  /// Returns the ways to filter by `condition`, the most promising first, or none if no index helps.
   std::vector<BitmapFilter> filters_for(const ExprPtr& condition, Coarser coarser) const;
 
  private:
   BitmapFilter filter_for_tree(const expression::Expr& tree) const;
   BitmapFilter filter_of(const Key& key, const ExprPtr& condition, index::Retrieval retrieval,
-                         const index::BucketSet* doubtful) const;
+                         const index::BucketSet* candidates) const;
 
   std::vector<Key> keys_;
   double rows_ = 0;
@@ -58,11 +59,11 @@ class UsableIndexes {
   bool explaining_;
 };
 
-/// Adds those of `more` that are not there yet.
+/// Appends those of `more` that are not yet in `indexes`.
 void add_indexes(std::vector<index::IndexPtr>& indexes, const std::vector<index::IndexPtr>& more);
 
-/// The share of the table's rows that are in segments which all of `indexes` cover.
-double covered_share(const std::vector<index::IndexPtr>& indexes, const storage::Table& table);
+/// Returns the fraction of the table's rows that are in segments covered by all of `indexes`.
+double covered_fraction(const std::vector<index::IndexPtr>& indexes, const storage::Table& table);
 
 /// For EXPLAIN: how `formula` is evaluated on the first segment that is covered.
 std::string describe_evaluation(const index::Formula& formula, bool is_counted,

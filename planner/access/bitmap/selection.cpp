@@ -17,7 +17,7 @@ class BitmapSelector final : public index::RowSelector {
  public:
   struct Check {
     size_t condition = 0;
-    Formula doubtful;
+    Formula candidates;
   };
 
   bool select(const storage::Segment& segment, index::SegmentSelection& out, QueryContext& context) const override {
@@ -27,12 +27,12 @@ class BitmapSelector final : public index::RowSelector {
     evaluator.evaluate(picked, out.rows);
     size_t count = 0;
     for (const Check& check : checks) {
-      const Formula doubtful = evaluator.reduce(check.doubtful);
-      if (doubtful.is(false) || picked.is(false)) continue;
+      const Formula candidates = evaluator.reduce(check.candidates);
+      if (candidates.is(false) || picked.is(false)) continue;
       if (count == out.checks.size()) out.checks.emplace_back();
       index::SegmentSelection::Check& next = out.checks[count++];
       next.condition = check.condition;
-      doubtful.is(true) ? next.candidates.assign(0, false) : evaluator.evaluate(doubtful, next.candidates);
+      candidates.is(true) ? next.candidates.assign(0, false) : evaluator.evaluate(candidates, next.candidates);
     }
     out.checks.resize(count);
     return true;
@@ -57,7 +57,7 @@ class FilterChoice {
     for (const ExprPtr& condition : request.star.conditions) {
       std::vector<BitmapFilter>& filters =
           options_.emplace_back(usable.filters_for(condition, UsableIndexes::Coarser::Included));
-      // The last option says nothing. A user who prefers bitmaps gets it only where there is no other.
+      // The last option is to use no bitmaps. If the settings prefer bitmaps, it is added only if there is no other.
       if (filters.empty() || request.planning.settings.bitmaps != Preference::Prefer) filters.emplace_back();
     }
     chosen_.resize(options_.size());
@@ -70,7 +70,7 @@ class FilterChoice {
     return false;
   }
 
-  // Changes one condition's filter at a time, each time the change that gains most. Returns the cost.
+  // Greedily makes the one change of filter that gains most, until none gains anything. Returns the cost.
   double improve() {
     for (double best = cost();;) {
       std::optional<std::pair<size_t, size_t>> change;
@@ -93,7 +93,7 @@ class FilterChoice {
   std::shared_ptr<BitmapSelector> take_selector() {
     auto selector = std::make_shared<BitmapSelector>();
     const std::vector<size_t> order = order_of_checks();
-    for (const size_t i : order) selector->checks.push_back({i, std::move(options_[i][chosen_[i]].doubtful)});
+    for (const size_t i : order) selector->checks.push_back({i, std::move(options_[i][chosen_[i]].candidates)});
     for (size_t i = 0; i < options_.size(); ++i) {
       BitmapFilter& filter = options_[i][chosen_[i]];
       selector->possible &= std::move(filter.possible);
@@ -119,9 +119,9 @@ class FilterChoice {
  private:
   const BitmapFilter& chosen(size_t condition) const { return options_[condition][chosen_[condition]]; }
 
-  double share_to_check(size_t condition) const {
+  double fraction_to_check(size_t condition) const {
     const BitmapFilter& filter = chosen(condition);
-    return filter.possible_share > 0 ? std::min(1.0, filter.doubtful_share / filter.possible_share) : 0;
+    return filter.selectivity > 0 ? std::min(1.0, filter.candidate_fraction / filter.selectivity) : 0;
   }
 
   double cost() const {
@@ -130,13 +130,13 @@ class FilterChoice {
     std::vector<double> to_check(options_.size());
     for (size_t i = 0; i < options_.size(); ++i) {
       time += chosen(i).time;
-      selected *= chosen(i).possible_share;
-      to_check[i] = share_to_check(i);
+      selected *= chosen(i).selectivity;
+      to_check[i] = fraction_to_check(i);
     }
     return time + request_.costs.after_bitmaps(selected, to_check);
   }
 
-  // By the time spent for each row rejected. Conditions that can fail stay last, as they were written.
+  // Orders the checks by their time per rejected row. Conditions that can fail stay last, in their original order.
   std::vector<size_t> order_of_checks() const {
     std::vector<size_t> order;
     std::vector<size_t> failing;
@@ -149,8 +149,8 @@ class FilterChoice {
         double columns = 0;
         for (const ExprPtr& column : expression::columns_of({request_.star.conditions[i]}))
           columns += !storage::is_looked_up(column->column) ? 1 : 2;
-        const double rejected = 1 - request_.costs.selectivity(i) / std::max(chosen(i).possible_share, 1e-9);
-        ranks[i] = columns * share_to_check(i) / std::max(rejected, 1e-3 * share_to_check(i) + 1e-12);
+        const double rejected = 1 - request_.costs.selectivity(i) / std::max(chosen(i).selectivity, 1e-9);
+        ranks[i] = columns * fraction_to_check(i) / std::max(rejected, 1e-3 * fraction_to_check(i) + 1e-12);
       }
       std::ranges::stable_sort(order, {}, [&](size_t i) { return ranks[i]; });
     }
@@ -174,7 +174,7 @@ void note_unused(const PathRequest& request, const UsableIndexes& usable, const 
   }
 }
 
-/// Reads the bitmaps of the sets on `key`, and checks every other condition on the rows that those pick.
+/// Uses bitmaps for the InSet conditions on `key`, and checks all other conditions on the rows that they select.
 std::shared_ptr<const index::RowSelector> select_by_key(const UsableIndexes& usable, const expression::Expr& key,
                                                         const Exprs& conditions) {
   auto selector = std::make_shared<BitmapSelector>();
@@ -184,7 +184,7 @@ std::shared_ptr<const index::RowSelector> select_by_key(const UsableIndexes& usa
       filters = usable.filters_for(conditions[i], UsableIndexes::Coarser::Excluded);
     }
     BitmapFilter filter = filters.empty() ? BitmapFilter() : std::move(filters.front());
-    if (!filter.is_exact()) selector->checks.push_back({i, std::move(filter.doubtful)});
+    if (!filter.is_exact()) selector->checks.push_back({i, std::move(filter.candidates)});
     selector->possible &= std::move(filter.possible);
     add_indexes(selector->indexes, filter.indexes);
   }
@@ -194,7 +194,7 @@ std::shared_ptr<const index::RowSelector> select_by_key(const UsableIndexes& usa
 }  // namespace
 
 bool choose_index_for_parameter(ScanNode& scan, PlanningContext& planning, std::vector<std::string>& notes) {
-  constexpr double least_values = 50;
+  constexpr double min_values = 50;
   for (const ExprPtr& condition : scan.star.conditions) {
     if (condition->kind != expression::ExprKind::Compare || condition->comparison != expression::Comparison::Equal)
       continue;
@@ -208,7 +208,7 @@ bool choose_index_for_parameter(ScanNode& scan, PlanningContext& planning, std::
         usable.keys(), [&](const UsableIndexes::Key& known) { return same_expr(known.expr(), *key); });
     if (found == usable.keys().end()) continue;
     if (planning.settings.bitmaps != Preference::Prefer &&
-        distinct_count(scan.star, {key}, planning.context) < least_values)
+        distinct_count(scan.star, {key}, planning.context) < min_values)
       continue;
     scan.bind_selector = [usable, key](const Exprs& conditions) { return select_by_key(usable, *key, conditions); };
     if (planning.explaining)
@@ -221,7 +221,7 @@ bool choose_index_for_parameter(ScanNode& scan, PlanningContext& planning, std::
 std::optional<BitmapOffer> offer_bitmap_selection(const PathRequest& request) {
   const Star& star = request.star;
   const bool explaining = request.planning.explaining;
-  // Chosen rows can be deleted ones, of which bitmaps know nothing.
+  // An explicit list of rows can include deleted ones, for which bitmaps are not valid.
   if (star.rows || star.conditions.empty()) return std::nullopt;
   const UsableIndexes usable(star, request.planning, explaining ? &request.notes : nullptr);
   if (usable.keys().empty()) return std::nullopt;
@@ -232,7 +232,7 @@ std::optional<BitmapOffer> offer_bitmap_selection(const PathRequest& request) {
   }
   const double cost = choice.improve();
   const std::shared_ptr<BitmapSelector> selector = choice.take_selector();
-  const double covered = covered_share(selector->indexes, *star.fact);
+  const double covered = covered_fraction(selector->indexes, *star.fact);
   if (covered == 0) return std::nullopt;
   if (explaining) {
     selector->lines.push_back(describe_evaluation(selector->possible, false, selector->indexes, *star.fact));

@@ -13,7 +13,7 @@ namespace {
 using expression::ExprKind;
 using expression::make_in_set;
 
-/// The values of `column` outside which `condition` cannot be true, where the condition says.
+/// Returns a set that must contain the value of `column` if `condition` is true, or nullopt if it implies none.
 std::optional<ValueSet> implied_set(const expression::Expr& condition, ColumnKey column) {
   if (condition.kind == ExprKind::InSet) {
     const expression::Expr& tested = *condition.children[0];
@@ -38,7 +38,7 @@ std::string counted(uint64_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
-/// The declared levels among `levels`, as `(region, nation)`.
+/// Formats the user's levels among `levels`, such as `(region, nation)`.
 std::string describe_levels(const cube::Design& design, cube::LevelSet levels) {
   std::string text;
   for (const cube::LevelSet grain : design.grains_of(levels & ~design.join_levels())) {
@@ -48,7 +48,7 @@ std::string describe_levels(const cube::Design& design, cube::LevelSet levels) {
   return text.empty() ? "the grand total" : "(" + text + ")";
 }
 
-/// Sets the scan's selector where bitmaps beat the scan, and returns the cost of the better.
+/// Sets the scan's selector if bitmaps beat the scan, and returns the lower of the two costs.
 double scan_or_bitmaps(ScanNode& scan, const Exprs& outputs, PlanningContext& planning) {
   const Star& star = scan.star;
   const StarCosts costs(star, outputs, planning.context);
@@ -79,8 +79,8 @@ bool CubeAnswer::refuse_missing_level() {
 }
 
 bool CubeAnswer::is_ready() {
-  const std::string& obstacle = forest_->design->obstacle;
-  if (!obstacle.empty()) return refuse([&] { return "is suspended: " + obstacle; });
+  const std::string& suspension_reason = forest_->design->suspension_reason;
+  if (!suspension_reason.empty()) return refuse([&] { return "is suspended: " + suspension_reason; });
   if (forest_->runs.empty()) return refuse([] { return "is waiting to be built again"; });
   if (!request_.planning.snapshot->is_current(*cube_)) {
     return refuse([] { return "is set aside until it has taken in a change to a joined table"; });
@@ -155,7 +155,7 @@ bool CubeAnswer::cut_off_ragged_edges(size_t condition) {
 
 void CubeAnswer::add_condition(const ExprPtr& over_levels) {
   const cube::LevelSet levels = columns_.levels_of(over_levels);
-  // A dictionary has values that the other conditions rule out, on which this one must not fail.
+  // A dictionary includes values that the other conditions rule out, so a level filter must not be able to fail.
   const bool settles = std::has_single_bit(levels) && star::is_safe_anywhere(*over_levels);
   for (const size_t level : cube::levels_in(levels)) {
     const ExprPtr column = columns_.level(level);
@@ -173,7 +173,8 @@ bool CubeAnswer::account_for_changes() {
   if (cube_->coverage.version == fact.version) return true;
   storage::Changes changes = storage::changes_since(fact, cube_->coverage);
   if (!changes.removed.empty()) {
-    // No deleted row may make a query fail. Conditions that can are among the residual ones.
+    // A deleted row must not make a query fail, so drop the conditions that can. They are still among the residual
+    // ones.
     Star removed = with_conditions(request_.star, covered_).star;
     std::erase_if(removed.conditions, [](const ExprPtr& condition) { return !star::is_safe_anywhere(*condition); });
     removed.rows = std::move(changes.removed);
@@ -202,8 +203,8 @@ bool CubeAnswer::account_for_changes() {
   return true;
 }
 
-/// Picks the level of which the removed rows have the smallest share of the values. All rows with those values are read
-/// from the table, and the forest answers for the rest, which no delete has touched.
+/// Picks the level in which the removed rows have the smallest fraction of the values. All rows with those values are
+/// read from the table, and the forest answers for the rest, which no delete has affected.
 bool CubeAnswer::recompute_around(const RemovedRows& removed) {
   const cube::Design& design = *forest_->design;
   const cube::Run& oldest = forest_->runs.front();
@@ -279,7 +280,7 @@ void CubeAnswer::add_costs() {
   }
 }
 
-/// Then each group is one cell, and there is nothing to aggregate.
+/// Returns whether each group is exactly one cell, so that no aggregation is needed.
 bool CubeAnswer::cells_are_groups() const {
   if (!reads_.empty() || aggregate_.groups.empty() || !aggregate_.grouping_sets.empty()) return false;
   cube::LevelSet grouped = 0;

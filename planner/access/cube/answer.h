@@ -11,27 +11,28 @@
 
 namespace coppice::planner {
 
-/// One cube's answer to one aggregate. It aggregates cells from up to four places:
+/// Plans how one cube answers one aggregate. The plan combines cells from up to four sources:
 ///
 ///     the forest + rows added since - rows deleted since + rows that the forest cannot tell apart
 ///
-/// The last are the ragged edges of a range of time, and the rows of cells whose extreme may have been deleted.
+/// The last are the rows in partial periods at the edges of a time range, and the rows of cells whose minimum or
+/// maximum may have been deleted.
 class CubeAnswer {
  public:
   /// The cube, and what the request refers to, must outlive this object.
   CubeAnswer(const PathRequest& request, const storage::StructurePtr& cube);
 
-  /// Whether the design has the levels and states that the request needs, whatever has been built of it.
+  /// Returns whether the design has the levels and states that the request needs, regardless of what has been built.
   bool matches() { return match_joins() && match_aggregate() && match_conditions(); }
-  /// Returns whether the cube can answer. Where it cannot, a request that is being explained gets a note of why.
+  /// Returns whether the cube can answer. If it cannot and the query is being explained, adds the reason to the notes.
   bool prepare();
 
-  // These two follow a prepare that returned true. The plan can be taken once.
+  // These require that `prepare` returned true. The plan can be taken only once.
   double cost() const { return cost_; }
   PhysicalPlanPtr take_plan();
 
  private:
-  /// Rows that are read from the table and made into cells.
+  /// Rows that are read from the table and aggregated into cells.
   struct TableRead {
     ScanNode scan;
     RowSign sign = RowSign::Added;
@@ -68,7 +69,7 @@ class CubeAnswer {
 
   Exprs covered_;  // the conditions on the rows that the forest answers for, over the star
   std::vector<cube::LevelFilter> filters_;
-  Exprs residual_;  // conditions on cells that no filter settles
+  Exprs residual_;  // conditions on cells that filters_ does not cover
   AggregateNode aggregate_;
 
   std::vector<MeasureUse> uses_;

@@ -12,22 +12,23 @@ namespace coppice::planner {
 /// `CAST(x AS DATE)`, or `extract(year FROM x)`.
 class CalendarLevel {
  public:
-  /// Those among `levels`, the longest periods first.
+  /// Returns the calendar levels among `levels`, those with the longest periods first.
   static std::vector<CalendarLevel> among(const expression::Exprs& levels);
 
   size_t level() const { return level_; }
   const expression::ExprPtr& input() const { return input_; }
 
-  /// Whether `expr` is a date_trunc, an extract or a cast to DATE of the input that is the same all through a period.
+  /// Returns whether `expr` is a date_trunc, an extract or a cast to DATE of the input that is constant within a
+  /// period.
   bool decides(const expression::Expr& expr) const;
 
-  /// The start of the period in the input's type, from the level's value.
+  /// Converts the level's `value` to the start of its period, in the input's type.
   expression::ExprPtr start_of(const expression::ExprPtr& value) const;
 
-  /// The part of a set of the input's values that is made of whole periods.
+  /// Returns the subset of `inputs` that consists of whole periods.
   ValueSet whole_periods(const ValueSet& inputs) const;
 
-  /// Whole periods as the level's values.
+  /// Converts a set of whole periods to the level's values.
   ValueSet as_values(const ValueSet& periods) const;
 
  private:

@@ -18,7 +18,7 @@ ExprPtr add_call(AggregateNode& aggregate, AggregateCall call, PlanningContext& 
   return column_of(aggregate.aggregates.back());
 }
 
-/// The argument of a state, but NULL on the rows where the query would not compute it and it might fail.
+/// Returns the argument of a state, guarded to be NULL on rows where it might fail and the query would not compute it.
 ExprPtr guarded(const ExprPtr& argument, std::span<const MeasureUse> uses) {
   Exprs guards;
   for (const MeasureUse& use : uses) {

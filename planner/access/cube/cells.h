@@ -7,27 +7,28 @@
 #include "planner/access/cube/measures.h"
 #include "planner/plan/physical_plan.h"
 
-// Plans that yield cells, as `columns.columns(fields)`. Builds store them, and queries add them to the stored ones.
+// Plans that yield cells, with the columns `columns.columns(fields)`. A build stores these cells, and a query combines
+// them with the stored ones.
 namespace coppice::planner {
 
 enum class RowSign : uint8_t {
   Added,
-  Removed,  ///< counts and sums are negated, and any state that does not subtract is NULL
+  Removed,  ///< counts and sums are negated, and states that are not subtractable are NULL
 };
 
-/// The cells that the rows of `scan` make. Without a level there is always one, which may have no row. A measure
-/// with `uses` is computed only on the rows where one of them would compute it.
+/// Aggregates the rows of `scan` into cells. If there are no levels there is always one cell, even for no rows. A
+/// measure that has `uses` is computed only on the rows where at least one of them would compute it.
 PhysicalPlanPtr cells_of_rows(ScanNode scan, RowSign sign, const CubeColumns& columns, const CellFields& fields,
                               PlanningContext& planning, std::span<const MeasureUse> uses = {});
 
-/// The cells of all the `parts`.
+/// Concatenates the cells of all the `parts`.
 PhysicalPlanPtr all_cells(std::vector<PhysicalPlanPtr> parts, const CubeColumns& columns, const CellFields& fields);
 
-/// Passes on the cells that have rows. `fields` has the Rows state.
+/// Keeps only the cells that have rows. The cells must include the count(*) state.
 PhysicalPlanPtr occupied_cells(PhysicalPlanPtr cells, const CubeColumns& columns);
 
-/// Adds up cells with the same levels, so that removed rows cancel the stored ones and leave no trace. `fields` has the
-/// Rows state and the Count of each Sum, and its other states subtract or are extremes.
+/// Combines cells that have the same level values, so that removed rows cancel the stored ones completely. `fields`
+/// must include count(*) and the count of each sum. Its other states must be subtractable, minima or maxima.
 PhysicalPlanPtr net_cells(PhysicalPlanPtr cells, const CubeColumns& columns, const CellFields& fields,
                           PlanningContext& planning);
 

@@ -91,7 +91,7 @@ ExprPtr CubeColumns::from_one_level(const ExprPtr& expr) const {
   return calendar_.empty() ? nullptr : from_calendar(expr);
 }
 
-/// A key column of a dimension is NULL where the look-up found no row, and equals its probe elsewhere.
+/// A key column of a dimension is NULL if the look-up found no row, and equals its probe otherwise.
 ExprPtr CubeColumns::from_join(const expression::Expr& expr) const {
   if (const Dimension* dimension = star_.tested_for_match(expr)) {
     const Value is_missing = Value::boolean(expr.set->has_null());
@@ -133,7 +133,7 @@ ExprPtr CubeColumns::level_for_missing_row(const Dimension& dimension) const {
   throw Bug("a cube is read through a look-up that it lacks");
 }
 
-/// The longest period that will do has the fewest cells.
+/// Uses the longest period that can answer, since it has the fewest cells.
 ExprPtr CubeColumns::from_calendar(const ExprPtr& expr) const {
   if (expr->kind == ExprKind::InSet) {
     const ExprPtr on_input = expression::set_on_input(*expr);

@@ -20,8 +20,8 @@ struct CellFields {
   static CellFields all_of(const cube::Design& design);
 };
 
-/// The columns by which one plan reads a cube's cells, and the translation of a star's expressions into them. Every
-/// node that yields cells gives them these keys.
+/// The columns through which one plan reads a cube's cells, and the translation of a star's expressions into them.
+/// Every plan node that yields cells uses these column keys.
 class CubeColumns {
  public:
   /// The cube must have every look-up of `star`. The design and the star must outlive this object.
@@ -34,14 +34,14 @@ class CubeColumns {
   ExprPtr state(size_t position) const;
   Exprs columns(const CellFields& fields) const;
 
-  /// Adds the levels and states that `expr` reads.
+  /// Adds to `fields` the levels and states that `expr` reads.
   void add_fields(const ExprPtr& expr, CellFields& fields) const;
   cube::LevelSet levels_of(const ExprPtr& expr) const;
 
-  /// `expr` as computed from the levels alone, or null where it cannot be.
+  /// Rewrites `expr` to read only the levels. Returns null if that is not possible.
   ExprPtr over_levels(const ExprPtr& expr) const;
 
-  /// After over_levels gave null: the part of the expression that no level gives.
+  /// After over_levels returned null, this is the subexpression that no level provides.
   const ExprPtr& missing_level() const { return missing_level_; }
 
  private:

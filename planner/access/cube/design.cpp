@@ -50,7 +50,7 @@ void add_dimension(cube::Design& design, const CubeDimension& written) {
     }
     above |= branches;
   }
-  // A fork at the end joins again in the combinations of its branches.
+  // If the dimension ends in a fork, add a finest grain that combines the branches.
   if (dimension.levels() != above) dimension.grains.push_back(above);
   if (dimension.grains.size() > cube::max_grains) {
     throw Error(sqlstate::program_limit_exceeded, "the dimension {} has too many levels; {} are allowed",

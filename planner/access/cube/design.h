@@ -8,8 +8,9 @@
 
 namespace coppice::planner {
 
-/// The design that a statement asks for, without a layout. Throws 42P17 for a repeated level or a measure that cannot
-/// be rolled up, 22023 for a bad option, and 54000 for too many levels.
+/// Returns the design that a statement asks for, without a layout. Throws `invalid_object_definition` for a repeated
+/// level or a measure that cannot be rolled up, `invalid_parameter_value` for an invalid option, and
+/// `program_limit_exceeded` for too many levels.
 index::cube::Design design_of(const CreateCube& statement, const Star& star);
 
 }  // namespace coppice::planner

@@ -25,7 +25,7 @@ ExprPtr filtered_argument(const AggregateCall& call) {
   return call.filter ? make_case({call.filter, argument}, make_constant(Value::null(argument->type))) : argument;
 }
 
-/// Whether the CASE gives its child at `branch`.
+/// Returns a condition that is true if the CASE takes its child at `branch`.
 ExprPtr takes_branch(const expression::Expr& choice, size_t branch) {
   Exprs branches(choice.children.begin(), choice.children.end() - 1);
   for (size_t i = 1; i < branches.size(); i += 2) branches[i] = make_constant(Value::boolean(i == branch));
@@ -81,7 +81,7 @@ std::optional<AggregateCall> MeasureRewriter::rewrite(const AggregateCall& call)
   return merge_states(call, std::move(states));
 }
 
-/// Where repeats make no difference, one cell serves as well as all its rows.
+/// If an aggregate over levels ignores duplicates, each cell can stand for all its rows.
 std::optional<AggregateCall> MeasureRewriter::over_distinct_levels(const AggregateCall& call) {
   const ExprPtr value = columns_.over_levels(filtered_argument(call));
   if (value) return AggregateCall{call.function, call.type, {value}, call.distinct};
@@ -91,7 +91,8 @@ std::optional<AggregateCall> MeasureRewriter::over_distinct_levels(const Aggrega
   return std::nullopt;
 }
 
-/// The state `function(argument)` of one cell, as an expression of the cube's columns. Null if they do not give it.
+/// Returns one cell's state `function(argument)` as an expression of the cube's columns, or null if they cannot give
+/// it.
 ExprPtr MeasureRewriter::in_cell(const AggregateFunction& function, const ExprPtr& argument, const ExprPtr& guard) {
   const std::vector<cube::State>& states = columns_.design().states;
   if (&function == states[0].call.function && is_never_null(*argument, fact_)) return columns_.state(0);
@@ -117,7 +118,7 @@ ExprPtr MeasureRewriter::in_cell(const AggregateFunction& function, const ExprPt
   return state ? make_cast(state, type) : nullptr;
 }
 
-/// Where the levels alone pick the branch, all the rows of a cell take the same one.
+/// If the conditions of a CASE read only levels, all the rows of a cell take the same branch.
 ExprPtr MeasureRewriter::from_branches(const AggregateFunction& function, const expression::Expr& choice,
                                        const ExprPtr& guard) {
   Exprs branches;

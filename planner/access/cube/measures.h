@@ -6,19 +6,20 @@
 
 #include "planner/access/cube/columns.h"
 
-// How SQL's aggregates are taken apart into the states of cells, and put together again.
+// Decomposes SQL aggregates into the states that cells store, and computes the aggregates from those states.
 namespace coppice::planner {
 
-/// Adds the states that a measure needs to a design that has its levels. Throws 42P17 where it cannot be rolled up.
+/// Adds the states that a measure needs to `design`, whose levels must already be set. Throws
+/// `invalid_object_definition` if the measure cannot be rolled up.
 void add_measure(cube::Design& design, const expression::AggregateCall& measure);
 
-/// Whether no row of `fact` can make `expr` NULL.
+/// Returns true if no row of `fact` can make `expr` NULL.
 bool is_never_null(const expression::Expr& expr, const storage::Table& fact);
 
-/// A place where a query reads a measure that can fail, such as `a / b`.
+/// One use in a query of a measure that can fail, such as `a / b`.
 struct MeasureUse {
-  ExprPtr argument;  ///< of the stored states
-  ExprPtr guard;     ///< over the star: the rows on which the query computes it; null for all
+  ExprPtr argument;  ///< the argument of the stored states
+  ExprPtr guard;     ///< a condition over the star for the rows on which the query computes it; null for all rows
 };
 
 /// Turns aggregates over rows into aggregates over cells.
@@ -27,12 +28,12 @@ class MeasureRewriter {
   MeasureRewriter(const CubeColumns& columns, const storage::Table& fact, bool explaining)
       : columns_(columns), fact_(fact), explaining_(explaining) {}
 
-  /// Returns the aggregate over cells that has the value of `call`, or nothing if the cube cannot give it.
+  /// Returns an aggregate over cells with the same result as `call`, or nullopt if the cube cannot provide one.
   std::optional<expression::AggregateCall> rewrite(const expression::AggregateCall& call);
 
   std::vector<MeasureUse>& uses() { return uses_; }
 
-  /// After rewrite returned nothing, and while explaining: what the cube lacks, such as "has no measure sum(tax)".
+  /// After `rewrite` failed under EXPLAIN, says what the cube lacks, such as "has no measure sum(tax)".
   const std::string& refusal() const { return refusal_; }
 
  private:

@@ -8,7 +8,7 @@
 namespace coppice::planner {
 namespace {
 
-/// The least or the greatest of `start` and the values that are not NULL. A NULL `start` counts for nothing.
+/// Returns the minimum or maximum of `start` and `values`, ignoring NULLs.
 Value extreme_of(const Vector& values, bool least, Value start) {
   size_t best = values.size();
   with_physical_type(values.type(), [&]<typename T>() {
@@ -33,11 +33,11 @@ RemovedRows::RemovedRows(Star star, QueryContext& context) : star_(std::move(sta
     for (size_t first = 0; first < words.size(); first += block_words) {
       const size_t found =
           positions_of_bits(words.subspan(first, std::min(block_words, words.size() - first)), 0, positions.data());
-      Patch patch{part.segment, first / block_words, {positions.data(), positions.data() + found}};
-      std::erase_if(patch.rows,
+      BlockRows removed{part.segment, first / block_words, {positions.data(), positions.data() + found}};
+      std::erase_if(removed.rows,
                     [&](size_t row) { return first * 64 + row < part.begin || first * 64 + row >= part.end; });
-      count_ += patch.rows.size();
-      if (!patch.rows.empty()) patches_.push_back(std::move(patch));
+      count_ += removed.rows.size();
+      if (!removed.rows.empty()) blocks_.push_back(std::move(removed));
     }
   }
   for (const ExprPtr& condition : star_.conditions) {
@@ -48,10 +48,10 @@ RemovedRows::RemovedRows(Star star, QueryContext& context) : star_(std::move(sta
 Vector RemovedRows::evaluate(const ExprPtr& expr) const {
   star::BlockReader reader(star_, context_);
   std::vector<Vector> parts;
-  parts.reserve(patches_.size());
-  for (const Patch& patch : patches_) {
-    reader.move_to(patch.segment, patch.block);
-    parts.push_back(reader.evaluate(expr, patch.rows));
+  parts.reserve(blocks_.size());
+  for (const BlockRows& removed : blocks_) {
+    reader.move_to(removed.segment, removed.block);
+    parts.push_back(reader.evaluate(expr, removed.rows));
   }
   return concatenate(expr->type, parts);
 }
@@ -60,16 +60,16 @@ void RemovedRows::keep_where(const ExprPtr& condition) {
   const Vector truth = evaluate(condition);
   size_t next = 0;
   count_ = 0;
-  for (Patch& patch : patches_) {
+  for (BlockRows& removed : blocks_) {
     size_t kept = 0;
-    for (const uint32_t row : patch.rows) {
-      if (!truth.is_null(next) && truth.data<int64_t>()[next] != 0) patch.rows[kept++] = row;
+    for (const uint32_t row : removed.rows) {
+      if (!truth.is_null(next) && truth.data<int64_t>()[next] != 0) removed.rows[kept++] = row;
       ++next;
     }
-    patch.rows.resize(kept);
+    removed.rows.resize(kept);
     count_ += kept;
   }
-  std::erase_if(patches_, [](const Patch& patch) { return patch.rows.empty(); });
+  std::erase_if(blocks_, [](const BlockRows& removed) { return removed.rows.empty(); });
 }
 
 bool RemovedRows::may_decide(const cube::Design& design, const std::vector<size_t>& states,
@@ -79,7 +79,7 @@ bool RemovedRows::may_decide(const cube::Design& design, const std::vector<size_
   for (const size_t state : states) {
     if (design.states[state].traits().extreme == Extreme::None) return true;
   }
-  // A value above every cell's minimum is the minimum of none.
+  // A value that is greater than every cell's minimum cannot be the minimum of any cell, and likewise for maxima.
   std::vector<Value> weakest(states.size());
   uint64_t pages = 0;
   for (const Batch& batch : cells.read(0, states, pages, context_)) {

@@ -8,24 +8,25 @@
 
 namespace coppice::planner {
 
-/// The deleted rows that a cube still holds and that a query would have counted. They are read while planning, for a
-/// query whose states do not subtract.
+/// The deleted rows that a cube still includes and that match a query's conditions. They are read during planning, if
+/// the query needs states that are not subtractable.
 class RemovedRows {
  public:
-  /// `star.rows` lists the deleted rows, and none of its conditions can fail.
+  /// `star.rows` must list the deleted rows, and none of the star's conditions may be able to fail.
   RemovedRows(Star star, QueryContext& context);
 
   bool empty() const { return count_ == 0; }
 
-  /// `expr` has only columns of the star.
+  /// Evaluates `expr`, which may read only the star's columns, on these rows.
   Vector evaluate(const ExprPtr& expr) const;
 
-  /// Whether one of the rows may have given one of `cells` its value in one of `states`, none of which subtracts.
+  /// Returns whether one of these rows may be the source of a value of `states` in `cells`, such as a cell's minimum.
+  /// None of `states` may be subtractable.
   bool may_decide(const cube::Design& design, const std::vector<size_t>& states, const cube::ForestSearch& cells) const;
 
  private:
   /// The rows of one block.
-  struct Patch {
+  struct BlockRows {
     size_t segment = 0;
     size_t block = 0;
     std::vector<uint32_t> rows;
@@ -35,7 +36,7 @@ class RemovedRows {
 
   Star star_;
   QueryContext& context_;
-  std::vector<Patch> patches_;
+  std::vector<BlockRows> blocks_;
   size_t count_ = 0;
 };
 

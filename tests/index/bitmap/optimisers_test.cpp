@@ -243,13 +243,13 @@ TEST(Bins, ThePapersQueryHasTwoEdgeBins) {
   const ValueSet query = ValueSet::above(Value::bigint(8)).intersected(ValueSet::below(Value::bigint(37)));
   const BucketMatch match = domain.match(query);
   EXPECT_EQ(match.possible, buckets_of(0b1111));
-  EXPECT_EQ(match.doubtful, buckets_of(0b1001));
+  EXPECT_EQ(match.candidates, buckets_of(0b1001));
   const TrackedVector<uint32_t> buckets = Locator(domain).locate(values);
   EXPECT_EQ(std::ranges::count(buckets, 0), 3);
   int found = 0;
   for (size_t row = 0; row < buckets.size(); ++row) {
     found += has_bucket(match.possible, buckets[row]) &&
-             (!has_bucket(match.doubtful, buckets[row]) || query.contains(values.value(row)));
+             (!has_bucket(match.candidates, buckets[row]) || query.contains(values.value(row)));
   }
   EXPECT_EQ(found, 9);
 }
@@ -354,7 +354,7 @@ TEST(Bases, SpaceAndTimeOptimaMatchExhaustiveSearch) {
   const auto space = [](const Base& base) { return static_cast<double>(space_of(base, Encoding::Range)); };
   const auto time = [](const Base& base) { return continuous_time(base, Encoding::Range); };
   for (const uint32_t buckets : {2, 3, 7, 16, 27, 50, 65, 100}) {
-    for (uint32_t components = 1; components <= most_components(buckets); ++components) {
+    for (uint32_t components = 1; components <= max_components(buckets); ++components) {
       SCOPED_TRACE(std::to_string(buckets) + " in " + std::to_string(components));
       EXPECT_GE(capacity_of(space_optimal_base(buckets, components)), buckets);
       EXPECT_GE(capacity_of(fastest_base(buckets, components)), buckets);
@@ -369,7 +369,7 @@ TEST(Bases, TheBreakEvenBaseIsWithinTwoPercentOfExhaustiveSearch) {
     Random random(seed);
     SCOPED_TRACE(random.trace());
     const uint32_t buckets = random.between(2, 120);
-    const uint64_t limit = most_components(buckets) + random.below(25);
+    const uint64_t limit = max_components(buckets) + random.below(25);
     const SelectionMix mix{random.pick({0.0, 0.5, 0.75, 0.9, 1.0})};
     const auto time = [&](const Base& base) {
       return space_of(base, Encoding::Range) <= limit ? expected_time(base, Encoding::Range, mix) : infinity;
@@ -410,7 +410,7 @@ TEST(EncodedIndex, ReducesThePapersFunctions) {
   EXPECT_EQ(formula_of(three).bitmap_count(), 4U);
   three.drop_cheapest_bit();
   EXPECT_EQ(formula_of(three).bitmap_count(), 2U);
-  EXPECT_DOUBLE_EQ(three.share(), 4.0 / 16);
+  EXPECT_DOUBLE_EQ(three.selectivity(), 4.0 / 16);
   // No row has the codes from 8 to 11, which the paper does not make use of.
   EXPECT_EQ(formula_of(function_of(4, 0x7000, 0xf0ff)).bitmap_count(), 3U);
 }
@@ -462,7 +462,7 @@ TEST(EncodedIndex, CodesAreDistinctAndLeaveVoidAndNull) {
     const uint32_t buckets = random.between(0, 30);
     std::vector<BucketSet> queries(random.below(6));
     for (BucketSet& query : queries) query = buckets_of(random.below(size_t{1} << (buckets + 2)));
-    std::set<uint32_t> codes{void_code, null_code};
+    std::set<uint32_t> codes{unindexed_code, null_code};
     for (const uint32_t code : assign_codes(buckets, queries)) ASSERT_TRUE(codes.insert(code).second);
     EXPECT_LT(*codes.rbegin(), 1U << code_bits(buckets));
   }

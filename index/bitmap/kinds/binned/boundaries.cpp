@@ -15,7 +15,7 @@ namespace coppice::index {
 namespace {
 
 // Limits the running time of the dynamic program to about a second.
-constexpr size_t most_end_points = 2048;
+constexpr size_t max_end_points = 2048;
 
 // Takes the most recent queries first, because the end points of the older ones may exceed the limit.
 std::map<Value, EndPoint> end_points_of(const Vector& sample, std::span<const ValueSet> queries) {
@@ -25,7 +25,7 @@ std::map<Value, EndPoint> end_points_of(const Vector& sample, std::span<const Va
   for (size_t query = queries.size(); query-- > 0;) {
     for (const ValueRange& range : queries[query].ranges()) {
       for (const std::optional<Value>& end : {range.low, range.high}) {
-        if (!end || !(min < *end) || max < *end || (points.size() == most_end_points && !points.contains(*end)))
+        if (!end || !(min < *end) || max < *end || (points.size() == max_end_points && !points.contains(*end)))
           continue;
         points[*end].rows_below = static_cast<double>(count_below(sample, *end));
         points[*end].queries.push_back(query);

@@ -7,7 +7,7 @@
 namespace coppice::index {
 namespace {
 
-constexpr size_t most_sets = 64;
+constexpr size_t max_sets = 64;
 
 /// A bucket, with one bit for each frequent set that contains it. The most frequent set has the highest bit.
 struct Member {
@@ -29,7 +29,7 @@ std::vector<const BucketSet*> frequent_sets(std::span<const BucketSet> queries) 
   }
   std::ranges::stable_sort(counted, std::greater(), [](const auto& entry) { return entry.first; });
   std::vector<const BucketSet*> sets;
-  for (size_t i = 0; i < std::min(counted.size(), most_sets); ++i) sets.push_back(counted[i].second);
+  for (size_t i = 0; i < std::min(counted.size(), max_sets); ++i) sets.push_back(counted[i].second);
   return sets;
 }
 

@@ -8,8 +8,8 @@
 
 namespace coppice::index {
 
-/// Rows that are deleted or are outliers have the void code.
-inline constexpr uint32_t void_code = 0;
+/// Deleted rows and outliers have `unindexed_code`.
+inline constexpr uint32_t unindexed_code = 0;
 inline constexpr uint32_t null_code = 1;
 inline constexpr uint32_t first_value_code = 2;
 

@@ -11,7 +11,7 @@ namespace coppice::index {
 EncodedLayout::EncodedLayout(std::vector<uint32_t> codes)
     : buckets_(static_cast<uint32_t>(codes.size())), bits_(code_bits(buckets_)), codes_(std::move(codes)) {
   codes_.push_back(null_code);
-  codes_.push_back(void_code);
+  codes_.push_back(unindexed_code);
 }
 
 void EncodedLayout::build(std::span<const uint32_t> bucket_of_row, const BitmapConsumer& consume) const {
@@ -28,8 +28,8 @@ void EncodedLayout::build(std::span<const uint32_t> bucket_of_row, const BitmapC
 RetrievalFunction EncodedLayout::reduced_function(const BucketSet& buckets, const BitmapStatistics& statistics) const {
   RetrievalFunction function(bits_);
   for (uint32_t bucket = 0; bucket <= buckets_; ++bucket) {
-    const double share = statistics.share_of(std::array{ClosedRange{bucket, bucket}});
-    if (share > 0) function.set(codes_[bucket], has_bucket(buckets, bucket), share);
+    const double selectivity = statistics.selectivity_of(std::array{ClosedRange{bucket, bucket}});
+    if (selectivity > 0) function.set(codes_[bucket], has_bucket(buckets, bucket), selectivity);
   }
   function.drop_redundant_bits();
   return function;
@@ -38,11 +38,11 @@ RetrievalFunction EncodedLayout::reduced_function(const BucketSet& buckets, cons
 Retrieval EncodedLayout::retrieval_of(const RetrievalFunction& function, const BucketSet& buckets,
                                       const BitmapStatistics& statistics, std::string_view method) const {
   Formula formula = function.formula([&](uint32_t bit) { return statistics.read(bit); });
-  const bool selects_zeros = formula.holds_for_zeros();
+  const bool selects_zeros = formula.value_for_zeros();
   const uint32_t outliers = buckets_ + 1;
-  const double outlier_share = statistics.share_of(std::array{ClosedRange{outliers, outliers}});
+  const double outlier_fraction = statistics.selectivity_of(std::array{ClosedRange{outliers, outliers}});
   return {with_separate_bucket(std::move(formula), selects_zeros, buckets, outliers, statistics.read(bits_)),
-          function.share() + (has_bucket(buckets, outliers) ? outlier_share : 0), method};
+          function.selectivity() + (has_bucket(buckets, outliers) ? outlier_fraction : 0), method};
 }
 
 Retrieval EncodedLayout::retrieve(const BucketSet& buckets, const BitmapStatistics& statistics) const {
@@ -50,7 +50,7 @@ Retrieval EncodedLayout::retrieve(const BucketSet& buckets, const BitmapStatisti
     Formula term = Formula::constant(true);
     for (uint32_t bit = 0; bit < bits_; ++bit)
       term &= (codes_[buckets[0].first] >> bit & 1) != 0 ? statistics.read(bit) : ~statistics.read(bit);
-    return {std::move(term), statistics.share_of(buckets), "min-term"};
+    return {std::move(term), statistics.selectivity_of(buckets), "min-term"};
   }
   return retrieval_of(reduced_function(buckets, statistics), buckets, statistics, "reduced retrieval function");
 }
@@ -58,8 +58,8 @@ Retrieval EncodedLayout::retrieve(const BucketSet& buckets, const BitmapStatisti
 std::vector<Retrieval> EncodedLayout::coarser_filters(const BucketSet& buckets,
                                                       const BitmapStatistics& statistics) const {
   // With fewer rows per bucket, finding the filters takes longer than reading every bitmap.
-  constexpr double least_rows_per_bucket = 1000;
-  if (statistics.rows() < least_rows_per_bucket * buckets_) return {};
+  constexpr double min_rows_per_bucket = 1000;
+  if (statistics.rows() < min_rows_per_bucket * buckets_) return {};
   std::vector<Retrieval> filters;
   for (RetrievalFunction function = reduced_function(buckets, statistics); function.drop_cheapest_bit();)
     filters.push_back(retrieval_of(function, buckets, statistics, "coarse filter on fewer bits"));

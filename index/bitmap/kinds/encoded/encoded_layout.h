@@ -8,7 +8,7 @@
 namespace coppice::index {
 
 /// Gives each bucket a code, and keeps one bitmap for each bit of the codes. One more bitmap distinguishes the outliers
-/// from the other rows that have the void code.
+/// from the other rows that have `unindexed_code`.
 class EncodedLayout final : public Layout {
  public:
   /// Takes one code for each ordinary bucket, as assign_codes returns them.

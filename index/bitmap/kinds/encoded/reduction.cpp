@@ -38,13 +38,13 @@ Formula expand(std::span<const uint8_t> table, std::span<const uint32_t> bits,
 
 }  // namespace
 
-RetrievalFunction::RetrievalFunction(uint32_t bits) : bits_(bits), answers_(1U << bits), shares_(1U << bits) {
+RetrievalFunction::RetrievalFunction(uint32_t bits) : bits_(bits), answers_(1U << bits), selectivities_(1U << bits) {
   std::iota(bits_.begin(), bits_.end(), 0);
 }
 
-void RetrievalFunction::set(uint32_t code, bool wanted, double share) {
+void RetrievalFunction::set(uint32_t code, bool wanted, double selectivity) {
   answers_[code] = wanted ? yes : no;
-  shares_[code] = static_cast<float>(share);
+  selectivities_[code] = static_cast<float>(selectivity);
 }
 
 std::optional<double> RetrievalFunction::false_positives_without(size_t position) const {
@@ -54,7 +54,7 @@ std::optional<double> RetrievalFunction::false_positives_without(size_t position
   for (size_t code = 0; code < answers_.size(); ++code) {
     const bool is_lost = answers_[code] == no && answers_[code ^ mask] == yes;
     is_needed |= is_lost;
-    loss += is_lost ? shares_[code] : 0;
+    loss += is_lost ? selectivities_[code] : 0;
   }
   return is_needed ? std::optional(loss) : std::nullopt;
 }
@@ -66,10 +66,10 @@ void RetrievalFunction::drop(size_t position) {
     if ((code & mask) != 0) continue;
     const uint8_t both = answers_[code] | answers_[code | mask];
     answers_[kept] = (both & yes) != 0 ? yes : both;
-    shares_[kept++] = shares_[code] + shares_[code | mask];
+    selectivities_[kept++] = selectivities_[code] + selectivities_[code | mask];
   }
   answers_.resize(kept);
-  shares_.resize(kept);
+  selectivities_.resize(kept);
   bits_.erase(bits_.begin() + position);
 }
 
@@ -93,10 +93,10 @@ bool RetrievalFunction::drop_cheapest_bit() {
   return true;
 }
 
-double RetrievalFunction::share() const {
-  double share = 0;
-  for (size_t code = 0; code < answers_.size(); ++code) share += answers_[code] == yes ? shares_[code] : 0;
-  return std::min(share, 1.0);
+double RetrievalFunction::selectivity() const {
+  double selectivity = 0;
+  for (size_t code = 0; code < answers_.size(); ++code) selectivity += answers_[code] == yes ? selectivities_[code] : 0;
+  return std::min(selectivity, 1.0);
 }
 
 Formula RetrievalFunction::formula(const std::function<Formula(uint32_t)>& read) const {

@@ -15,8 +15,8 @@ class RetrievalFunction {
  public:
   explicit RetrievalFunction(uint32_t bits);
 
-  /// `share` is the fraction of rows that have this code.
-  void set(uint32_t code, bool wanted, double share);
+  /// `selectivity` is the fraction of rows that have this code.
+  void set(uint32_t code, bool wanted, double selectivity);
 
   /// Drops every bit that the result does not depend on.
   void drop_redundant_bits();
@@ -25,7 +25,7 @@ class RetrievalFunction {
   bool drop_cheapest_bit();
 
   /// Returns the fraction of rows that the function selects.
-  double share() const;
+  double selectivity() const;
 
   /// Returns the function factored by Shannon expansion. `read` returns the bitmap of one bit.
   Formula formula(const std::function<Formula(uint32_t bit)>& read) const;
@@ -39,7 +39,7 @@ class RetrievalFunction {
   std::vector<uint32_t> bits_;  // the bits that are still read; the first is the lowest bit of a table position
   // The truth table; an entry has a flag for yes and one for no, and neither means don't-care.
   std::vector<uint8_t> answers_;
-  std::vector<float> shares_;
+  std::vector<float> selectivities_;
 };
 
 }  // namespace coppice::index

@@ -18,7 +18,7 @@ enum class CutKind : uint8_t { Hybrid, Inclusive, Exclusive, Leaves };
 
 struct NodeCost {
   double cost = 0;
-  /// Whether it is known to cost no more than its children together, so they need no visit.
+  /// True if the node is known to cost no more than its children together, so that they need not be visited.
   bool beats_children = false;
 };
 

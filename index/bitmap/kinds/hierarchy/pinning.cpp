@@ -13,12 +13,12 @@ namespace coppice::index {
 namespace {
 
 constexpr size_t queries_considered = 256;
-constexpr uint64_t most_queries_between_revisions = 32;
-constexpr size_t most_nodes_named = 12;
+constexpr uint64_t max_queries_between_revisions = 32;
+constexpr size_t max_nodes_named = 12;
 
-/// Kept with one version of an index, so a version with new files starts afresh.
+/// Kept with one version of an index, so a version with new files starts with no pins.
 struct Pins {
-  std::mutex mutex;  // guards `shown`; the rest belongs to the one thread that revises
+  std::mutex mutex;  // guards `shown`; only the revising thread uses the rest
   PinnedBitmaps shown;
   std::vector<uint32_t> parts;
   uint64_t recorded = 0;
@@ -53,9 +53,9 @@ WorkloadCut choose_cut(const BitmapStatistics& statistics, const RecentCondition
 
 std::string describe(const WorkloadCut& cut, const Design& design) {
   std::string text = cut.algorithm + ":";
-  for (size_t i = 0; i < std::min(cut.nodes.size(), most_nodes_named); ++i)
+  for (size_t i = 0; i < std::min(cut.nodes.size(), max_nodes_named); ++i)
     text += (i == 0 ? " " : ", ") + design.name_of_bitmap(Tree::bitmap_of(cut.nodes[i]));
-  if (cut.nodes.size() > most_nodes_named) text += fmt::format(" and {} more", cut.nodes.size() - most_nodes_named);
+  if (cut.nodes.size() > max_nodes_named) text += fmt::format(" and {} more", cut.nodes.size() - max_nodes_named);
   return text;
 }
 
@@ -81,7 +81,7 @@ void revise_pinned_cuts(const storage::Structure& index, const RecentConditions&
                         QueryContext& context) {
   Pins& pins = pins_of(index);
   const uint64_t recorded = recent.added();
-  const uint64_t due = pins.recorded + std::clamp<uint64_t>(pins.recorded / 4, 1, most_queries_between_revisions);
+  const uint64_t due = pins.recorded + std::clamp<uint64_t>(pins.recorded / 4, 1, max_queries_between_revisions);
   if (recorded >= pins.recorded && recorded < due && limit == pins.limit) return;
   const IndexPtr stored = Index::of(index);
   PinnedBitmaps shown;

@@ -7,7 +7,7 @@
 #include "index/bitmap/design/recent_conditions.h"
 #include "storage/catalog/table.h"
 
-// The cut that is chosen for a hierarchy's workload is what the cache pins.
+// Pins in the cache the bitmaps of the cut that best serves a hierarchy's workload.
 namespace coppice::index {
 
 struct PinnedBitmaps {
@@ -16,11 +16,11 @@ struct PinnedBitmaps {
   uint64_t bytes = 0;
 };
 
-/// How many of the index's designs are hierarchies.
+/// Returns how many of the index's designs are hierarchies.
 size_t hierarchy_count(const storage::Structure& index);
 
-/// Chooses the cut of each hierarchy in `index` anew, to fit `limit` bytes each, where enough queries have come since
-/// the last time. One thread at a time may call it for an index.
+/// Chooses a new cut of at most `limit` bytes for each hierarchy in `index`, if enough queries have run since the last
+/// choice. Calls for the same index must not overlap.
 void revise_pinned_cuts(const storage::Structure& index, const RecentConditions& recent, double limit,
                         QueryContext& context);
 

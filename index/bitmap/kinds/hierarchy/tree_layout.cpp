@@ -38,7 +38,7 @@ void TreeLayout::build(std::span<const uint32_t> bucket_of_row, const BitmapCons
   TrackedVector<uint32_t> group_of_row(bucket_of_row.size());
   const uint32_t buckets = tree_.leaf_count();
   for (uint32_t begin = 1, end = tree_[0].child_end; begin < end;) {
-    std::vector<uint32_t> group_of_bucket(buckets + 1, void_bucket);
+    std::vector<uint32_t> group_of_bucket(buckets + 1, deleted_bucket);
     uint32_t next_end = end;
     for (uint32_t node = begin; node < end; ++node) {
       std::fill(&group_of_bucket[tree_[node].first_bucket], &group_of_bucket[tree_[node].last_bucket + 1],
@@ -65,7 +65,7 @@ Retrieval TreeLayout::retrieve(const BucketSet& buckets, const BitmapStatistics&
     });
   }
   CutTranslator translator(statistics);
-  return {translator.union_of(cut.terms, true), statistics.share_of(buckets), translator.name()};
+  return {translator.union_of(cut.terms, true), statistics.selectivity_of(buckets), translator.name()};
 }
 
 std::string TreeLayout::describe() const {

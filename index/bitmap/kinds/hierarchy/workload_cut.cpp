@@ -7,7 +7,7 @@
 namespace coppice::index {
 namespace {
 
-constexpr size_t most_competing_cuts = 64;
+constexpr size_t max_competing_cuts = 64;
 constexpr int steps_to_find_price = 20;
 
 }  // namespace
@@ -185,7 +185,7 @@ WorkloadCut WorkloadCuts::k_cut(double limit, size_t k) const {
 
 WorkloadCut WorkloadCuts::auto_stop_cut(double limit) const {
   WorkloadCut best = k_cut(limit, 1);
-  for (size_t k = 4; k <= most_competing_cuts; k *= 4) {
+  for (size_t k = 4; k <= max_competing_cuts; k *= 4) {
     WorkloadCut next = k_cut(limit, k);
     if (next.cost >= best.cost) break;
     best = std::move(next);

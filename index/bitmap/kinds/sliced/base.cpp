@@ -40,7 +40,7 @@ double continuous_time(const Base& base, Encoding encoding) {
   return time + 2.0 / 3 * (1.0 / base.front() - 1);
 }
 
-uint32_t most_components(uint32_t buckets) {
+uint32_t max_components(uint32_t buckets) {
   return std::bit_width(std::max(buckets, 2U) - 1);
 }
 
@@ -68,7 +68,7 @@ std::optional<Base> break_even_base(uint32_t buckets, Encoding encoding, const S
     if (space_of(base, encoding) > max_bitmaps) return;
     if (!best || expected_time(base, encoding, mix) < expected_time(*best, encoding, mix)) best = base;
   };
-  for (uint32_t count = components.value_or(1); count <= components.value_or(most_components(buckets)); ++count) {
+  for (uint32_t count = components.value_or(1); count <= components.value_or(max_components(buckets)); ++count) {
     for (uint32_t twos = 0; twos < count; ++twos) consider(base_with_twos(buckets, count, twos));
     // Under a space limit the fastest base is as uneven as the limit allows, so its top component may be any small
     // number.

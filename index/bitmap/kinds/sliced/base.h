@@ -31,10 +31,10 @@ uint64_t space_of(const Base& base, Encoding encoding);
 double continuous_time(const Base& base, Encoding encoding);
 
 /// Returns the number of components in the binary base. More than that are never useful.
-uint32_t most_components(uint32_t buckets);
+uint32_t max_components(uint32_t buckets);
 
 /// Returns the base of that many components that needs the fewest bitmaps. `components` must be between 1 and
-/// most_components(buckets).
+/// max_components(buckets).
 Base space_optimal_base(uint32_t buckets, uint32_t components);
 
 struct SelectionMix {

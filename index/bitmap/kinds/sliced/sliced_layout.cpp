@@ -104,7 +104,7 @@ void SlicedLayout::build(std::span<const uint32_t> bucket_of_row, const BitmapCo
   TrackedVector<uint32_t> digits(bucket_of_row.size());
   for (const Component& component : components_) {
     std::ranges::transform(bucket_of_row, digits.begin(), [&](uint32_t bucket) {
-      return bucket < buckets_ ? bucket / component.weight % component.base : void_bucket;
+      return bucket < buckets_ ? bucket / component.weight % component.base : deleted_bucket;
     });
     Bitset so_far(digits.size());
     partition_rows(digits, bitmaps_of(component.base, encoding_), [&](const Bitmap& of_digit) {
@@ -124,7 +124,7 @@ Retrieval SlicedLayout::retrieve_rounded(const BucketSet& buckets, uint32_t unit
   for (const auto& [first, last] :
        buckets_ == 0 ? std::span<const ClosedRange>() : overlapping(buckets, 0, buckets_ - 1))
     add_buckets(picked, first / unit * unit, std::min<int64_t>((last / unit + 1) * unit, buckets_) - 1);
-  double share = statistics.share_of(picked);
+  double selectivity = statistics.selectivity_of(picked);
   const Reader reader(*this, statistics);
   const bool by_ranges = encoding_ == Encoding::Range && picked.size() == 1 &&
                          (picked[0].last - picked[0].first >= components_[0].base || components_.size() == 1);
@@ -136,13 +136,13 @@ Retrieval SlicedLayout::retrieve_rounded(const BucketSet& buckets, uint32_t unit
     if (!picked.empty() && picked.back().last + 1 == buckets_) picked.back().last = INT64_MAX;
     formula = reader.by_digits(picked, components_.size(), 0);
   }
-  const bool selects_zeros = formula.holds_for_zeros();
+  const bool selects_zeros = formula.value_for_zeros();
   for (const uint32_t bucket : {buckets_, buckets_ + 1}) {
     Formula own = statistics.read(null_bitmap_ + (bucket - buckets_));
     formula = with_separate_bucket(std::move(formula), selects_zeros, buckets, bucket, std::move(own));
-    if (has_bucket(buckets, bucket)) share += statistics.share_of(std::array{ClosedRange{bucket, bucket}});
+    if (has_bucket(buckets, bucket)) selectivity += statistics.selectivity_of(std::array{ClosedRange{bucket, bucket}});
   }
-  return {std::move(formula), share, by_ranges ? "range evaluation" : "evaluation by digits"};
+  return {std::move(formula), selectivity, by_ranges ? "range evaluation" : "evaluation by digits"};
 }
 
 Retrieval SlicedLayout::retrieve(const BucketSet& buckets, const BitmapStatistics& statistics) const {
@@ -152,8 +152,8 @@ Retrieval SlicedLayout::retrieve(const BucketSet& buckets, const BitmapStatistic
 std::vector<Retrieval> SlicedLayout::coarser_filters(const BucketSet& buckets,
                                                      const BitmapStatistics& statistics) const {
   // Once rounded, a long list covers nearly every bucket, and planning it for each component would be slow.
-  constexpr size_t most_ranges = 64;
-  if (buckets.size() > most_ranges) return {};
+  constexpr size_t max_ranges = 64;
+  if (buckets.size() > max_ranges) return {};
   std::vector<Retrieval> filters;
   for (const Component& component : std::span(components_).subspan(1)) {
     if (component.weight >= buckets_) break;
