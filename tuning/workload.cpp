@@ -61,7 +61,7 @@ void Workload::evict_lightest() {
     weights.emplace_back(entry.shape.weight, key);
   }
   std::ranges::sort(weights);
-  for (const auto& [weight, key] : std::span(weights).first(most_shapes / 8)) entries_.erase(key);
+  for (const auto& [weight, key] : std::span(weights).first(max_shapes / 8)) entries_.erase(key);
   std::erase_if(tables_, [&](const auto& clock) {
     return std::ranges::none_of(entries_,
                                 [&](const auto& entry) { return entry.second.shape.latest().table == clock.first; });
@@ -70,6 +70,7 @@ void Workload::evict_lightest() {
 
 void Workload::record(const Reads& reads, const storage::Snapshot& snapshot, const QueryContext& context,
                       double milliseconds, Clock::time_point now) {
+  bool is_counted = false;
   for (const ReadPtr& read : reads) {
     const size_t size = read->size();
     if (size > max_shape_size) continue;
@@ -79,7 +80,7 @@ void Workload::record(const Reads& reads, const storage::Snapshot& snapshot, con
       dimension_versions += snapshot.find_table(lookup.table)->version;
 
     const std::lock_guard lock(mutex_);
-    if (entries_.size() >= most_shapes && !entries_.contains(key)) evict_lightest();
+    if (entries_.size() >= max_shapes && !entries_.contains(key)) evict_lightest();
     TableRecord& table = advance_clock(*snapshot.find_table(read->table), now);
     table.conditions.add(read->conditions);
     Entry& entry = entries_.try_emplace(key, Entry{{}, table.seconds, dimension_versions}).first->second;
@@ -92,7 +93,7 @@ void Workload::record(const Reads& reads, const storage::Snapshot& snapshot, con
     shape.dimension_changes += std::exchange(entry.dimension_versions, dimension_versions) != dimension_versions;
     ++shape.runs;
     milestones_ += shape.runs % 3 == 0 && std::has_single_bit(shape.runs / 3);
-    statements_ += read == reads.front();
+    statements_ += !std::exchange(is_counted, true);
     note_time(shape, context, milliseconds);
   }
 }

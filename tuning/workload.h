@@ -52,7 +52,7 @@ class Workload {
  public:
   using Clock = std::chrono::steady_clock;
 
-  static constexpr size_t most_shapes = 512;
+  static constexpr size_t max_shapes = 512;
   static constexpr double half_life_seconds = 300;
 
   void record(const Reads& reads, const storage::Snapshot& snapshot, const QueryContext& context, double milliseconds,

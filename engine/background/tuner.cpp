@@ -113,10 +113,11 @@ Tuner::Step Tuner::execute(Step step, QueryContext& context) {
       if (const auto built = automatic_structure(*store.snapshot(), advice.name))
         advice.bytes = tuning::bytes_of(*built);
     }
-  } catch (const Error& error) {
+  } catch (const std::exception& failure) {
     step.action = "failed";
-    advice.reason = error.what();
-    was_stopped = error.state() == sqlstate::query_canceled;
+    advice.reason = failure.what();
+    const auto* error = dynamic_cast<const Error*>(&failure);
+    was_stopped = error != nullptr && error->state() == sqlstate::query_canceled;
   }
   if (step.action != "create" && !was_stopped) rejected_[advice.name] = started;
   step.seconds = std::chrono::duration<double>(Clock::now() - started).count();

@@ -175,7 +175,7 @@ TEST_F(Tuning, BuildsByItselfButNotForOneOffQueries) {
     for (int bit = 0; bit < 11; ++bit) value = fmt::format("{}({})", i >> bit & 1 ? "abs" : "sign", value);
     run(fmt::format("SELECT max({}) FROM sale WHERE at < '2026-01-02'", value));
   }
-  EXPECT_LE(run("SELECT shape FROM system.workload").size(), Workload::most_shapes);
+  EXPECT_LE(run("SELECT shape FROM system.workload").size(), Workload::max_shapes);
   EXPECT_THAT(automatic(), IsEmpty());
   EXPECT_TRUE(testing_support::eventually([&] { return takes(AccessPath::Cube, panels()[0]); }));
   EXPECT_TRUE(testing_support::eventually([&] { return !run("SELECT name FROM system.tuning").empty(); }));
