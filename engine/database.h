@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "common/types/value.h"
+#include "engine/session/prepared_statements.h"
 #include "engine/session/settings.h"
 #include "engine/statements/result.h"
 #include "engine/writes/load.h"
@@ -113,6 +114,7 @@ class Session {
   Privilege privilege() const { return privilege_; }
   Settings& settings() { return settings_; }
   Isolation& isolation() { return isolation_; }
+  PreparedStatements& prepared_statements() { return prepared_statements_; }
 
   /// Names this session's work in system.queries, in place of a number. Work fails with 55006 while other work has the
   /// name. Throws 22023 unless it is a letter and up to 63 more letters, digits, `-` or `_`.
@@ -160,6 +162,7 @@ class Session {
   Privilege privilege_;
   Settings settings_;
   Isolation isolation_;
+  PreparedStatements prepared_statements_;
   std::string query_id_;
 };
 

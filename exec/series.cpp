@@ -26,21 +26,22 @@ StreamPtr even_steps(Type type, int64_t start, int64_t stop, int64_t step, Query
   return make_rows(static_cast<size_t>(rows), fill, context);
 }
 
-int64_t add_interval(int64_t timestamp, const Value& interval) {
-  const expression::Exprs operands{expression::make_constant(Value::of(TypeId::Timestamp, timestamp)),
+int64_t add_interval(Type type, int64_t timestamp, const Value& interval) {
+  const expression::Exprs operands{expression::make_constant(Value::of(type, timestamp)),
                                    expression::make_constant(interval)};
   return expression::evaluate_constant(expression::make_call("+", operands)).as<int64_t>();
 }
 
-/// Months differ in length, so each value is the one before plus the step, as in PostgreSQL.
-Generator<Batch> calendar_steps(int64_t start, int64_t stop, const Value& step, bool ascending, QueryContext& context) {
+/// Months differ in length, as do a zone's days. So each value is the one before plus the step, as in PostgreSQL.
+Generator<Batch> calendar_steps(const Value& start, int64_t stop, const Value& step, bool ascending,
+                                QueryContext& context) {
   const auto precedes = [&](int64_t a, int64_t b) { return ascending ? a < b : a > b; };
-  for (int64_t next = start; !precedes(stop, next);) {
+  for (auto next = start.as<int64_t>(); !precedes(stop, next);) {
     context.check();
-    VectorBuilder values(TypeId::Timestamp);
+    VectorBuilder values(start.type().in_zone(0));
     while (values.size() < batch_rows && !precedes(stop, next)) {
       values.append(next);
-      const int64_t previous = std::exchange(next, add_interval(next, step));
+      const int64_t previous = std::exchange(next, add_interval(start.type(), next, step));
       if (!precedes(previous, next)) {
         throw Error(sqlstate::invalid_parameter_value, "the step of generate_series does not always move one way");
       }
@@ -63,12 +64,12 @@ StreamPtr open_node(const planner::SeriesNode& node, const planner::PhysicalPlan
   const bool is_interval = step.type().id == TypeId::Interval;
   const auto span = static_cast<int64_t>(step.as<Int128>() >> (is_interval ? 64 : 0));
   if (span == 0) throw Error(sqlstate::invalid_parameter_value, "the step of generate_series must not be zero");
-  if (!is_interval || unpack_interval(step.as<Int128>()).months == 0) {
+  const Interval parts = is_interval ? unpack_interval(step.as<Int128>()) : Interval();
+  if (parts.months == 0 && (parts.days == 0 || start.type().zone == 0)) {
     return even_steps(node.column->type, start.as<int64_t>(), stop.as<int64_t>(), span, execution.context());
   }
-  return generate([=, &execution] {
-    return calendar_steps(start.as<int64_t>(), stop.as<int64_t>(), step, span > 0, execution.context());
-  });
+  return generate(
+      [=, &execution] { return calendar_steps(start, stop.as<int64_t>(), step, span > 0, execution.context()); });
 }
 
 }  // namespace coppice::exec

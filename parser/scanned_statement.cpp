@@ -19,7 +19,8 @@ std::optional<Value> integer_value(std::string_view text) {
   const std::optional<Int128> number = parse_integer(text);
   if (!number) return std::nullopt;
   if (fits<int32_t>(*number)) return Value::of(TypeId::Integer, *number);
-  return Value::of(fits<int64_t>(*number) ? TypeId::BigInt : TypeId::HugeInt, *number);
+  return Value::of(
+      fits<int64_t>(*number) ? TypeId::BigInt : Type(TypeId::HugeInt).known_to_postgres_as(TypeId::Decimal), *number);
 }
 
 Value number_value(std::string_view text) {

@@ -209,9 +209,10 @@ void Scanner::scan_number() {
 }
 
 void Scanner::scan_symbol() {
-  static constexpr std::array longest_first = {
-      "!~~*"sv, "!~~"sv, "!~*"sv, "~~*"sv, "->>"sv, "#>>"sv, "#>"sv, "?|"sv, "?&"sv, ":="sv, "<="sv, ">="sv, "<>"sv,
-      "!="sv,   "::"sv,  "||"sv,  "!~"sv,  "~*"sv,  "~~"sv,  "->"sv, "<<"sv, ">>"sv, "=>"sv, "@>"sv, "<@"sv, "&&"sv};
+  static constexpr std::array longest_first = {"!~~*"sv, "!~~"sv, "!~*"sv, "~~*"sv, "->>"sv, "#>>"sv, "#>"sv,
+                                               "#-"sv,   "?|"sv,  "?&"sv,  ":="sv,  "<="sv,  ">="sv,  "<>"sv,
+                                               "!="sv,   "::"sv,  "||"sv,  "!~"sv,  "~*"sv,  "~~"sv,  "->"sv,
+                                               "<<"sv,   ">>"sv,  "=>"sv,  "@>"sv,  "<@"sv,  "&&"sv};
   const std::string_view rest = text_.substr(offset_++);
   if (is_space(peek()) || continues_word(peek())) return;
   for (const std::string_view symbol : longest_first) {

@@ -25,11 +25,11 @@ void add_once(std::vector<AggregateCall>& measures, const AggregateCall& measure
 }
 
 bool is_time_column(const expression::Expr& expr) {
-  return expr.kind == ExprKind::Column && (expr.type.id == TypeId::Timestamp || expr.type.id == TypeId::Date);
+  return expr.kind == ExprKind::Column && (expr.type.is_timestamp() || expr.type.id == TypeId::Date);
 }
 
 bool has_timestamp(const ExprPtr& expr) {
-  if (expr->kind == ExprKind::Constant) return expr->type.id == TypeId::Timestamp;
+  if (expr->kind == ExprKind::Constant) return expr->type.is_timestamp();
   return std::ranges::any_of(expr->children, has_timestamp);
 }
 
@@ -38,7 +38,7 @@ ExprPtr as_time_range(const ExprPtr& condition) {
   if (condition->kind != ExprKind::InSet) return nullptr;
   const ExprPtr on_input = expression::set_on_input(*condition);
   const ExprPtr& range = on_input ? on_input : condition;
-  return is_time_column(*range->children[0]) && range->children[0]->type.id == TypeId::Timestamp ? range : nullptr;
+  return is_time_column(*range->children[0]) && range->children[0]->type.is_timestamp() ? range : nullptr;
 }
 
 /// The stretches between a bound of `range` and the nearest start of a period.
@@ -48,11 +48,11 @@ ValueSet ragged_edges(const expression::Expr& range, TimeUnit unit) {
     for (const std::optional<Value>& bound : {part.low, part.high}) {
       if (!bound) continue;
       const int64_t time = std::clamp(bound->as<int64_t>(), first_timestamp, last_timestamp);
-      edges.push_back({Value::of(TypeId::Timestamp, expression::truncate_timestamp(time, unit)),
-                       Value::of(TypeId::Timestamp, time)});
+      edges.push_back({Value::of(range.set->type(), expression::truncate_timestamp(time, unit)),
+                       Value::of(range.set->type(), time)});
     }
   }
-  return {TypeId::Timestamp, std::move(edges), false};
+  return {range.set->type(), std::move(edges), false};
 }
 
 class Fitter {

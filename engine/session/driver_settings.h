@@ -6,7 +6,7 @@
 
 namespace coppice::engine {
 
-/// A setting of PostgreSQL's that its drivers send or ask for. It takes only values that describe what we do anyway.
+/// A PostgreSQL setting that drivers send or ask for. It accepts only values that describe what Coppice does anyway.
 struct DriverSetting {
   std::string_view name;
   std::string_view standard;
@@ -20,7 +20,8 @@ struct DriverSetting {
   /// Whether a connection is told its value without asking.
   bool is_reported = false;
 
-  /// The value to show after it is set to `value`. Throws 0A000 for one that we cannot honour.
+  /// Returns the value that SHOW gives after it is set to `value`. Throws `feature_not_supported` if it is not
+  /// accepted.
   std::string checked(std::string_view value) const;
 };
 

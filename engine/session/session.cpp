@@ -64,7 +64,19 @@ Outcome Session::execute(const parser::StatementText& statement, ResultSink& sin
 Description Session::describe(const parser::StatementText& statement, std::span<const Type> declared) {
   static const std::vector<planner::SystemTable> system_tables = system_table_list();
   const storage::SnapshotPtr snapshot = isolation_.snapshot ? isolation_.snapshot : database_.store->snapshot();
-  planner::Signature signature = planner::signature_of(statement, declared, *snapshot, system_tables);
+
+  if (const auto command = parser::parse_prepared_command(statement)) {
+    if (command->kind != parser::SessionCommand::Kind::Execute) return {};
+    // The types of the values decide those of the result.
+    const std::string values = prepared_statements_.query_of_values(*command);
+    Description description = values.empty() ? Description() : describe({values}, declared);
+    std::vector<Type> types;
+    for (const Field& field : description.fields) types.push_back(field.type);
+    description.fields = describe(prepared_statements_.resolve(statement), types).fields;
+    return description;
+  }
+  planner::Signature signature =
+      planner::signature_of(statement, declared, *snapshot, system_tables, settings_.bind_options());
   return {std::move(signature.parameters), fields_of(signature.statement)};
 }
 

@@ -88,4 +88,9 @@ std::string Settings::get(std::string_view name) const {
   return std::string(preference_names[static_cast<size_t>(setting == Setting::Cubes ? paths.cubes : paths.bitmaps)]);
 }
 
+planner::BindOptions Settings::bind_options() const {
+  const auto application = of_driver.find("application_name");
+  return {time_zone, application != of_driver.end() && application->second == "postgres_fdw"};
+}
+
 }  // namespace coppice::engine

@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-#include "common/types/time_zone.h"
+#include "planner/binder/bind_options.h"
 #include "planner/context.h"
 
 namespace coppice::engine {
@@ -25,8 +25,9 @@ struct Settings {
   /// Those of engine/session/driver_settings.h that are not at their defaults.
   std::map<std::string, std::string> of_driver;
 
-  /// Sets `cubes`, `bitmaps`, `timeout_ms`, `timezone` or a driver's setting. Throws 42704 for another name, and 22023
-  /// for a wrong value.
+  /// Sets `cubes`, `bitmaps`, `timeout_ms`, `timezone` or a driver setting. Throws `undefined_object` for any other
+  /// name,
+  /// and `invalid_parameter_value` for a bad value.
   void set(std::string_view name, std::string_view value);
   void reset(std::string_view name);
 
@@ -34,6 +35,8 @@ struct Settings {
   std::string get(std::string_view name) const;
 
   static std::span<const std::string> names();
+
+  planner::BindOptions bind_options() const;
 };
 
 }  // namespace coppice::engine

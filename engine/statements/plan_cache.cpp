@@ -140,14 +140,15 @@ planner::BoundStatement PlanCache::bind(const parser::StatementText& statement, 
     planner::fill_parameters(bound, scanned.literals);
     return bound;
   };
-  if (scanned.tokens.size() > most_cached_tokens || options.runs_subqueries_as_written) {
+  if (scanned.tokens.size() > most_cached_tokens || options.is_cautious) {
     planner::Binding binding = bind_statement(scanned, snapshot, system_tables_, planner::Literals::Constants, options);
     return filled(binding, std::move(binding.statement));
   }
 
   std::string shape = parser::shape_of(scanned);
-  // Every token ends with a zero byte or has a fixed length, so this suffix cannot be taken for one.
+  // Every token ends with a zero byte or has a fixed length, so these suffixes cannot be taken for one.
   if (!options.time_zone.is_utc()) shape += std::to_string(options.time_zone.id());
+  if (options.has_postgres_types) shape += '+';
   VariantPtr variant = entries_->find(shape, scanned.literals, snapshot.catalog_version);
   if (!variant) {
     planner::Binding binding =

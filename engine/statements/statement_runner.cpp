@@ -1,6 +1,7 @@
 #include "engine/statements/statement_runner.h"
 
 #include "common/runtime/error.h"
+#include "common/runtime/value_errors.h"
 #include "common/vectors/vector_builder.h"
 #include "engine/structures/cubes.h"
 #include "engine/structures/indexes.h"
@@ -47,8 +48,9 @@ bool has_default_timeout(const planner::BoundStatement& statement) {
 /// One attempt at one statement, on one snapshot.
 class Attempt {
  public:
-  Attempt(const Caller& caller, ResultSink& sink)
+  Attempt(const Caller& caller, ResultSink& sink, planner::BindOptions& options)
       : caller_(caller),
+        options_(options),
         database_(caller.database),
         store_(*caller.database.store),
         session_(caller.session),
@@ -61,12 +63,13 @@ class Attempt {
     // The wait for a place and the parsing count too, though only binding tells which timeout holds.
     set_timeout(caller_, database_.options.query_timeout);
     if (text.text.size() > longest_short_text) query_.admit();
-    planner::BoundStatement statement = database_.plans.bind(text, parameters, *planning_.snapshot);
+    planner::BoundStatement statement =
+        database_.plans.bind(text, parameters, *planning_.snapshot, options_, &may_fail_needlessly_);
     if (planner::writes(statement)) {
       require_write_access(session_);
       if (session_.isolation().snapshot) {
         planning_.snapshot = store_.snapshot();
-        statement = database_.plans.bind(text, parameters, *planning_.snapshot);
+        statement = database_.plans.bind(text, parameters, *planning_.snapshot, options_, &may_fail_needlessly_);
       }
     }
     if (!has_default_timeout(statement)) set_timeout(caller_, milliseconds(0));
@@ -80,6 +83,8 @@ class Attempt {
   }
 
   bool is_worth_repeating(const Error& error) {
+    if (may_fail_needlessly_ && is_caused_by_a_value(error) && !begun_)
+      return !std::exchange(options_.is_cautious, true);
     if (error.state() == sqlstate::data_corrupted) return store_.invalidate_damaged(*planning_.snapshot) && !begun_;
     return error.state() == sqlstate::serialization_failure && !begun_;
   }
@@ -220,6 +225,7 @@ class Attempt {
   }
 
   const Caller& caller_;
+  planner::BindOptions& options_;  ///< kept for the next attempt
   Database::State& database_;
   storage::Store& store_;
   Session& session_;
@@ -227,9 +233,55 @@ class Attempt {
   ResultSink& sink_;
   planner::PlanningContext planning_;
   bool begun_ = false;
+  bool may_fail_needlessly_ = false;
   std::optional<uint64_t> rows_affected_;
   std::vector<std::string> notes_;
 };
+
+Outcome execute_prepared(const Caller& caller, const parser::SessionCommand& command, std::span<const Value> parameters,
+                         ResultSink& sink) {
+  const PreparedStatements& prepared = caller.session.prepared_statements();
+  CollectedResult row;
+  if (const std::string query = prepared.query_of_values(command); !query.empty())
+    run_statement({caller.database, caller.session, caller.query}, {query}, parameters, row);
+  if (!row.columns().empty() && row.rows().rows != 1)
+    throw Error(sqlstate::cardinality_violation, "each parameter of EXECUTE must be one value");
+  std::vector<Value> values;
+  for (const Vector& column : row.rows().columns) values.push_back(column.retyped(column.type().in_zone(0)).value(0));
+  return run_statement(caller, {prepared.find(command.name).sql}, values, sink);
+}
+
+/// PREPARE, EXECUTE or DEALLOCATE.
+Outcome run_prepared_command(const Caller& caller, const parser::SessionCommand& command, Position start,
+                             std::span<const Value> parameters, ResultSink& sink) {
+  using Kind = parser::SessionCommand::Kind;
+  PreparedStatements& prepared = caller.session.prepared_statements();
+  if (command.kind == Kind::Execute) {
+    try {
+      return execute_prepared(caller, command, parameters, sink);
+    } catch (const Error& error) {
+      // Its position is in a text that the client did not send this time.
+      throw Error(error.state(), "{}", error.what()).at(start);
+    }
+  }
+  caller.query.start(command.query);
+  if (command.kind == Kind::Prepare) {
+    // Describing the statement reports its errors now.
+    std::string typed_nulls;
+    for (const std::string& type : command.arguments)
+      typed_nulls += fmt::format("{} CAST(NULL AS {})", typed_nulls.empty() ? "SELECT" : ",", type);
+    std::vector<Type> types;
+    for (const Field& field :
+         typed_nulls.empty() ? std::vector<Field>() : caller.session.describe({typed_nulls, start}, {}).fields)
+      types.push_back(field.type);
+    caller.session.describe({command.query, command.query_start}, types);
+    prepared.add(command);
+  } else if (!prepared.remove(command.name)) {
+    prepared.find(command.name);
+  }
+  sink.begin({});
+  return caller.query.outcome();
+}
 
 }  // namespace
 
@@ -258,9 +310,12 @@ void require_write_access(Session& session) {
 
 Outcome run_statement(const Caller& caller, const parser::StatementText& statement, std::span<const Value> parameters,
                       ResultSink& sink) {
+  if (const auto command = parser::parse_prepared_command(statement))
+    return run_prepared_command(caller, *command, statement.start, parameters, sink);
+  planner::BindOptions options = caller.session.settings().bind_options();
   for (int attempts = 1;; ++attempts) {
     caller.query.start(statement.text);
-    Attempt attempt(caller, sink);
+    Attempt attempt(caller, sink, options);
     try {
       return attempt.run(statement, parameters);
     } catch (const Error& error) {

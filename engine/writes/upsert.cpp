@@ -60,9 +60,12 @@ class Upsert {
         context_(context),
         first_new_id_(static_cast<int64_t>(transaction.table(statement.table)->next_row_id)) {}
 
-  /// Inserts or updates the proposed rows, and returns how many it wrote.
-  uint64_t apply(const Batch& proposed) {
+  /// Inserts or updates the proposed rows, and returns how many it wrote. After the table's columns come the results of
+  /// any subqueries in ON CONFLICT.
+  uint64_t apply(const Batch& with_subqueries) {
     const storage::TablePtr table = transaction_.table(statement_.table);
+    Batch proposed = with_subqueries;
+    proposed.columns.resize(table->columns.size());
     storage::check_not_null(table->columns, proposed);
     Batch keys{{}, proposed.rows};
     for (const storage::ColumnId column : table->primary_key) {
@@ -71,7 +74,7 @@ class Upsert {
     const TrackedVector<int64_t> found = storage::find_by_key(*table, keys, context_);
     const RowList first_rows = storage::first_rows_with_same_key(keys);
     const bool updates = statement_.on_conflict == planner::Insert::OnConflict::DoUpdate;
-    const Updates updated = updates ? updates_for(*table, proposed, found) : Updates{};
+    const Updates updated = updates ? updates_for(*table, with_subqueries, found) : Updates{};
 
     RowList chosen;  // positions in the concatenation of the proposed and the updated rows
     TrackedVector<int64_t> replaced;
@@ -144,7 +147,7 @@ class Upsert {
 uint64_t run_upsert(storage::Store& store, planner::Insert& statement, planner::PlanningContext& planning) {
   storage::Transaction transaction(store, {statement.table}, planning.context);
   require_same_table(transaction, planning, statement.table);
-  const std::vector<Type> types = types_of(*transaction.table(statement.table));
+  const std::vector<Type> types = planner::output_types(*statement.rows);
   Upsert upsert(transaction, statement, planning.context);
   uint64_t count = 0;
   std::vector<Batch> pending;

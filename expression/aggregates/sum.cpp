@@ -132,10 +132,12 @@ struct NumericSum {
     if (state.count == 0) return out.append_null();
     // The scale of a sum depends on terms that may since have been removed, and must not affect the quotient.
     const Numeric sum = Numeric::decode(state.sum.encoded());
-    out.append<std::string_view>((averages  ? decimal_quotient(sum, {state.count, 0}, places)
-                                  : negates ? -sum
-                                            : sum)
-                                     .encoded());
+    if (!averages) return out.append<std::string_view>((negates ? -sum : sum).encoded());
+    // Terms with more places than the type promises can add up to a number that ends in zeros. Dividing brings those
+    // back.
+    const int least_places =
+        sum.scale() > places ? sum.scale() + static_cast<int>(std::to_string(state.count).size()) : places;
+    out.append<std::string_view>(decimal_quotient(sum, {state.count, 0}, least_places).encoded());
   }
 
   bool averages;

@@ -26,6 +26,14 @@ ExprPtr where_in(const ExprPtr& tested, ValueSet set) {
     const ExprPtr& input = tested->children[0];
     if (auto moved = preimage_of_widening(set, input->type)) return where_in(input, std::move(*moved));
   }
+  // Comparing a TIMESTAMP with an instant converts it from the session's zone.
+  if (tested->type.id == TypeId::TimestampTz && function_name(*tested) == "timezone") {
+    const Value* name = constant_of(*tested->children[0]);
+    const auto zone =
+        name && name->type().id == TypeId::Varchar ? TimeZone::find(name->as<std::string_view>()) : std::nullopt;
+    if (auto moved = zone ? local_times_of(set, *zone) : std::nullopt)
+      return where_in(tested->children[1], std::move(*moved));
+  }
   if (tested->type.id == TypeId::Boolean) {
     const bool has_true = set.contains(Value::boolean(true));
     const bool has_false = set.contains(Value::boolean(false));

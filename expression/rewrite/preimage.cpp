@@ -100,6 +100,18 @@ std::optional<ValueSet> preimage_of_widening(const ValueSet& set, Type from) {
   return preimage(set, from, [&](const Value& bound) { return divide_up(bound.as<Int128>(), factor); });
 }
 
+std::optional<ValueSet> local_times_of(const ValueSet& set, TimeZone zone) {
+  bool is_exact_image = true;
+  ValueSet local = preimage(set, TypeId::Timestamp, [&](const Value& bound) {
+    const int64_t instant = std::clamp(bound.as<int64_t>(), first_timestamp, last_timestamp + 1);
+    // No change has moved a clock by more than a day.
+    for (const int64_t days : {-2, -1, 1, 2})
+      is_exact_image &= zone.offset_at(instant + days * microseconds_per_day) == zone.offset_at(instant);
+    return zone.to_local(instant);
+  });
+  return is_exact_image ? std::optional(std::move(local)) : std::nullopt;
+}
+
 ExprPtr set_on_input(const Expr& in_set) {
   if (in_set.kind != ExprKind::InSet) return nullptr;
   const Expr& tested = *in_set.children[0];

@@ -39,12 +39,7 @@ Exprs comparable_operands(Exprs operands) {
   if (type->id == TypeId::Json)
     throw Error(sqlstate::undefined_function, "JSON values cannot be compared; cast them to JSONB");
   cast_all(operands, *type);
-  if (type->id == TypeId::Interval) {
-    // 24 hours and 1 day are stored differently, and are equal.
-    for (ExprPtr& operand : operands) {
-      if (function_name(*operand) != "justify_interval") operand = make_call("justify_interval", {operand});
-    }
-  }
+  for (ExprPtr& operand : operands) operand = make_comparison_key(std::move(operand));
   return operands;
 }
 
@@ -161,13 +156,7 @@ ExprPtr make_session_zone() {
   return make_constant(Value::text(SessionZone::current().name()));
 }
 
-ExprPtr make_instant(ExprPtr utc_timestamp) {
-  if (!SessionZone::current().is_utc())
-    return make_node(ExprKind::Cast, TypeId::TimestampTz, {std::move(utc_timestamp)});
-  return with_type(std::move(utc_timestamp), Type(TypeId::Timestamp).known_to_postgres_as(TypeId::TimestampTz));
-}
-
-ExprPtr make_printable_in(ExprPtr input, TimeZone zone) {
+ExprPtr make_zoned(ExprPtr input, TimeZone zone) {
   const Type type = input->type.in_zone(zone.id());
   return type == input->type ? input : make_node(ExprKind::Cast, type, {std::move(input)});
 }
@@ -185,6 +174,12 @@ ExprPtr make_condition(ExprPtr input, std::string_view clause) {
     throw Error(sqlstate::datatype_mismatch, "{} needs a BOOLEAN, not {}", clause, input->type.name());
   }
   return make_cast(std::move(input), TypeId::Boolean);
+}
+
+ExprPtr make_comparison_key(ExprPtr input) {
+  if (input->type.id == TypeId::Jsonb) return make_call("jsonb_key", {std::move(input)});
+  const bool is_key = input->type.id != TypeId::Interval || function_name(*input) == "justify_interval";
+  return is_key ? input : make_call("justify_interval", {std::move(input)});
 }
 
 ExprPtr make_compare(Comparison comparison, ExprPtr left, ExprPtr right) {

@@ -31,6 +31,9 @@ ExprPtr make_assignment(ExprPtr input, Type type, std::string_view column_name);
 /// Converts `input` to a boolean, or throws an error that names `clause`.
 ExprPtr make_condition(ExprPtr input, std::string_view clause);
 
+/// An expression whose physical values are equal, and ordered, as the values of `input` are in SQL. That is `input`
+/// itself, except for an INTERVAL or a JSONB: `1 day` equals `24 hours`, and `1.0` equals `1`.
+ExprPtr make_comparison_key(ExprPtr input);
 ExprPtr make_compare(Comparison comparison, ExprPtr left, ExprPtr right);
 
 /// These flatten nested terms. One term gives that term; none gives TRUE for AND and FALSE for OR.
@@ -58,10 +61,10 @@ ExprPtr make_named_call(std::string_view name, Exprs arguments, std::span<const 
 
 /// The name of the session's zone, as a constant.
 ExprPtr make_session_zone();
-/// The result of now() or the like: a TIMESTAMPTZ, but a TIMESTAMP while the session's zone is UTC.
-ExprPtr make_instant(ExprPtr utc_timestamp);
-/// For a column of a result: makes any TIMESTAMPTZ in it print as local time in `zone`.
-ExprPtr make_printable_in(ExprPtr input, TimeZone zone);
+
+/// Puts `zone` into the type of a TIMESTAMPTZ, or of an array of them, for code that uses the value after binding is
+/// over: to print a result, or to add the step of a series or the offset of a frame.
+ExprPtr make_zoned(ExprPtr input, TimeZone zone);
 
 /// The type that all of `inputs` convert to, as for the branches of a CASE or a UNION; `what` names that construct.
 Type common_type(const Exprs& inputs, std::string_view what);

@@ -10,6 +10,7 @@
 #include "expression/tree/build.h"
 #include "expression/tree/session_zone.h"
 #include "planner/binder/postgres/catalog.h"
+#include "planner/binder/query/common_tables.h"
 #include "planner/binder/query/queries.h"
 #include "planner/binder/signature.h"
 #include "planner/binder/statement/statements.h"
@@ -80,7 +81,7 @@ class StatementBinder {
     std::vector<Field> fields = fields_of(result.columns);
     const TimeZone zone = binder_.options.time_zone;
     if (!zone.is_utc() && std::ranges::any_of(fields, &Type::has_zone, &Field::type)) {
-      for (NamedColumn& column : result.columns) column.expr = expression::make_printable_in(column.expr, zone);
+      for (NamedColumn& column : result.columns) column.expr = expression::make_zoned(column.expr, zone);
       result = project(binder_, std::move(result.plan), std::move(result.columns));
       fields = fields_of(result.columns);
     }
@@ -152,6 +153,7 @@ Binding bind_statement(const parser::ScannedStatement& statement, const storage:
   binding.nodes = binder.charged();
   binding.may_fail_needlessly = binder.may_fail_needlessly;
   if (Plan* plan = plan_of(binding.statement)) {
+    unshare_single_uses(*plan);
     std::unordered_set<ColumnKey> read;
     for (const ExprPtr& column : columns_read(*plan)) read.insert(column->column);
     drop_unread_columns(*plan, read);

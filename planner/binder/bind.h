@@ -25,8 +25,8 @@ struct Binding {
   /// statement that has the same values in those slots.
   std::vector<uint32_t> fixed_slots;
 
-  /// Whether a subquery became a join that can fail on a row that the query as written would not evaluate. After an
-  /// error in a value, such a statement must be run again with BindOptions::runs_subqueries_as_written.
+  /// Whether BindOptions::is_cautious would change the plan. If so, a statement that fails on a value must be run again
+  /// with that option.
   bool may_fail_needlessly = false;
   size_t nodes = 0;  ///< about how many expressions and columns it holds
 };

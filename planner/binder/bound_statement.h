@@ -11,8 +11,8 @@
 #include "planner/plan/logical_plan.h"
 #include "storage/catalog/snapshot.h"
 
-// What the binder makes of a statement. Plans are not optimised yet. Names are resolved against one snapshot, so a
-// writer checks at its commit that the ids still exist, that a new name is free, and that no view is left dangling.
+// The binder's output. Its plans are not optimised yet. Names are resolved against one snapshot, so a writer must check
+// at commit that the ids still exist, that a new name is still free, and that no view has lost a table.
 namespace coppice::planner {
 
 /// `WITH (name = value, ...)` in the order written. Names are in lower case and distinct. A value is the text of its
@@ -48,8 +48,8 @@ struct CreateTable {
   PlanPtr rows;                          ///< for CREATE TABLE AS, yields `columns`; otherwise null
 };
 
-/// DROP TABLE or DROP VIEW. Names that IF EXISTS excused are left out, so both lists may be empty. `views` includes
-/// those that CASCADE reaches; without CASCADE the binder refuses to drop what a view depends on.
+/// DROP TABLE or DROP VIEW. Missing names under IF EXISTS are left out, so both lists may be empty. `views` includes
+/// the dependent views under CASCADE. Without CASCADE, the binder rejects a statement that has any.
 struct DropRelations {
   std::vector<storage::TableId> tables;
   std::vector<std::string> views;
@@ -87,8 +87,8 @@ struct CreateView {
   bool or_replace = false;
 };
 
-/// ON CONFLICT DO UPDATE. Its expressions are evaluated over the existing row's columns followed by the proposed row's,
-/// both in the table's order; `layout` gives the keys of those.
+/// ON CONFLICT DO UPDATE. Its expressions read the columns of the existing row, followed by those of Insert::rows.
+/// `layout` has the keys of all of these.
 struct ConflictUpdate {
   std::vector<ColumnKey> layout;
   Exprs values;       ///< the new value of each of the table's columns
@@ -100,7 +100,7 @@ struct Insert {
   enum class OnConflict : uint8_t { Fail, DoNothing, DoUpdate };
 
   storage::TableId table = 0;
-  PlanPtr rows;  ///< yields all the table's columns, in its order and of its types; NOT NULL is not checked yet
+  PlanPtr rows;  ///< the table's columns, not yet checked for NULL, and then the results of ON CONFLICT's subqueries
   OnConflict on_conflict = OnConflict::Fail;
   ConflictUpdate update;  ///< for DoUpdate
 };
@@ -156,7 +156,7 @@ struct CreateCube {
   std::vector<expression::AggregateCall> measures;  ///< any aggregate; whether it rolls up is unchecked
 };
 
-/// DROP INDEX or DROP CUBE, of a structure of that kind. One that IF EXISTS excused binds to NoAction.
+/// DROP INDEX or DROP CUBE. A missing name under IF EXISTS is bound to NoAction instead.
 struct DropStructure {
   storage::TableId table = 0;
   storage::StructureId structure = 0;

@@ -47,10 +47,19 @@ struct GroupingCall {
   Exprs arguments;
 };
 
+/// The name of a recursive WITH query, as its own query sees it.
+struct WorkingTable {
+  uint32_t id = 0;
+  std::vector<Field> fields;  ///< empty where a reference to it is not allowed
+  size_t uses = 0;
+};
+
 struct CommonTable {
   const ast::CommonTable* definition = nullptr;
   Relation unused;  ///< bound where it is defined; its first use takes the plan
-  bool is_volatile = false;
+  /// Set if the query is volatile. Its uses then share one run, which has this id.
+  std::optional<uint64_t> shared_id;
+  WorkingTable* working_table = nullptr;
 };
 
 /// The names that are visible in one query, and the aggregates, windows and subqueries that have been found in it so
@@ -83,6 +92,7 @@ struct Scope {
   std::optional<CommonTable> common_table;
   std::span<const ast::NamedWindow> named_windows;
   Clause clause{"FROM"};
+  const ast::Expr* cast_to_exact = nullptr;  ///< the operand of the enclosing cast, if that is to an exact number
 
   std::vector<Subquery> subqueries;
   std::vector<AggregateOutput> aggregates;

@@ -54,7 +54,8 @@ struct ValuesNode {
   Exprs columns;
 };
 
-/// generate_series, over BIGINT, or over TIMESTAMP with an INTERVAL step. Yields `column`.
+/// generate_series, over BIGINT, or over timestamps with an INTERVAL step. Days are those of the zone in the type of
+/// `start`. Yields `column`.
 struct SeriesNode {
   ExprPtr start;
   ExprPtr stop;

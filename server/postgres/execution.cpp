@@ -200,7 +200,13 @@ uint64_t copy_in(Client& client, const parser::SessionCommand& command) {
   const auto produce = [&](std::span<const Field> columns, const std::function<void(const Batch&)>& append) {
     client.channel.out().add_copy_start('G', columns.size(), format.kind == pg::CopyFormat::Kind::Binary);
     client.channel.flush();
-    pg::CopyReader reader(format, columns, append);
+    // Times without an offset are read in the session's zone.
+    std::vector<Field> local(columns.begin(), columns.end());
+    for (Field& column : local) column.type = column.type.in_zone(client.session.settings().time_zone.id());
+    pg::CopyReader reader(format, local, [&](Batch rows) {
+      for (size_t i = 0; i < columns.size(); ++i) rows.columns[i] = rows.columns[i].retyped(columns[i].type);
+      append(rows);
+    });
     receive_copy_data(client, reader);
   };
   const Cancellable cancellable(client);
@@ -252,7 +258,7 @@ std::string run_command(Client& client, const parser::SessionCommand& command, c
       forget(client.portals, command.name);
       return "CLOSE CURSOR";
     case Kind::Deallocate:
-      if (!command.name.empty()) client.statement(command.name);
+      if (!client.session.prepared_statements().remove(command.name)) client.statement(command.name);
       forget(client.statements, command.name);
       return command.name.empty() ? "DEALLOCATE ALL" : "DEALLOCATE";
     case Kind::DiscardAll:
@@ -260,6 +266,7 @@ std::string run_command(Client& client, const parser::SessionCommand& command, c
         throw Error(state::active_transaction, "DISCARD ALL cannot run in a transaction");
       client.portals.clear();
       client.statements.clear();
+      client.session.prepared_statements() = {};
       client.session.settings() = {};
       client.transaction.set_defaults({.isolation = "repeatable read", .read_only = false});
       return "DISCARD ALL";
@@ -281,7 +288,7 @@ void run_whole(Client& client, const parser::StatementText& text, const Portal* 
   RowSender sender(client, portal);
   const engine::Outcome outcome =
       execute(client, text, portal ? std::span(portal->parameters) : std::span<const Value>(), sender);
-  complete(client, tag_of(text.text, outcome, sender.rows));
+  complete(client, tag_of(client.session.prepared_statements().resolve(text).text, outcome, sender.rows));
 }
 
 }  // namespace

@@ -61,7 +61,8 @@ Value exact_arithmetic(char symbol, Int128 a, Int128 b, Type type) {
 /// Arithmetic is worked out here. Other functions run on constants, which skips every path for batches.
 Value called(const Expr& call, const std::vector<Value>& arguments) {
   const char symbol = function_name(call)[0];
-  if (arguments.size() == 2 && call.type.is_numeric() && std::string_view("+-*/%").find(symbol) != std::string::npos) {
+  if (arguments.size() == 2 && call.type.is_numeric() && call.type.id != TypeId::Numeric &&
+      std::string_view("+-*/%").find(symbol) != std::string::npos) {
     const Value& a = arguments[0];
     const Value& b = arguments[1];
     if (a.is_null() || b.is_null()) return Value::null(call.type);

@@ -1,9 +1,12 @@
 """PostgreSQL spreads one table over three servers."""
+import collections
 import unittest
 
 import psycopg
 
+from generator import COLUMNS, Generator
 from servers import Coppice, PostgreSQL, run
+from test_differential import answer, compare, describe
 
 REGIONS = ('Asia', 'Europe', 'Africa')
 SALES = """
@@ -54,3 +57,34 @@ class Coordinator(unittest.TestCase):
         servers[2].stop()
         self.assertRaises(psycopg.OperationalError, coordinator.execute, BY_REGION)
         self.assertEqual(coordinator.execute("SELECT count(*) FROM sales WHERE region = 'Asia'").fetchone(), (100001,))
+
+    def test_a_sharded_table_answers_as_a_local_copy_of_its_rows_does(self):
+        generator = Generator(7)
+        setup = generator.table(16)
+        postgres = PostgreSQL(self.addCleanup)
+        sharded, local = (psycopg.connect(host=postgres.folder, user='postgres', autocommit=True) for _ in range(2))
+        self.addCleanup(sharded.close)
+        self.addCleanup(local.close)
+        local.execute('; '.join(['CREATE SCHEMA copy', 'SET search_path = copy', "SET TIME ZONE 'UTC'", *setup]))
+        servers = [Coppice(self.addCleanup) for _ in range(2)]
+        for server, others in zip(servers, ('coalesce(k, 0) > 1', 'coalesce(k, 0) <= 1')):
+            server.connect().execute('; '.join([*setup, f'DELETE FROM t WHERE {others}']))
+        run('scripts/make-coordinator', 't', 'LIST (k)', f'127.0.0.1:{servers[0].port}=IN (NULL, 0, 1)',
+            f'127.0.0.1:{servers[1].port}=IN (2, 3, 4)', env=postgres.environment)
+        sharded.execute('SET enable_partitionwise_aggregate = on')
+        self.assertEqual(len(sharded.execute('SELECT * FROM t').description), len(COLUMNS) + 1)
+        for connection in (sharded, local):
+            connection.execute("SET TIME ZONE 'Europe/Berlin'")
+
+        outcomes, differences = collections.Counter(), []
+        for _ in range(1500):
+            # Only conditions, and aggregates by the shard key, are sent to the shards.
+            query = generator.query(['SELECT id FROM t WHERE {bool} ORDER BY id',
+                                     'SELECT k, {aggregate} FROM t GROUP BY k ORDER BY k'])
+            ours, theirs = answer(sharded, query), answer(local, query)
+            outcome = compare(query, ours, theirs)
+            outcomes[outcome] += 1
+            if not outcome:
+                differences.append(f'{query.sql} {query.parameters}\n{describe(ours, theirs)}')
+        self.assertFalse(differences, f'{len(differences)} differ\n' + '\n'.join(differences[:25]))
+        self.assertGreater(outcomes['same'], 1300, outcomes)

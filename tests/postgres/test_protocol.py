@@ -5,10 +5,12 @@ import socket
 import struct
 import threading
 import unittest
+import uuid
 from decimal import Decimal
 
 import psycopg
 from psycopg import errors
+from psycopg.types.json import Json, Jsonb
 
 from servers import EVERY_TYPE, TOKEN, Coppice, run, scratch
 
@@ -36,6 +38,44 @@ class Values(Connected):
             self.assertEqual(self.rows('SELECT * FROM every'), ROWS)
             span = datetime.timedelta(days=-3, seconds=5)
             self.assertEqual(self.rows(f'SELECT {mark}', [span], binary=binary), [(span,)])
+
+    def test_event_types_and_arrays_come_and_go_in_text_and_in_binary(self):
+        self.connection.execute("""
+            CREATE TABLE event (at TIMESTAMPTZ, opens TIME, stay INTERVAL, id UUID, blob BYTEA, raw JSON, body JSONB,
+                                ns BIGINT[], tags TEXT[], prices NUMERIC[], ats TIMESTAMPTZ[])""")
+        self.connection.execute("SET TIME ZONE 'Asia/Kolkata'")
+        at = datetime.datetime(2025, 10, 26, 1, 30, tzinfo=datetime.timezone.utc)
+        row = (at, datetime.time(23, 59, 1, 5), datetime.timedelta(days=2), uuid.UUID(int=2 ** 127 + 1), b'\0\xff',
+               {'a': [1]}, {'b': None}, [1, None, 2 ** 40], ['a"b', '', 'NULL'], [Decimal('1e-20')], [at])
+        sent = row[:5] + (Json(row[5]), Jsonb(row[6])) + row[7:]
+        for binary, mark in ((False, '%t'), (True, '%b')):
+            self.connection.execute('DELETE FROM event')
+            self.connection.execute(f'INSERT INTO event VALUES ({", ".join([mark] * len(row))})', sent)
+            self.assertEqual(self.rows('SELECT * FROM event', binary=binary), [row])
+            self.assertEqual(self.rows(f'SELECT n FROM unnest({mark}) AS n WHERE n = ANY ({mark})', [[1, 2], [2, 3]]),
+                             [(2,)])
+        self.assertEqual(self.connection.info.parameter_status('TimeZone'), 'Asia/Kolkata')
+        with self.connection.cursor().copy('COPY event (at) FROM STDIN') as copy:
+            copy.write('2025-10-26 07:00\n')
+        self.assertEqual(self.rows('SELECT DISTINCT at FROM event'), [(at,)])
+
+    def test_a_parameter_means_the_same_in_every_place(self):
+        local = '2026-02-01 08:00:00+02'
+        self.connection.execute('INSERT INTO every (id, ts) VALUES (3, %s)', [local])
+        self.connection.execute('INSERT INTO every (id, ts) SELECT 4, %s', [local])
+        self.assertEqual(self.rows('SELECT id, hour(ts) FROM every WHERE ts = ANY (%s)', [f'{{"{local}"}}']),
+                         [(3, 8), (4, 8)])
+        real = self.connection.pgconn.exec_params(b'SELECT id FROM every WHERE f = $1', [struct.pack('>f', 0.1)],
+                                                  [700], [1])
+        self.assertEqual(real.get_value(0, 0), b'1')
+
+    def test_execute_runs_what_prepare_named(self):
+        self.connection.execute('PREPARE put (INTEGER) AS INSERT INTO every (id) VALUES ($1)')
+        self.assertEqual(self.connection.execute('EXECUTE put (7)').statusmessage, 'INSERT 0 1')
+        for column, value in (('id', 7), ('t', None)):
+            self.connection.execute(f'PREPARE get AS SELECT {column} FROM every WHERE id = $1')
+            self.assertEqual(self.rows('EXECUTE get (%s)', [7]), [(value,)])
+            self.connection.execute('DEALLOCATE get')
 
     def test_random_numerics_keep_their_digits(self):
         chance = random.Random(1)

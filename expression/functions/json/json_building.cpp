@@ -198,6 +198,45 @@ JsonText set_at_path(TextWriter& out, JsonText json, std::string_view path, Json
                     std::string(json.begin(), target.begin()).append(replacement).append(target.end(), json.end()));
 }
 
+JsonText without_path(TextWriter& out, JsonText json, std::string_view path) {
+  if (json_kind(json) < JsonKind::Array)
+    throw Error(sqlstate::invalid_parameter_value, "cannot delete from a JSON scalar");
+  const Vector steps = elements_of(path, types::varchar);
+  JsonText parent = json;
+  std::optional<JsonText> target;
+  for (size_t i = 0; i < steps.size(); ++i) {
+    if (steps.is_null(i)) throw Error(sqlstate::null_value_not_allowed, "a step of a JSON path cannot be NULL");
+    parent = target.value_or(json);
+    target = json_step(parent, steps.data<JsonText>()[i]);
+    if (!target) break;
+  }
+  if (!target) return json;
+  const JsonText rest =
+      without_items(out, parent, [&](const JsonItems& item) { return item.value().data() == target->data(); });
+  return normalized(out, std::string(json.begin(), parent.begin()).append(rest).append(parent.end(), json.end()));
+}
+
+void append_indented(TextWriter& out, JsonText json, size_t depth) {
+  if (json_kind(json) < JsonKind::Array) return out.append(json);
+  out.append(json.front());
+  std::string_view separator = "\n";
+  for (JsonItems items(json); items.next();) {
+    out.append(std::exchange(separator, ",\n"));
+    out.append_repeated("    ", depth + 1);
+    out.append(items.key());
+    out.append(items.key().empty() ? "" : ": ");
+    append_indented(out, items.value(), depth + 1);
+  }
+  out.append('\n');
+  out.append_repeated("    ", depth);
+  out.append(json.back());
+}
+
+JsonText indented(TextWriter& out, JsonText json) {
+  append_indented(out, json, 0);
+  return out.finish();
+}
+
 std::string without_null_members(JsonText json) {
   if (json_kind(json) < JsonKind::Array) return std::string(TextCursor(json).rest());
   JsonContainer result(json_kind(json) == JsonKind::Object);
@@ -209,7 +248,8 @@ std::string without_null_members(JsonText json) {
 }
 
 JsonText strip_nulls(TextWriter& out, JsonText json) {
-  out.append(without_null_members(json));
+  // json_build_array can nest without limit. Validating bounds the recursion.
+  out.append(without_null_members(parse_value(json, TypeId::Json).as<JsonText>()));
   return out.finish();
 }
 
@@ -256,6 +296,8 @@ Functions json_building_functions() {
        .can_fail = on_some_input,
        .defaults = {Value::boolean(true)},
        .parameter_names = {"jsonb_in", "path", "replacement", "create_if_missing"}},
+      {"#-", {jsonb, varchar_array}, jsonb, row_by_row<without_path>, on_some_input},
+      {"jsonb_pretty", {jsonb}, varchar, row_by_row<indented>},
       {"json_strip_nulls", {json}, json, row_by_row<strip_nulls>},
       {"jsonb_strip_nulls", {jsonb}, jsonb, row_by_row<strip_binary_nulls>},
   };

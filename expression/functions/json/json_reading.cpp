@@ -141,6 +141,32 @@ bool json_has_keys(Json json, std::string_view array) {
   return all;
 }
 
+/// Appends bytes that sort as PostgreSQL sorts JSONB: by kind, then containers by their size, and then item by item.
+void append_json_key(std::string& out, Json json) {
+  // In the order of JsonKind.
+  constexpr std::string_view ranks = "143256";
+  const JsonKind kind = json_kind(json);
+  out += ranks[static_cast<size_t>(kind)];
+  if (kind == JsonKind::Number) return append_text_element(out, parse_numeric(json).value_or(Numeric()).encoded());
+  if (kind < JsonKind::Array)
+    return append_text_element(out, kind == JsonKind::String ? json_string_value(json) : json);
+  int64_t size = 0;
+  for (JsonItems items(json); items.next();) ++size;
+  append_element(out, Value::bigint(size));
+  for (JsonItems items(json); items.next();) {
+    append_text_element(out, json_string_value(items.key()));
+    append_json_key(out, items.value());
+  }
+}
+
+Json json_sort_key(TextWriter& out, Json json) {
+  std::string key;
+  // PostgreSQL puts an empty array before everything else, but only at the top level.
+  if (json != "[]") append_json_key(key, json);
+  out.append(key);
+  return out.finish();
+}
+
 /// The functions that JSON and JSONB both have.
 void add_json_readers(Type type, Functions& functions) {
   using namespace types;
@@ -209,6 +235,7 @@ Functions json_reading_functions() {
           {.name = "json_extract_path_text", .expand = expand_extract_path<TypeId::Json, true>},
           {.name = "jsonb_extract_path", .expand = expand_extract_path<TypeId::Jsonb, false>},
           {.name = "jsonb_extract_path_text", .expand = expand_extract_path<TypeId::Jsonb, true>},
+          {"jsonb_key", {jsonb}, bytea, row_by_row<json_sort_key>},
           {"@>", {jsonb, jsonb}, boolean, row_by_row<json_contains>},
           {"?", {jsonb, varchar}, boolean, row_by_row<json_has_key>},
           {"?|", {jsonb, varchar_array}, boolean, row_by_row<json_has_keys<false>>},

@@ -3,8 +3,6 @@
 #include <algorithm>
 
 #include "common/text/names.h"
-#include "common/types/array.h"
-#include "common/types/ordering.h"
 #include "expression/functions/families.h"
 #include "expression/functions/row_by_row.h"
 #include "expression/functions/time/times.h"
@@ -68,25 +66,6 @@ int64_t added_in_zone(int64_t instant, Interval span, int sign, TimeZone zone) {
   return checked_timestamp(instant + sign * Int128{span.microseconds});
 }
 
-/// The values of generate_series in a zone, as an array.
-std::string_view series_in_zone(TextWriter& out, int64_t start, int64_t stop, Int128 step, std::string_view zone_name) {
-  constexpr size_t most_values = 5'000'000;
-  const TimeZone zone = TimeZone::named(zone_name);
-  const int direction = three_way(step >> 64, Int128{0});
-  if (direction == 0) throw Error(sqlstate::invalid_parameter_value, "the step of generate_series must not be zero");
-  std::string element;
-  size_t count = 0;
-  for (int64_t next = start; three_way(next, stop) != direction;
-       next = added_in_zone(next, unpack_interval(step), 1, zone)) {
-    if (++count > most_values)
-      throw Error(sqlstate::program_limit_exceeded, "a series in a time zone may have {} values at most", most_values);
-    element.clear();
-    append_element(element, Value::of(TypeId::TimestampTz, next));
-    out.append(element);
-  }
-  return out.finish();
-}
-
 template <int sign>
 Vector add_in_zone(const Invocation& call) {
   const Operand<int64_t> instants(call.arguments[0]);
@@ -96,7 +75,7 @@ Vector add_in_zone(const Invocation& call) {
       call, [&](size_t row) { return added_in_zone(instants[row], unpack_interval(spans[row]), sign, zones.at(row)); });
 }
 
-/// The executor adds the offsets of a RANGE frame after binding is over. The key's type then carries the zone.
+/// The executor adds intervals after binding is over, for a RANGE frame or a series. The type then carries the zone.
 ExprPtr zone_for_sum(const ExprPtr& instant) {
   return instant->type.zone == 0 ? make_session_zone()
                                  : make_constant(Value::text(TimeZone(instant->type.zone).name()));
@@ -201,11 +180,7 @@ Functions time_zone_functions() {
       with_zone_last("date_add", timestamptz, interval, add_in_zone<1>),
       with_zone_last("date_subtract", timestamptz, interval, add_in_zone<-1>),
       with_zone_last("date_trunc", varchar, timestamptz, truncate_in_zone),
-      {"series_in_zone",
-       {timestamptz, timestamptz, interval, varchar},
-       Type::array_of(timestamptz),
-       row_by_row<series_in_zone>,
-       on_some_input},
+
       {.name = "+", .expand = expand_instant_sum},
       {.name = "-", .expand = expand_instant_difference},
       {.name = "date_trunc", .expand = expand_local_truncation},

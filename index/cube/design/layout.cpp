@@ -103,7 +103,7 @@ bool has_one_dimension(const Design& design, LevelSet node) {
 void order_by_guidelines(Design& design, Vocabulary& batch) {
   const auto depth = [&](const Dimension& dimension) {
     const Type type = design.levels[levels_in(dimension.levels()).back()]->type;
-    const bool ranged = type.id == TypeId::Date || type.id == TypeId::Timestamp || type.id == TypeId::Double;
+    const bool ranged = type.id == TypeId::Date || type.is_timestamp() || type.id == TypeId::Double;
     return std::tuple(dimension.grains.size(), ranged, batch.members(dimension.levels()).size(), dimension.levels());
   };
   std::ranges::sort(std::span(design.dimensions).subspan(first_declared_dimension(design)), {}, depth);

@@ -15,7 +15,7 @@ using expression::TimeUnit;
 using expression::truncate_timestamp;
 
 bool is_cast_to_date(const expression::Expr& expr) {
-  return expr.kind == ExprKind::Cast && expr.type.id == TypeId::Date && expr.children[0]->type.id == TypeId::Timestamp;
+  return expr.kind == ExprKind::Cast && expr.type.id == TypeId::Date && expr.children[0]->type.is_timestamp();
 }
 
 /// Whether each period of `unit` lies within one period of `longer`. Decades begin a year before centuries do.
@@ -39,13 +39,13 @@ int64_t longest_period(TimeUnit unit) {
 }
 
 int64_t microseconds_of(const Value& time) {
-  if (time.type().id == TypeId::Timestamp) return std::clamp(time.as<int64_t>(), first_timestamp, last_timestamp + 1);
+  if (time.type().is_timestamp()) return std::clamp(time.as<int64_t>(), first_timestamp, last_timestamp + 1);
   return std::clamp(time.as<int64_t>(), first_day, last_day + 1) * microseconds_per_day;
 }
 
 /// `microseconds` begins a period, and `type` is a DATE, a TIMESTAMP or the number of a year.
 Value value_of(int64_t microseconds, Type type) {
-  if (type.id == TypeId::Timestamp) return Value::of(type, microseconds);
+  if (type.is_timestamp()) return Value::of(type, microseconds);
   const int64_t day = day_of_timestamp(microseconds);
   return Value::of(type, type.id == TypeId::Date ? day : int64_t{civil_from_days(day).year});
 }

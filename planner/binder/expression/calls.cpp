@@ -7,7 +7,6 @@
 #include "expression/aggregates/interval_aggregates.h"
 #include "expression/functions/function.h"
 #include "expression/tree/build.h"
-#include "expression/tree/session_zone.h"
 #include "parser/syntax_error.h"
 #include "planner/binder/expression/expressions.h"
 #include "planner/binder/expression/set_functions.h"
@@ -62,11 +61,12 @@ ExprPtr add_aggregate(Scope& scope, AggregateCall bound) {
   auto found = std::ranges::find_if(owner.aggregates, [&](const AggregateOutput& known) {
     return is_repeatable && same_aggregate(known.call, bound);
   });
+  const Type type = bound.type;  // the call that was found may have another Type::postgres_id
   if (found == owner.aggregates.end()) {
     check_column_count(owner.aggregates.size() + 1);
     found = owner.aggregates.insert(found, {scope.binder.new_key(), std::move(bound)});
   }
-  return make_column(found->key, found->call.type, to_sql(found->call));
+  return make_column(found->key, type, to_sql(found->call));
 }
 
 ExprPtr add_grouping(Scope& scope, const ast::Expr& call) {
@@ -91,8 +91,8 @@ Exprs bind_arguments(Scope& scope, const ast::Expr& call) {
   return arguments;
 }
 
-ExprPtr present(Type type) {
-  ExprPtr now = make_instant(make_parameter(now_slot, TypeId::Timestamp, false));
+ExprPtr present(const Binder& binder, Type type) {
+  ExprPtr now = instant_of(binder, make_parameter(now_slot, TypeId::Timestamp, false));
   return type.has_zone() ? now : with_type(make_cast(std::move(now), type), type);
 }
 
@@ -120,13 +120,14 @@ ExprPtr bind_scalar_call(Scope& scope, const ast::Expr& call) {
   Exprs arguments = bind_arguments(scope, call);
   if (!call.argument_names.empty()) return make_named_call(name, std::move(arguments), call.argument_names);
   if (is_set_function(name)) return add_set_function(scope, name, std::move(arguments));
-  if (is_utc_label(scope, call, arguments)) return make_instant(arguments[1]);
+  if (is_utc_label(scope, call, arguments)) return instant_of(scope.binder, arguments[1]);
   if (name == "to_timestamp") {
     // Seconds are counted in UTC, and text is local time.
-    const bool is_local = arguments.size() > 1 && !SessionZone::current().is_utc();
-    ExprPtr timestamp = make_call(name, std::move(arguments));
-    return is_local ? make_cast(std::move(timestamp), TypeId::TimestampTz) : make_instant(std::move(timestamp));
+    const bool is_local = arguments.size() > 1;
+    return (is_local ? instant_of_local : instant_of)(scope.binder, make_call(name, std::move(arguments)));
   }
+  if (name == "date_trunc" && arguments.size() == 2 && arguments[1]->type.id == TypeId::Date)
+    return instant_of_local(scope.binder, make_call(name, std::move(arguments)));
   if (const auto overloads = functions_named(name); !overloads.empty() && overloads[0].is_internal) {
     throw Error(sqlstate::undefined_function, "no function \"{}\"", name);
   }
@@ -134,9 +135,11 @@ ExprPtr bind_scalar_call(Scope& scope, const ast::Expr& call) {
   const bool is_date = is_among(date_functions, name);
   if (is_date || name == "localtimestamp" || is_among(timestamp_functions, name)) {
     if (!arguments.empty()) throw Error(sqlstate::undefined_function, "function {} takes no argument", name);
-    return present(is_date ? TypeId::Date : name == "localtimestamp" ? TypeId::Timestamp : TypeId::TimestampTz);
+    return present(scope.binder, is_date                    ? TypeId::Date
+                                 : name == "localtimestamp" ? TypeId::Timestamp
+                                                            : TypeId::TimestampTz);
   }
-  if (name == "age" && arguments.size() == 1) arguments.insert(arguments.begin(), present(TypeId::Date));
+  if (name == "age" && arguments.size() == 1) arguments.insert(arguments.begin(), present(scope.binder, TypeId::Date));
   return make_call(name, std::move(arguments));
 }
 
@@ -160,6 +163,8 @@ AggregateCall bind_inputs(Scope& scope, const ast::Expr& call, const Clause& cla
   const AggregateFunction* function = aggregate_named(call.name);
   if (clauses.star && function->name != "count")
     throw Error(sqlstate::undefined_function, "{}(*) has no meaning; only count takes *", call.name);
+  if (clauses.ignore_nulls)
+    throw Error(sqlstate::wrong_object_type, "{} does not take IGNORE NULLS; use FILTER", call.name);
   check_order(call, clauses);
   if (call.name == "median" && call.operands.size() != 1)
     throw Error(sqlstate::undefined_function, "median takes one argument");
@@ -168,12 +173,15 @@ AggregateCall bind_inputs(Scope& scope, const ast::Expr& call, const Clause& cla
   const bool counts_row =
       function->name == "count" && call.operands.size() == 1 && call.operands[0].kind == ast::Expr::Kind::Row;
   Exprs arguments = bind_expressions(scope, counts_row ? call.operands[0].operands : call.operands, clause);
+  if (function->name == "count" && clauses.distinct)
+    std::ranges::transform(arguments, arguments.begin(), make_comparison_key);
   if (counts_row) arguments = {make_call("pack_row", std::move(arguments))};
   std::vector<SortKey> order = bind_sort_keys(scope, clauses.order, clause);
   if (clauses.distinct &&
       !std::ranges::all_of(order, [&](const SortKey& key) { return same_expr(*key.expr, *arguments[0]); }))
     throw Error(sqlstate::invalid_column_reference, "an aggregate with DISTINCT can only be ordered by its argument");
   if (clauses.within_group) arguments.insert(arguments.begin(), order[0].expr);
+  for (SortKey& key : order) key.expr = make_comparison_key(key.expr);
 
   AggregateCall bound{.function = function, .arguments = std::move(arguments), .distinct = clauses.distinct};
   // No other aggregate's result depends on the order of its rows.
@@ -218,6 +226,13 @@ ExprPtr bind_aggregates(Scope& scope, const ast::Expr& call, const Clause& claus
   if (ExprPtr expansion = function.expand ? function.expand(inputs.arguments, column_for) : nullptr) return expansion;
   const bool adds_up =
       (function.name == "sum" || function.name == "avg") && !inputs.distinct && inputs.arguments.size() == 1;
+  if (function.name == "avg" && inputs.arguments.size() == 1 && inputs.arguments[0]->type.is_integer() &&
+      (&call == scope.cast_to_exact || scope.binder.options.has_postgres_types)) {
+    // A DOUBLE would lose the digits that the cast asks for.
+    const ExprPtr sum = column_for("sum", inputs.arguments);
+    return make_call(
+        "/", {with_type(sum, sum->type.known_to_postgres_as(TypeId::Decimal)), column_for("count", inputs.arguments)});
+  }
   if (adds_up && inputs.arguments[0]->type.id == TypeId::Interval)
     return aggregate_intervals(function.name, inputs.arguments[0], column_for);
   return column_for(function.name, inputs.arguments);

@@ -3,8 +3,11 @@
 #include <utility>
 
 #include "common/text/value_text.h"
+#include "expression/functions/calls.h"
 #include "expression/tree/build.h"
 #include "expression/tree/node.h"
+#include "expression/tree/numbers.h"
+#include "expression/tree/postgres_types.h"
 #include "parser/limits.h"
 #include "parser/syntax_error.h"
 #include "planner/binder/expression/arrays.h"
@@ -136,6 +139,34 @@ ExprPtr bind_between(Scope& scope, const ast::Expr& expr) {
                                     : make_or({between(first, second), between(second, first)});
 }
 
+constexpr int microsecond_places = 6;
+
+/// Whether `operands` are seconds from extract(), or one is and the other has no finer digits than microseconds.
+bool are_whole_microseconds(const Exprs& operands) {
+  const auto is_seconds = [](const ExprPtr& x) {
+    return x->type.id == TypeId::Double && is_postgres_numeric(x->type) && function_name(*x) == "date_part";
+  };
+  const auto is_whole = [&](const ExprPtr& x) {
+    return is_seconds(x) || (is_exact(x->type) && x->type.scale <= microsecond_places);
+  };
+  return operands.size() == 2 && std::ranges::any_of(operands, is_seconds) && std::ranges::all_of(operands, is_whole);
+}
+
+ExprPtr bind_operator(Scope& scope, const ast::Expr& expr) {
+  const Exprs operands = bind_operands(scope, expr.operands);
+  ExprPtr result = make_call(expr.name, operands);
+  // Seconds are a DOUBLE here. Subtracting them moves the error of their binary form into the leading digits.
+  if (expr.name == "-" && are_whole_microseconds(operands))
+    return make_call("round", {result, make_constant(Value::of(TypeId::Integer, microsecond_places))});
+  if (expr.name == "*" && result->type.id == TypeId::Decimal && result->type.precision == max_decimal_digits &&
+      result->type.scale > 0) {
+    if (scope.binder.options.is_cautious)
+      return make_call("*", {make_cast(operands[0], numeric_for(operands[0]->type, {})), operands[1]});
+    scope.binder.may_fail_needlessly = true;
+  }
+  return result;
+}
+
 ExprPtr bind_comparison(Scope& scope, const ast::Expr& expr) {
   const Exprs left = bind_row(scope, expr.operands[0]);
   return compare_rows(expr.comparison, left, bind_row(scope, expr.operands[1]));
@@ -170,8 +201,11 @@ ExprPtr bind_case(Scope& scope, const ast::Expr& expr) {
 
 ExprPtr bind_cast(Scope& scope, const ast::Expr& expr) {
   const ast::Expr& input = expr.operands[0];
+  const bool is_to_exact = expr.type.type.is_numeric() && expr.type.type.id != TypeId::Double;
+  const ast::Expr* enclosing = std::exchange(scope.cast_to_exact, is_to_exact ? &input : nullptr);
   const bool casts_elements = expr.kind == Kind::Cast && expr.type.is_array && input.kind == Kind::Array;
   ExprPtr operand = casts_elements ? bind_array(scope, input, &expr.type) : bind_operand(scope, input);
+  scope.cast_to_exact = enclosing;
   if (expr.type.is_identifier && !expr.type.is_array) return cast_to_identifier(scope, operand, expr.name);
   if (input.kind == Kind::Cast && input.type.is_identifier) {
     // As text it is a name and as a number an oid, whichever of the two it was made from.
@@ -204,7 +238,7 @@ ExprPtr bind_node(Scope& scope, const ast::Expr& expr) {
     case Kind::Column:
       return scope.resolve(expr).expr;
     case Kind::Operator:
-      return make_call(expr.name, bind_operands(scope, expr.operands));
+      return bind_operator(scope, expr);
     case Kind::Compare:
       return bind_comparison(scope, expr);
     case Kind::And:
@@ -340,6 +374,17 @@ std::string default_name(const Scope& scope, const ast::Expr& expr, const ExprPt
     default:
       return "?column?";
   }
+}
+
+ExprPtr instant_of(const Binder& binder, ExprPtr utc_timestamp) {
+  if (!binder.options.time_zone.is_utc() || binder.options.has_postgres_types)
+    return make_node(ExprKind::Cast, TypeId::TimestampTz, {std::move(utc_timestamp)});
+  return with_type(std::move(utc_timestamp), Type(TypeId::Timestamp).known_to_postgres_as(TypeId::TimestampTz));
+}
+
+ExprPtr instant_of_local(const Binder& binder, ExprPtr timestamp) {
+  return binder.options.time_zone.is_utc() ? instant_of(binder, std::move(timestamp))
+                                           : make_cast(std::move(timestamp), TypeId::TimestampTz);
 }
 
 }  // namespace coppice::planner::binder

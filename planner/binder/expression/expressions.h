@@ -39,4 +39,9 @@ ExprPtr bind_aggregates(Scope& scope, const ast::Expr& call, const Clause& claus
 /// The name of a result column that has no alias. `bound` is the result of binding `expr`.
 std::string default_name(const Scope& scope, const ast::Expr& expr, const ExprPtr& bound);
 
+/// For a result that is a TIMESTAMPTZ in PostgreSQL, and a TIMESTAMP here while the session's zone is UTC. The first
+/// takes a time in UTC, and the second one in the session's zone.
+ExprPtr instant_of(const Binder& binder, ExprPtr utc_timestamp);
+ExprPtr instant_of_local(const Binder& binder, ExprPtr timestamp);
+
 }  // namespace coppice::planner::binder

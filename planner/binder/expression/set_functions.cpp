@@ -5,8 +5,8 @@
 #include "expression/tree/build.h"
 #include "expression/tree/coercion.h"
 #include "expression/tree/postgres_types.h"
-#include "expression/tree/session_zone.h"
 #include "parser/syntax_error.h"
+#include "planner/binder/expression/expressions.h"
 #include "planner/binder/query/subqueries.h"
 
 namespace coppice::planner::binder {
@@ -42,7 +42,7 @@ constexpr SetFunction set_functions[] = {
 };
 
 /// Checks the arguments of generate_series, and converts them to a start, a stop and a step.
-void convert_series_arguments(Exprs& arguments) {
+void convert_series_arguments(const Binder& binder, Exprs& arguments) {
   const auto is_time = [](const ExprPtr& x) {
     return x->type.id == TypeId::Date || x->type.is_timestamp() || x->type.id == TypeId::Interval;
   };
@@ -55,6 +55,11 @@ void convert_series_arguments(Exprs& arguments) {
     throw Error(sqlstate::undefined_function,
                 "generate_series takes integers (start, stop [, step]), or two timestamps and an interval");
   }
+  // PostgreSQL takes dates for instants, unless a TIMESTAMP stands beside them.
+  if (over_time && arguments[0]->type.id != TypeId::Timestamp && arguments[1]->type.id != TypeId::Timestamp &&
+      !arguments[0]->type.has_zone() && !arguments[1]->type.has_zone()) {
+    arguments[0] = instant_of_local(binder, make_cast(arguments[0], TypeId::Timestamp));
+  }
   const bool over_instants = arguments[0]->type.has_zone() || arguments[1]->type.has_zone();
   const Type type = PostgresOperands(arguments).mark(over_instants ? TypeId::TimestampTz
                                                      : over_time   ? TypeId::Timestamp
@@ -64,12 +69,11 @@ void convert_series_arguments(Exprs& arguments) {
 }
 
 /// The arrays whose elements are the function's columns. There are none for a series that the executor makes itself.
-NamedColumns arrays_of(const SetFunction& function, Exprs& arguments) {
+NamedColumns arrays_of(const Binder& binder, const SetFunction& function, Exprs& arguments) {
   const std::string name(function.column.empty() ? function.name : function.column);
   if (function.name == "generate_series") {
-    convert_series_arguments(arguments);
-    if (!arguments[0]->type.has_zone() || SessionZone::current().is_utc()) return {};
-    return {{name, make_call("series_in_zone", {arguments[0], arguments[1], arguments[2], make_session_zone()})}};
+    convert_series_arguments(binder, arguments);
+    return {};
   }
   NamedColumns arrays;
   if (function.name == "unnest") {
@@ -107,13 +111,11 @@ ExprPtr add_elements(Binder& binder, Plan& positions, const ExprPtr& array, std:
   return function == "regexp_matches" ? make_cast(element, Type::array_of(TypeId::Varchar)) : element;
 }
 
-/// The executor counts in TIMESTAMP, so the column of a series of TIMESTAMPTZ in UTC is a cast.
 Relation plain_series(Binder& binder, const Exprs& arguments) {
   for (const ExprPtr& argument : arguments) binder.charge(*argument);
-  const Type type = arguments[0]->type.has_zone() ? TypeId::Timestamp : arguments[0]->type;
-  const ExprPtr column = binder.new_column(type, "generate_series");
-  return {make_plan(SeriesNode{make_cast(arguments[0], type), make_cast(arguments[1], type), arguments[2], column}),
-          {{column->name, make_cast(column, arguments[0]->type)}}};
+  const ExprPtr column = binder.new_column(arguments[0]->type, "generate_series");
+  return {make_plan(SeriesNode{make_zoned(arguments[0], binder.options.time_zone), arguments[1], arguments[2], column}),
+          {{column->name, column}}};
 }
 
 const SetFunction* find_set_function(std::string_view name) {
@@ -129,7 +131,7 @@ bool is_set_function(std::string_view name) {
 
 Relation bind_set_function(Binder& binder, std::string_view name, Exprs arguments, bool with_ordinality) {
   const SetFunction& function = *find_set_function(name);
-  NamedColumns columns = arrays_of(function, arguments);
+  NamedColumns columns = arrays_of(binder, function, arguments);
   Relation result = columns.empty() ? plain_series(binder, arguments) : array_positions(binder);
   ExprPtr position = result.columns[0].expr;
   if (columns.empty()) {
@@ -146,13 +148,13 @@ Relation bind_set_function(Binder& binder, std::string_view name, Exprs argument
 ExprPtr add_set_function(Scope& scope, std::string_view name, Exprs arguments) {
   if (!scope.clause.windows)
     throw parser::not_supported(fmt::format("{} in {}; put it in FROM", name, scope.clause.name));
-  const NamedColumns arrays = arrays_of(*find_set_function(name), arguments);
+  const NamedColumns arrays = arrays_of(scope.binder, *find_set_function(name), arguments);
   if (arrays.size() > 1)
     throw parser::not_supported(fmt::format("{} with several columns in a select list; put it in FROM", name));
   auto earlier = std::ranges::find(scope.subqueries, JoinKind::Inner, &Subquery::kind);
   if (earlier == scope.subqueries.end()) {
     Relation rows = arrays.empty() ? plain_series(scope.binder, arguments) : array_positions(scope.binder);
-    add_subquery(scope, {columns_of({rows.columns[0].expr})[0], std::move(rows.plan), JoinKind::Inner});
+    add_subquery(scope, {rows.columns[0].expr, std::move(rows.plan), JoinKind::Inner});
     if (arrays.empty()) return rows.columns[0].expr;
     earlier = scope.subqueries.end() - 1;
   }

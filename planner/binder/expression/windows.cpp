@@ -61,6 +61,7 @@ void bind_function(Scope& scope, const ast::Expr& call, const WindowFunction& fu
     throw Error(sqlstate::undefined_function, "function {} does not take {} arguments", call.name, arguments.size());
 
   bound.kind = function.kind;
+  bound.ignore_nulls = clauses.ignore_nulls;
   if (bound.kind == WindowKind::Lag || bound.kind == WindowKind::Lead) {
     if (arguments.size() < 2) arguments.push_back(make_constant(Value::bigint(1)));
     if (arguments.size() < 3) arguments.push_back(make_constant({}));
@@ -72,6 +73,7 @@ void bind_function(Scope& scope, const ast::Expr& call, const WindowFunction& fu
   const bool is_fraction = bound.kind == WindowKind::PercentRank || bound.kind == WindowKind::CumeDist;
   bound.type = is_fraction ? TypeId::Double : TypeId::BigInt;
   if (!arguments.empty()) bound.type = arguments[0]->type;
+  if (bound.kind == WindowKind::Ntile) bound.type = bound.type.known_to_postgres_as(TypeId::Integer);
   bound.arguments = std::move(arguments);
 }
 
@@ -132,7 +134,7 @@ void bind_frame(Scope& scope, const ast::Frame& frame, Window& window) {
   call.start = bind_bound(scope, frame.start, window);
   call.end = bind_bound(scope, frame.end, window);
   if (call.unit == Unit::Range && (call.start.offset || call.end.offset)) {
-    window.order[0].expr = make_printable_in(window.order[0].expr, scope.binder.options.time_zone);
+    window.order[0].expr = make_zoned(window.order[0].expr, scope.binder.options.time_zone);
   }
   if (call.start.kind > call.end.kind || call.start.kind == FrameBound::Kind::UnboundedFollowing ||
       call.end.kind == FrameBound::Kind::UnboundedPreceding)
@@ -182,13 +184,19 @@ ExprPtr add_window(Scope& scope, const ast::Expr& call) {
                 bind_sort_keys(scope, definition.order, window_clause),
                 {.kind = WindowKind::Aggregate},
                 call.position};
+  for (ExprPtr& key : window.partition) key = make_comparison_key(key);
+  for (SortKey& key : window.order) key.expr = make_comparison_key(key.expr);
   if (definition.frame) bind_frame(scope, *definition.frame, window);
   const auto add = [&] {
     window.call.key = scope.binder.new_key();
     scope.windows.push_back(window);
     return make_column(window.call.key, window.call.type, call.name);
   };
-  if (const WindowFunction* function = find_function(call.name)) {
+  const WindowFunction* function = find_function(call.name);
+  if (call.clauses->ignore_nulls && (!function || function->kind < WindowKind::Lag)) {
+    throw Error(sqlstate::wrong_object_type, "{} does not take IGNORE NULLS", call.name);
+  }
+  if (function) {
     bind_function(scope, call, *function, window.call);
     return add();
   }

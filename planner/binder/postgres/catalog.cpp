@@ -71,7 +71,10 @@ Relation read_table(Binder& binder, const storage::Table& table, const std::stri
   NamedColumns columns;
   std::vector<ColumnKey> primary_key;
   for (const storage::Column& column : table.columns) {
-    const ExprPtr stored = expression::make_column(storage::star_key(column.id), column.type, column.name);
+    const bool is_numeric = binder.options.has_postgres_types && column.type.id == TypeId::HugeInt;
+    const ExprPtr stored = expression::make_column(
+        storage::star_key(column.id), is_numeric ? column.type.known_to_postgres_as(TypeId::Decimal) : column.type,
+        column.name);
     const Output& output = node.columns.emplace_back(Output{binder.new_key(), stored, column.name});
     columns.push_back({column.name, column_of(output), alias});
     if (std::ranges::count(table.primary_key, column.id) > 0) primary_key.push_back(output.key);

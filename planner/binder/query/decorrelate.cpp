@@ -42,7 +42,8 @@ class Lifter {
   std::optional<Exprs> lift_through(PlanPtr& plan) {
     Exprs own;
     for_each_expr(*plan, [&](ExprPtr& expr) { own.push_back(expr); });
-    if (reads_outer(own) || plan->as<SetNode>()) return std::nullopt;
+    if (reads_outer(own) || plan->as<SetNode>() || plan->as<RecursiveNode>() || plan->as<SharedNode>())
+      return std::nullopt;
     if (plan->inputs.size() > 1 && reads_outer(columns_read(*plan->inputs[1]))) return std::nullopt;
     std::optional<Exprs> lifted = lift(plan->inputs[0]);
     if (!lifted) return lifted;
@@ -287,7 +288,7 @@ PlanPtr join_correlated(Binder& binder, PlanPtr left, PlanPtr right, JoinNode jo
   const bool is_subquery = !correlated.empty() || join.kind == JoinKind::Single || join.kind == JoinKind::Mark;
   const bool may_fail =
       is_subquery && std::ranges::any_of(exprs_in(*right), [](const ExprPtr& expr) { return can_fail(*expr); });
-  if (!may_fail || !binder.options.runs_subqueries_as_written) {
+  if (!may_fail || !binder.options.is_cautious) {
     PlanPtr joined;
     if (correlated.empty() && !guard) joined = make_plan(join, std::move(left), std::move(right));
     if (!correlated.empty() && !is_volatile(*right))

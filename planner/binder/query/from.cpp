@@ -11,6 +11,7 @@
 #include "planner/binder/expression/expressions.h"
 #include "planner/binder/expression/set_functions.h"
 #include "planner/binder/postgres/catalog.h"
+#include "planner/binder/query/common_tables.h"
 #include "planner/binder/query/decorrelate.h"
 #include "planner/binder/query/queries.h"
 #include "planner/binder/query/subqueries.h"

@@ -70,8 +70,8 @@ Grouping::Sets Grouping::sets_of(const ast::GroupingElement& element,
 }
 
 std::optional<size_t> Grouping::find_group(const Expr& expr) const {
-  for (size_t i = 0; i < node_.groups.size(); ++i) {
-    if (same_expr(*node_.groups[i].expr, expr)) return i;
+  for (size_t i = 0; i < written_.size(); ++i) {
+    if (same_expr(*written_[i], expr)) return i;
   }
   return std::nullopt;
 }
@@ -79,7 +79,9 @@ std::optional<size_t> Grouping::find_group(const Expr& expr) const {
 size_t Grouping::add_group(const ExprPtr& expr) {
   if (const std::optional<size_t> known = find_group(*expr)) return *known;
   check_column_count(node_.groups.size() + 1);
-  node_.groups.push_back({scope_.binder.new_key(), expr, expr->kind == ExprKind::Column ? expr->name : to_sql(*expr)});
+  written_.push_back(expr);
+  node_.groups.push_back({scope_.binder.new_key(), make_comparison_key(expr),
+                          expr->kind == ExprKind::Column ? expr->name : to_sql(*expr)});
   return node_.groups.size() - 1;
 }
 
@@ -115,7 +117,7 @@ ExprPtr Grouping::rewrite(const ExprPtr& expr) {
 
 ExprPtr Grouping::replacement(const ExprPtr& expr) {
   if (expr->kind == ExprKind::Constant) return expr;
-  if (const std::optional<size_t> group = find_group(*expr)) return column_of(node_.groups[*group]);
+  if (const std::optional<size_t> group = find_group(*expr)) return value_of_group(*group);
   if (expr->kind != ExprKind::Column) return nullptr;
   for (const GroupingCall& call : scope_.groupings) {
     if (call.column->column == expr->column) return grouping_value(call);
@@ -123,8 +125,19 @@ ExprPtr Grouping::replacement(const ExprPtr& expr) {
   if (!input_keys_.contains(expr->column)) return expr;
   if (!is_determined_by_key(expr->column))
     throw Error(sqlstate::grouping_error, "the column \"{}\" must be in GROUP BY or inside an aggregate", expr->name);
-  const size_t added = add_group(expr);
-  return column_of(node_.groups[added]);
+  return value_of_group(add_group(expr));
+}
+
+/// Where the rows are grouped by a comparison key, the least of the equal values stands for them.
+ExprPtr Grouping::value_of_group(size_t group) {
+  const ExprPtr key = column_of(node_.groups[group]);
+  if (node_.groups[group].expr == written_[group]) return key;
+  const AggregateCall least = make_aggregate("min", {written_[group]});
+  std::vector<AggregateOutput>& aggregates = scope_.aggregates;
+  auto found =
+      std::ranges::find_if(aggregates, [&](const AggregateOutput& known) { return same_aggregate(known.call, least); });
+  if (found == aggregates.end()) found = aggregates.insert(found, {scope_.binder.new_key(), least});
+  return make_case({make_not(make_is_null(key)), column_of(*found)}, nullptr);
 }
 
 ExprPtr Grouping::grouping_value(const GroupingCall& call) const {

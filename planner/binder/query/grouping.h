@@ -39,11 +39,13 @@ class Grouping {
   Sets sets_of(const ast::GroupingElement& element, const std::function<ExprPtr(const ast::Expr&)>& bind_key);
   std::optional<size_t> find_group(const expression::Expr& expr) const;
   ExprPtr replacement(const ExprPtr& expr);
+  ExprPtr value_of_group(size_t group);
   ExprPtr grouping_value(const GroupingCall& call) const;
   bool is_determined_by_key(ColumnKey column) const;
 
   Scope& scope_;
   AggregateNode node_;
+  Exprs written_;  ///< the expression of each group, before make_comparison_key()
   PlanPtr input_;
   std::unordered_set<ColumnKey> input_keys_;
 };

@@ -1,4 +1,4 @@
-// WITH, VALUES and set operations.
+// VALUES and set operations.
 #include "planner/binder/query/queries.h"
 
 #include <algorithm>
@@ -8,7 +8,7 @@
 #include "parser/limits.h"
 #include "parser/syntax_error.h"
 #include "planner/binder/expression/expressions.h"
-#include "planner/binder/query/decorrelate.h"
+#include "planner/binder/query/common_tables.h"
 #include "planner/binder/query/subqueries.h"
 
 namespace coppice::planner::binder {
@@ -20,13 +20,6 @@ size_t depth_of(const Plan& plan) {
   size_t deepest = 0;
   for (const PlanPtr& input : plan.inputs) deepest = std::max(deepest, depth_of(*input));
   return deepest + 1;
-}
-
-NamedColumns new_columns(Binder& binder, std::span<const Field> fields) {
-  NamedColumns columns;
-  columns.reserve(fields.size());
-  for (const Field& field : fields) columns.push_back({field.name, binder.new_column(field.type, field.name)});
-  return columns;
 }
 
 Relation bind_values(Scope& outer, const std::vector<ast::Exprs>& written) {
@@ -115,12 +108,6 @@ Relation bind_body(Scope& outer, const ast::Query& query) {
   return bind_select(outer, std::move(body), everything, query);
 }
 
-Relation bind_definition(Scope& outer, const ast::CommonTable& definition) {
-  Relation query = bind_query(outer, *definition.query);
-  rename_columns(query.columns, definition.columns, definition.name.text);
-  return query;
-}
-
 }  // namespace
 
 Relation bind_query(Scope& outer, const ast::Query& query) {
@@ -160,29 +147,11 @@ Relation make_values(Scope& scope, std::vector<Exprs> rows, std::span<const Fiel
   return result;
 }
 
-CommonTables::CommonTables(Scope& outer, std::span<const ast::CommonTable> definitions) : outer_(outer) {
-  check_plan_depth(definitions.size());
-  std::vector<std::string> names;
-  for (const ast::CommonTable& definition : definitions) {
-    const ast::Name& name = definition.name;
-    if (has_name(names, name.text))
-      throw Error(sqlstate::duplicate_alias, "WITH names \"{}\" twice", name.text).at(name.position);
-    names.push_back(name.text);
-    if (definition.is_recursive) throw parser::not_supported("WITH RECURSIVE");
-    Scope& before = scope();
-    Relation query = bind_definition(before, definition);
-    const bool draws_random = is_volatile(*query.plan);
-    scopes_.emplace_back(before, NamedColumns{}).common_table =
-        CommonTable{&definition, std::move(query), draws_random};
-  }
-}
-
-Relation use_common_table(Scope& owner) {
-  CommonTable& table = *owner.common_table;
-  if (table.unused.plan) return std::move(table.unused);
-  // Each use runs the query anew, and all must see the same rows.
-  if (table.is_volatile) throw parser::not_supported("more than one use of a WITH query that calls random()");
-  return bind_definition(*owner.outer, *table.definition);
+NamedColumns new_columns(Binder& binder, std::span<const Field> fields) {
+  NamedColumns columns;
+  columns.reserve(fields.size());
+  for (const Field& field : fields) columns.push_back({field.name, binder.new_column(field.type, field.name)});
+  return columns;
 }
 
 }  // namespace coppice::planner::binder

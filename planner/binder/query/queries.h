@@ -1,6 +1,5 @@
 #pragma once
 
-#include <deque>
 #include <span>
 #include <vector>
 
@@ -26,19 +25,7 @@ Relation bind_view(Binder& binder, const storage::View& view);
 /// The plan of `rows`, which are of the types of `columns` and may read the subqueries of `scope`.
 Relation make_values(Scope& scope, std::vector<Exprs> rows, std::span<const Field> columns);
 
-/// The queries of a WITH clause. Each is a scope inside that of the one before.
-class CommonTables {
- public:
-  CommonTables(Scope& outer, std::span<const ast::CommonTable> definitions);
-
-  Scope& scope() { return scopes_.empty() ? outer_ : scopes_.back(); }
-
- private:
-  Scope& outer_;
-  std::deque<Scope> scopes_;
-};
-
-/// Returns the plan for one reference to the WITH query of `owner`.
-Relation use_common_table(Scope& owner);
+/// New columns with the names and types of `fields`.
+NamedColumns new_columns(Binder& binder, std::span<const Field> fields);
 
 }  // namespace coppice::planner::binder

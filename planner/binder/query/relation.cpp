@@ -62,8 +62,18 @@ Relation convert(Binder& binder, Relation query, std::span<const Type> types) {
 }
 
 Relation without_duplicates(Binder& binder, Relation query) {
-  query.plan = make_plan(AggregateNode{compute(binder, query.columns)}, std::move(query.plan));
-  return query;
+  AggregateNode node{compute(binder, query.columns)};
+  for (size_t i = 0; i < node.groups.size(); ++i) {
+    const ExprPtr value = node.groups[i].expr;
+    node.groups[i].expr = expression::make_comparison_key(value);
+    // The least of the equal values stands for them.
+    if (node.groups[i].expr != value)
+      query.columns[i].expr = column_of(
+          node.aggregates.emplace_back(AggregateOutput{binder.new_key(), expression::make_aggregate("min", {value})}));
+  }
+  const bool has_keys = !node.aggregates.empty();
+  query.plan = make_plan(std::move(node), std::move(query.plan));
+  return has_keys ? project(binder, std::move(query.plan), std::move(query.columns)) : std::move(query);
 }
 
 PlanPtr number_rows(Binder& binder, PlanPtr input, Exprs partition, std::vector<expression::SortKey> order,

@@ -13,10 +13,12 @@ struct NamedColumn {
   std::string name;
   ExprPtr expr;
   std::string table;
-  bool needs_qualifier =
-      false;  ///< it is visible only with its table's name, and `*` skips it, as for the two sides of USING
-  bool is_whole_row = false;  ///< it is the only column of a function in FROM, so the name of the table also means it
-  bool untyped = false;       ///< it holds a quoted literal, whose type a UNION or an INSERT may still choose
+  /// Whether it is visible only with its table's name, and is skipped by `*`, as both sides of USING are.
+  bool needs_qualifier = false;
+  /// Whether it is the only column of a function in FROM, so that the table's name also refers to it.
+  bool is_whole_row = false;
+  /// Whether it holds a quoted literal, whose type a UNION or an INSERT may still choose.
+  bool untyped = false;
 };
 using NamedColumns = std::vector<NamedColumn>;
 

@@ -215,10 +215,11 @@ class SelectBinder {
     if (select_.distinct) result = without_duplicates(binder_, std::move(result));
     std::vector<SortKey> order;
     order.reserve(order_.size());
-    for (const ItemKey& key : order_) order.push_back({result.columns[key.item].expr, key.descending, key.nulls_first});
+    for (const ItemKey& key : order_)
+      order.push_back({make_comparison_key(result.columns[key.item].expr), key.descending, key.nulls_first});
     if (!distinct_on_.empty()) {
       Exprs partition;
-      for (const size_t item : distinct_on_) partition.push_back(result.columns[item].expr);
+      for (const size_t item : distinct_on_) partition.push_back(make_comparison_key(result.columns[item].expr));
       result.plan = first_rows(binder_, std::move(result.plan), std::move(partition), order);
     }
     Scope counts(*scope_.outer, {});

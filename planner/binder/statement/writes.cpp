@@ -1,10 +1,12 @@
 // INSERT, UPDATE, DELETE and COPY.
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "expression/tree/build.h"
 #include "planner/binder/expression/expressions.h"
 #include "planner/binder/postgres/catalog.h"
+#include "planner/binder/query/common_tables.h"
 #include "planner/binder/query/queries.h"
 #include "planner/binder/query/subqueries.h"
 #include "planner/binder/statement/statements.h"
@@ -113,20 +115,39 @@ void check_conflict_target(const storage::Table& table, const ast::OnConflict& c
                 table.name);
 }
 
-ConflictUpdate bind_conflict_update(Scope& outer, const ast::Insert& insert, const storage::Table& table) {
-  constexpr Clause clause{.name = "ON CONFLICT", .open_literals = true, .subqueries = false};
-  ConflictUpdate update;
+/// Subqueries are joined to the proposed rows, and their results are added to the columns of `rows`.
+ConflictUpdate bind_conflict_update(Scope& outer, const ast::Insert& insert, const storage::Table& table,
+                                    PlanPtr& rows) {
+  constexpr Clause clause{.name = "ON CONFLICT", .open_literals = true};
   Scope scope(outer, {});
-  for (const bool proposed : {false, true}) {
-    for (const storage::Column& column : table.columns) {
-      const ExprPtr expr = outer.binder.new_column(column.type, column.name);
-      scope.columns.push_back({column.name, expr, proposed ? "excluded" : name_of(insert.target), proposed});
-      update.layout.push_back(expr->column);
-    }
-  }
+  for (const storage::Column& column : table.columns)
+    scope.columns.push_back({column.name, outer.binder.new_column(column.type, column.name), name_of(insert.target)});
+  const Exprs existing = exprs_of(scope.columns);
+  Exprs proposed = output_columns(*rows);
+  for (size_t i = 0; i < proposed.size(); ++i)
+    scope.columns.push_back({table.columns[i].name, proposed[i], "excluded", true});
+
+  ConflictUpdate update;
   std::vector<storage::ColumnId> assigned;
   update.values = exprs_of(bind_assignments(scope, table, insert.on_conflict->assignments, clause, assigned));
   if (insert.on_conflict->where) update.condition = bind_condition(scope, *insert.on_conflict->where, clause);
+
+  if (!scope.subqueries.empty()) {
+    Exprs results;
+    for (const Subquery& subquery : scope.subqueries) results.push_back(subquery.column);
+    rows = join_subqueries(scope, std::move(rows), results);
+    for (const ExprPtr& column : columns_read(*rows)) {
+      if (std::ranges::count(existing, column->column, &Expr::column) > 0)
+        throw parser::not_supported("a subquery in ON CONFLICT that depends on the existing row");
+    }
+    proposed.insert(proposed.end(), results.begin(), results.end());
+    ProjectNode kept;
+    for (const ExprPtr& column : proposed) kept.columns.push_back({column->column, column, column->name});
+    rows = make_plan(std::move(kept), std::move(rows));
+  }
+  for (const Exprs* columns : {&existing, &std::as_const(proposed)}) {
+    for (const ExprPtr& column : *columns) update.layout.push_back(column->column);
+  }
   return update;
 }
 
@@ -142,7 +163,7 @@ BoundStatement bind_insert(Binder& binder, const ast::Insert& insert) {
   at_position(insert.on_conflict->position, [&] { check_conflict_target(table, *insert.on_conflict); });
   if (!insert.on_conflict->assignments.empty()) {
     bound.on_conflict = Insert::OnConflict::DoUpdate;
-    bound.update = bind_conflict_update(root, insert, table);
+    bound.update = bind_conflict_update(with.scope(), insert, table, bound.rows);
   } else if (!table.primary_key.empty()) {
     bound.on_conflict = Insert::OnConflict::DoNothing;
   }
