@@ -104,7 +104,7 @@ class DimensionAxis final : public MappedAxis {
 Exprs conditions_on(const Star& star, ColumnKey column) {
   Exprs conditions;
   for (const ExprPtr& condition : star.conditions) {
-    if (column_keys_of({condition}) == std::vector{column} && is_safe_anywhere(*condition))
+    if (column_keys_of({condition}) == std::vector{column} && can_evaluate_speculatively(*condition))
       conditions.push_back(condition);
   }
   return conditions;
@@ -253,7 +253,7 @@ std::unique_ptr<const Axis> make_axis(const Star& star, ColumnKey source, const 
     return make_fact_axis(star, star.column(source), groups, max_values, context);
   } catch (const Error& error) {
     // The value that failed may not occur in any row that passes the conditions.
-    if (!is_caused_by_a_value(error)) throw;
+    if (!is_data_error(error)) throw;
     return nullptr;
   }
 }

@@ -26,7 +26,7 @@ bool contradict(const Star& star, Exprs conditions, QueryContext& context) {
 
 const Dimension* deciding_dimension(const Star& star, const ExprPtr& condition) {
   const Dimension* root = star.dimensions.empty() ? nullptr : star.sole_root({condition});
-  return root && is_safe_anywhere(*condition) ? root : nullptr;
+  return root && can_evaluate_speculatively(*condition) ? root : nullptr;
 }
 
 const Dimension* contradicted_dimension(const Star& star, QueryContext& context) {

@@ -85,8 +85,8 @@ DimensionIndex::DimensionIndex(const storage::Table& table, const storage::Looku
       std::ranges::none_of(rows, [&](uint32_t row) { return keys[0].is_null(row); })) {
     const auto* values = keys[0].data<int64_t>();
     const auto [least, greatest] = std::ranges::minmax(rows, {}, [&](uint32_t row) { return values[row]; });
-    least_key_ = values[least];
-    range = Int128{values[greatest]} - least_key_ + 1;
+    min_key_ = values[least];
+    range = Int128{values[greatest]} - min_key_ + 1;
   }
   const size_t allowed =
       std::max(std::min(slots_always_allowed, rows.size() * 64), rows.size() * slots_allowed_for_each_row);
@@ -106,7 +106,7 @@ DimensionIndex::DimensionIndex(const storage::Table& table, const storage::Looku
 bool DimensionIndex::place_directly(const Vector& keys, Rows rows, size_t range) {
   row_of_slot_.assign(range + 1, no_row);
   return std::ranges::all_of(rows, [&](uint32_t row) {
-    return std::exchange(row_of_slot_[keys.data<int64_t>()[row] - least_key_], row) == no_row;
+    return std::exchange(row_of_slot_[keys.data<int64_t>()[row] - min_key_], row) == no_row;
   });
 }
 
@@ -138,7 +138,7 @@ void DimensionIndex::find(std::span<const Vector> probes, uint32_t* slots) const
     return;
   }
   const auto* values = probes[0].data<uint64_t>();
-  for (size_t row = 0; row < count; ++row) slots[row] = std::min<uint64_t>(values[row] - least_key_, missing);
+  for (size_t row = 0; row < count; ++row) slots[row] = std::min<uint64_t>(values[row] - min_key_, missing);
   if (const uint8_t* nulls = probes[0].nulls()) {
     for (size_t row = 0; row < count; ++row) slots[row] = nulls[row] ? missing : slots[row];
   }
@@ -147,7 +147,7 @@ void DimensionIndex::find(std::span<const Vector> probes, uint32_t* slots) const
 void DimensionIndex::find(const Block& probes, Rows rows, uint32_t* slots) const {
   const uint32_t missing = missing_slot();
   if (is_direct() && probes.form == Block::Form::Offsets) {
-    const uint64_t shift = static_cast<uint64_t>(probes.base) - least_key_;
+    const uint64_t shift = static_cast<uint64_t>(probes.base) - min_key_;
     const uint32_t null_code = probes.code_count;
     probes.with_codes([&](const auto* codes) {
       storage::gather_codes(codes, rows, [=](size_t i, uint32_t code) {
@@ -171,14 +171,14 @@ bool DimensionIndex::finds_all_in_block(const storage::SegmentColumn& probes, si
   const storage::ZoneMap& zone = probes.zones()[index];
   if (zone.null_count > 0) return false;
   if (is_direct()) {
-    const bool within = zone.min.as<Int128>() >= least_key_ && zone.max.as<Int128>() - least_key_ < missing_slot();
+    const bool within = zone.min.as<Int128>() >= min_key_ && zone.max.as<Int128>() - min_key_ < missing_slot();
     if (!within || !has_gaps_) return within;
   }
   context.check();
   const storage::BlockPtr block = probes.block(index, context);
   if (is_direct() && block->form == Block::Form::Offsets) {
     const uint64_t* occupied = occupied_.words().data();
-    return block->with_codes([&, shift = static_cast<uint64_t>(block->base) - least_key_](const auto* codes) {
+    return block->with_codes([&, shift = static_cast<uint64_t>(block->base) - min_key_](const auto* codes) {
       uint64_t all = 1;
       for (const uint64_t code : std::span(codes, block->rows))
         all &= occupied[(code + shift) / 64] >> ((code + shift) % 64);

@@ -27,7 +27,7 @@ class DimensionIndex {
   /// Returns whether the keys are unique. If they are not, no other method may be called.
   bool is_unique() const { return unique_; }
   bool is_direct() const { return !hashed_; }
-  int64_t least_key() const { return least_key_; }
+  int64_t min_key() const { return min_key_; }
   uint32_t missing_slot() const { return static_cast<uint32_t>(occupied_.size() - 1); }
   /// A bit for each slot, set if the slot has a row.
   const Bitset& occupied() const { return occupied_; }
@@ -59,7 +59,7 @@ class DimensionIndex {
   uint64_t table_version_;
   bool unique_ = false;
   bool has_gaps_ = true;
-  int64_t least_key_ = 0;
+  int64_t min_key_ = 0;
   Bitset occupied_;
   TrackedVector<uint32_t> row_of_slot_;
   std::optional<KeyTable> hashed_;  // A key's number is its slot.

@@ -22,7 +22,8 @@ std::optional<storage::Lookup::Key> as_lookup_key(const ExprPtr& probe, expressi
   const ExprPtr column = without_widening(key);
   if (column->kind != expression::ExprKind::Column || storage::is_looked_up(column->column)) return std::nullopt;
   ExprPtr value = without_widening(probe->children.empty() ? probe : simplify(probe));
-  if (!storage::can_look_up(value->type, column->type) || !is_safe_anywhere(*value) || columns_of(Exprs{value}).empty())
+  if (!storage::can_look_up(value->type, column->type) || !can_evaluate_speculatively(*value) ||
+      columns_of(Exprs{value}).empty())
     return std::nullopt;
   return storage::Lookup::Key{std::move(value), storage::StarColumn::of(column->column).column, null_safe};
 }

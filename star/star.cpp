@@ -147,7 +147,7 @@ bool has_parameter(const expression::Expr& expr) {
          std::ranges::any_of(expr.children, [](const ExprPtr& child) { return has_parameter(*child); });
 }
 
-bool is_safe_anywhere(const expression::Expr& expr) {
+bool can_evaluate_speculatively(const expression::Expr& expr) {
   return !can_fail(expr) && !is_volatile(expr) && !has_parameter(expr);
 }
 

@@ -89,7 +89,7 @@ std::vector<ColumnKey> column_keys_of(const Exprs& exprs);
 /// Returns whether `expr` reads a column of an outer query, whose value is not known while its subquery is planned.
 bool has_parameter(const expression::Expr& expr);
 /// Returns whether `expr` may be evaluated speculatively, even on values that no row of the query has.
-bool is_safe_anywhere(const expression::Expr& expr);
+bool can_evaluate_speculatively(const expression::Expr& expr);
 /// Returns the number of rows in `rows`. Deleted rows inside a row range are included.
 uint64_t count_rows(const std::vector<storage::SegmentRows>& rows);
 

@@ -227,7 +227,7 @@ std::optional<CubeFit> fit_cube(const Question& question, Levels& levels, QueryC
     return Fitter(question, levels, context).fit();
   } catch (const Error& error) {
     // A level is computed for every row, also for those that the query's conditions keep from it.
-    if (!is_caused_by_a_value(error)) throw;
+    if (!is_data_error(error)) throw;
     return {};
   }
 }

@@ -24,7 +24,7 @@ double planned_cost(const Question::Example& example, const storage::TablePtr& t
     if (const auto offer = planner::offer_bitmap_counts(request)) cost = std::min(cost, offer->cost);
     if (const auto offer = planner::offer_cube(request)) cost = std::min(cost, offer->cost);
   } catch (const Error& error) {
-    if (!is_caused_by_a_value(error)) throw;
+    if (!is_data_error(error)) throw;
   }
   return cost;
 }

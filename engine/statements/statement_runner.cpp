@@ -83,8 +83,7 @@ class Attempt {
   }
 
   bool is_worth_repeating(const Error& error) {
-    if (may_fail_needlessly_ && is_caused_by_a_value(error) && !begun_)
-      return !std::exchange(options_.is_cautious, true);
+    if (may_fail_needlessly_ && is_data_error(error) && !begun_) return !std::exchange(options_.is_cautious, true);
     if (error.state() == sqlstate::data_corrupted) return store_.invalidate_damaged(*planning_.snapshot) && !begun_;
     return error.state() == sqlstate::serialization_failure && !begun_;
   }

@@ -50,7 +50,7 @@ Work work_for(const storage::Snapshot& snapshot, const storage::Table& table, co
 }
 
 bool is_fault_of_the_data(const Error& error) {
-  return is_caused_by_a_value(error) || error.state() == sqlstate::invalid_object_definition ||
+  return is_data_error(error) || error.state() == sqlstate::invalid_object_definition ||
          error.state() == sqlstate::configuration_limit_exceeded;
 }
 

@@ -19,7 +19,7 @@ class ExpressionFilter final : public BlockFilter {
       : columns_(star::column_keys_of({condition})),
         evaluator_(condition, columns_),
         may_use_codes_(columns_.size() == 1 && !storage::is_looked_up(columns_[0]) &&
-                       star::is_safe_anywhere(*condition)),
+                       star::can_evaluate_speculatively(*condition)),
         is_false_(condition->kind == ExprKind::Constant && !condition->value.is_true()) {}
 
   Verdict judge(star::BlockReader& /*reader*/) const override { return is_false_ ? Verdict::NoRow : Verdict::SomeRows; }

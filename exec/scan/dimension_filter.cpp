@@ -57,7 +57,7 @@ void find_key_range(PassingSlots& passing, const star::DimensionIndex& index) {
   while (words[high] == 0) --high;
   const size_t first = low * 64 + std::countr_zero(words[low]);
   const size_t last = high * 64 + 63 - std::countl_zero(words[high]);
-  passing.keys = {index.least_key() + static_cast<int64_t>(first), index.least_key() + static_cast<int64_t>(last)};
+  passing.keys = {index.min_key() + static_cast<int64_t>(first), index.min_key() + static_cast<int64_t>(last)};
   passing.every_row_between = count == count_between(index.occupied(), first, last);
   passing.every_key_between = count == last - first + 1;
 }
@@ -92,7 +92,7 @@ class DimensionFilter final : public BlockFilter {
     const star::DimensionIndex& index = *dimension_.index;
     if (fact_column_ == 0 || !index.is_direct()) return keep_by_slot(reader, selection);
     const Block& block = reader.block(fact_column_);
-    const Int128 shift = Int128{block.base} - index.least_key();
+    const Int128 shift = Int128{block.base} - index.min_key();
     if (block.form != Block::Form::Offsets || shift < INT32_MIN || shift > INT32_MAX)
       return keep_by_slot(reader, selection);
     if (is_key_range(reader)) {

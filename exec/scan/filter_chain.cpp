@@ -16,7 +16,7 @@ StarFilters::StarFilters(const star::Star& star) {
     if (const star::Dimension* dimension = deciding_dimension(star, condition)) {
       by_dimension[dimension].push_back(i);
     } else {
-      const bool safe = star::is_safe_anywhere(*condition);
+      const bool safe = star::can_evaluate_speculatively(*condition);
       const bool reads_dimension = std::ranges::any_of(star::column_keys_of({condition}), storage::is_looked_up);
       (safe ? entries : last).push_back({make_filter(star, condition), {i}, reads_dimension, !safe});
     }

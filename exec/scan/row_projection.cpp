@@ -18,7 +18,7 @@ RowProjection::RowProjection(const expression::Exprs& exprs) {
     if (expr->kind == expression::ExprKind::Column) continue;
     computation.evaluator.emplace(expr, computation.columns);
     computation.may_use_codes = computation.columns.size() == 1 && !storage::is_looked_up(computation.columns[0]) &&
-                                star::is_safe_anywhere(*expr);
+                                star::can_evaluate_speculatively(*expr);
   }
 }
 

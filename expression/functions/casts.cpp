@@ -34,7 +34,7 @@ std::optional<Vector> try_cast(const Invocation& call, const Vector& input) {
   try {
     return cast_in_zone_of(call, input);
   } catch (const Error& error) {
-    if (!is_caused_by_a_value(error)) throw;
+    if (!is_data_error(error)) throw;
     return std::nullopt;
   }
 }

@@ -35,7 +35,7 @@ std::optional<Value> read_as_literal(std::string_view text, Type type) {
   try {
     return parse_value(text, type);
   } catch (const Error& error) {
-    if (!is_caused_by_a_value(error)) throw;
+    if (!is_data_error(error)) throw;
     return std::nullopt;
   }
 }

@@ -121,7 +121,7 @@ std::optional<Batch> try_sample(const Star& star, const Exprs& exprs, QueryConte
   try {
     return sample(star, exprs, context);
   } catch (const Error& error) {
-    if (!is_caused_by_a_value(error)) throw;
+    if (!is_data_error(error)) throw;
     return {};
   }
 }

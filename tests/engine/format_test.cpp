@@ -76,5 +76,28 @@ TEST(StoredFormat, Version1CubesWithRoundedSumsAreBuiltAgain) {
   EXPECT_EQ(rows_by(AccessPath::Cube, reopened, rounded), expected);
 }
 
+TEST(StoredFormat, Version2ReadsAsItsScriptDoesToday) {
+  const ScratchFolder folder;
+  std::filesystem::copy("tests/engine/format-2", folder.path());
+  ASSERT_THAT(problems_in(folder.path()), testing::IsEmpty());
+  Database stored({.directory = folder.path()});
+  Database fresh({});
+  Session maker(fresh);
+  rows_of(maker, script_of("format-2"));
+
+  const std::string star = " FROM event JOIN slot ON CAST(at AS DATE) = day AND crew = shift ";
+  const std::vector<std::pair<AccessPath, std::string>> queries{
+      {AccessPath::Scan, "SELECT * FROM event"},
+      {AccessPath::Bitmap, "SELECT token FROM event WHERE doc ->> 'kind' = 'k1'"},
+      {AccessPath::Bitmap, "SELECT token" + star + "WHERE area_code = 1"},
+      {AccessPath::Cube, "SELECT name, sum(x), stddev(x)" + star +
+                             "JOIN area ON area_code IS NOT DISTINCT FROM code GROUP BY 1 ORDER BY 1"}};
+  for (const auto& [path, sql] : queries) {
+    const std::string expected = rows_by(AccessPath::Scan, fresh, sql);
+    EXPECT_NE(expected, "") << sql;
+    EXPECT_EQ(rows_by(path, stored, sql), expected) << sql;
+  }
+}
+
 }  // namespace
 }  // namespace coppice::engine

@@ -52,7 +52,7 @@ std::vector<Vector> KeyReader::evaluate(const Batch& batch) const {
   try {
     for (const expression::Evaluator& evaluator : evaluators_) keys.push_back(evaluator.evaluate(batch));
   } catch (const Error& error) {
-    if (source_.reports_failures || !is_caused_by_a_value(error)) throw;
+    if (source_.reports_failures || !is_data_error(error)) throw;
     keys.clear();
   }
   return keys;

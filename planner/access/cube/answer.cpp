@@ -156,7 +156,7 @@ bool CubeAnswer::cut_off_ragged_edges(size_t condition) {
 void CubeAnswer::add_condition(const ExprPtr& over_levels) {
   const cube::LevelSet levels = columns_.levels_of(over_levels);
   // A dictionary includes values that the other conditions rule out, so a level filter must not be able to fail.
-  const bool settles = std::has_single_bit(levels) && star::is_safe_anywhere(*over_levels);
+  const bool settles = std::has_single_bit(levels) && star::can_evaluate_speculatively(*over_levels);
   for (const size_t level : cube::levels_in(levels)) {
     const ExprPtr column = columns_.level(level);
     if (settles) return filters_.push_back({level, over_levels, column->column});
@@ -176,7 +176,8 @@ bool CubeAnswer::account_for_changes() {
     // A deleted row must not make a query fail, so drop the conditions that can. They are still among the residual
     // ones.
     Star removed = with_conditions(request_.star, covered_).star;
-    std::erase_if(removed.conditions, [](const ExprPtr& condition) { return !star::is_safe_anywhere(*condition); });
+    std::erase_if(removed.conditions,
+                  [](const ExprPtr& condition) { return !star::can_evaluate_speculatively(*condition); });
     removed.rows = std::move(changes.removed);
     CellFields rigid{0, fields_.states};
     std::erase_if(rigid.states, [&](size_t state) { return forest_->design->states[state].traits().subtracts; });

@@ -165,7 +165,6 @@ TEST_F(Binder, RefusesQueriesThatHaveNoMeaning) {
       {"22P02", "SELECT 1 = ANY ('{1,,2}')"},
       {"22P02", "SELECT 1 = ANY ('{\"1')"},
       {"42883", "SELECT * FROM unnest(1)"},
-      {"0A000", "WITH r AS (SELECT random()) SELECT * FROM r a, r b"},
   });
 }
 
