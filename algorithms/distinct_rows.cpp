@@ -1,5 +1,7 @@
 #include "algorithms/distinct_rows.h"
 
+#include <algorithm>
+
 #include "algorithms/key_table.h"
 
 namespace coppice::inline algorithms {

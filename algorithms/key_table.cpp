@@ -56,7 +56,11 @@ Buffer<uint32_t> KeyTable::number(std::span<const Vector> keys, size_t rows) {
 Buffer<uint32_t> KeyTable::add_unseen(std::span<const Vector> keys, size_t rows) {
   size_t next = size_;
   const Buffer<uint32_t> numbers = number(keys, rows);
-  return rows_where(rows, [&](size_t row) { return numbers[row] == next && ++next > 0; });
+  return rows_where(rows, [&](size_t row) {
+    const bool is_first = numbers[row] == next;
+    next += is_first ? 1 : 0;
+    return is_first;
+  });
 }
 
 void KeyTable::find(std::span<const Vector> keys, size_t rows, uint32_t* numbers) const {

@@ -70,8 +70,8 @@ Description Session::describe(const parser::StatementText& statement, std::span<
     // The types of the values decide those of the result.
     const std::string values = prepared_statements_.query_of_values(*command);
     Description description = values.empty() ? Description() : describe({values}, declared);
-    std::vector<Type> types;
-    for (const Field& field : description.fields) types.push_back(field.type);
+    std::vector<Type> types(description.fields.size());
+    std::ranges::transform(description.fields, types.begin(), &Field::type);
     description.fields = describe(prepared_statements_.resolve(statement), types).fields;
     return description;
   }

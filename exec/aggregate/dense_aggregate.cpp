@@ -133,7 +133,7 @@ class DenseAggregate {
       for (size_t i = 0; i < totals_.size(); ++i) totals_[i]->merge(groups, *state->accumulators[i], occupied_);
       state = nullptr;
     }
-    return std::accumulate(rows.begin(), rows.end(), uint64_t{0});
+    return std::accumulate(rows.begin(), rows.end(), int64_t{0});
   }
 
   const planner::DenseAggregateNode& node_;

@@ -28,6 +28,10 @@ struct PlanTree {
   Node node;
   std::vector<std::unique_ptr<Self>> inputs;
   double estimated_rows = 0;  ///< 0 if no estimate has been needed
+
+ private:
+  friend Self;
+  PlanTree(Node root, std::vector<std::unique_ptr<Self>> below) : node(std::move(root)), inputs(std::move(below)) {}
 };
 
 // These are defined for Plan and PhysicalPlan.

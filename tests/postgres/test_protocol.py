@@ -182,7 +182,7 @@ class Conversation(Connected):
         self.connection.execute("SET application_name = 'report'; SET cubes = off; SET timezone = 'UTC'")
         self.assertEqual(self.connection.info.parameter_status('application_name'), 'report')
         self.assertEqual(self.rows('SHOW cubes'), [('off',)])
-        self.assertRaises(errors.FeatureNotSupported, self.connection.execute, "SET timezone = 'Europe/Oslo'")
+        self.assertRaises(errors.FeatureNotSupported, self.connection.execute, "SET datestyle = 'German'")
 
     def test_each_token_has_its_rights(self):
         self.assertRaisesRegex(psycopg.OperationalError, 'password', self.server.connect, TOKEN[:-1])

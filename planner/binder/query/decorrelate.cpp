@@ -289,12 +289,15 @@ PlanPtr join_correlated(Binder& binder, PlanPtr left, PlanPtr right, JoinNode jo
   const bool may_fail =
       is_subquery && std::ranges::any_of(exprs_in(*right), [](const ExprPtr& expr) { return can_fail(*expr); });
   if (!may_fail || !binder.options.is_cautious) {
-    PlanPtr joined;
-    if (correlated.empty() && !guard) joined = make_plan(join, std::move(left), std::move(right));
-    if (!correlated.empty() && !is_volatile(*right))
-      joined = join_lifted(binder, left, clone(*right), join, correlated, guard);
-    binder.may_fail_needlessly |= joined && may_fail;
-    if (joined) return joined;
+    if (correlated.empty() && !guard) {
+      binder.may_fail_needlessly |= may_fail;
+      return make_plan(join, std::move(left), std::move(right));
+    }
+    const bool may_lift = !correlated.empty() && !is_volatile(*right);
+    if (PlanPtr joined = may_lift ? join_lifted(binder, left, clone(*right), join, correlated, guard) : nullptr) {
+      binder.may_fail_needlessly |= may_fail;
+      return joined;
+    }
   }
   if (guard) {
     // A limit of 0 never starts its input.

@@ -130,7 +130,7 @@ ExprPtr Grouping::replacement(const ExprPtr& expr) {
 
 /// Where the rows are grouped by a comparison key, the least of the equal values stands for them.
 ExprPtr Grouping::value_of_group(size_t group) {
-  const ExprPtr key = column_of(node_.groups[group]);
+  ExprPtr key = column_of(node_.groups[group]);
   if (node_.groups[group].expr == written_[group]) return key;
   const AggregateCall least = make_aggregate("min", {written_[group]});
   std::vector<AggregateOutput>& aggregates = scope_.aggregates;
