@@ -26,7 +26,7 @@ Exprs inputs_of(const AggregateNode& aggregate) {
 bool choose_axes(DenseAggregateNode& node, const Star& star, QueryContext& context) {
   constexpr size_t entries_always_allowed = 1 << 14;
   constexpr size_t max_entries = 1 << 24;
-  constexpr size_t bytes_of_a_state = 32;
+  constexpr size_t bytes_of_a_state = 24;
   std::vector<ColumnKey> sources;
   for (size_t group = 0; group < node.groups.size(); ++group) {
     const ExprPtr& expr = node.groups[group].expr;
@@ -40,7 +40,11 @@ bool choose_axes(DenseAggregateNode& node, const Star& star, QueryContext& conte
   if (sources.empty()) return true;
   // Every entry must be initialised and visited, even if no row falls into it.
   const StarCosts costs(star, {}, context);
-  const size_t bytes_of_an_entry = worker_count() * (8 + bytes_of_a_state * node.aggregates.size());
+  // Each entry has a row count, which also serves count(*).
+  const size_t states = std::ranges::count_if(node.aggregates, [](const AggregateOutput& output) {
+    return !output.call.arguments.empty() || output.call.filter;
+  });
+  const size_t bytes_of_an_entry = worker_count() * (8 + bytes_of_a_state * states);
   const size_t allowed =
       std::clamp(std::min(static_cast<size_t>(costs.rows()) / 2, memory_budget() / 8 / bytes_of_an_entry), size_t{256},
                  max_entries);
